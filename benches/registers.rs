@@ -1,0 +1,3 @@
+//! Benchmarks of registers.
+
+fn main() {}

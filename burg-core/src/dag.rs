@@ -1,0 +1,153 @@
+//! The flat arena.
+
+use crate::graph::{self, Graph, NodeId, Operator, Payload};
+use alloc::vec::Vec;
+use core::fmt;
+
+/// A DAG in a flat arena, operands before users.
+///
+/// It holds any [`Operator`] type, and neither shares nor folds nodes: it stores what it is given.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Dag<O> {
+    // Labelling streams through `heads` alone, so everything else is kept out of its way.
+    heads: Vec<(O, [NodeId; 2])>,
+    tails: Vec<Tail>,
+    further_operands: Vec<NodeId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct Tail {
+    payload: i64,
+    third_operand: usize,
+}
+
+/// Why a node cannot join a [`Dag`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum DagError {
+    /// The operator takes another number of operands.
+    Arity {
+        /// The operator's arity.
+        expected: usize,
+        /// How many operands were given.
+        found: usize,
+    },
+    /// This operand is not in the arena yet.
+    UnknownOperand(NodeId),
+    /// The arena already holds 2³² − 1 nodes.
+    Full,
+}
+
+impl fmt::Display for DagError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Arity { expected: 1, found } => {
+                write!(f, "the operator takes 1 operand, not {found}")
+            }
+            Self::Arity { expected, found } => {
+                write!(f, "the operator takes {expected} operands, not {found}")
+            }
+            Self::UnknownOperand(node) => write!(f, "operand {node} must come before its user"),
+            Self::Full => write!(f, "a DAG holds at most {} nodes", u32::MAX),
+        }
+    }
+}
+
+impl core::error::Error for DagError {}
+
+impl<O> Default for Dag<O> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<O> Dag<O> {
+    /// An empty arena.
+    pub const fn new() -> Self {
+        Self { heads: Vec::new(), tails: Vec::new(), further_operands: Vec::new() }
+    }
+
+    /// Removes every node and keeps the memory.
+    pub fn clear(&mut self) {
+        self.heads.clear();
+        self.tails.clear();
+        self.further_operands.clear();
+    }
+
+    /// Every node, operands before users.
+    pub fn nodes(&self) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + use<O> {
+        (0..self.heads.len() as u32).map(NodeId)
+    }
+}
+
+impl<O: Operator> Dag<O> {
+    /// Adds a node without a payload.
+    pub fn push(&mut self, op: O, operands: &[NodeId]) -> Result<NodeId, DagError> {
+        self.push_with(op, 0, operands)
+    }
+
+    /// Adds a node with a payload.
+    pub fn push_with(
+        &mut self,
+        op: O,
+        payload: impl Payload,
+        operands: &[NodeId],
+    ) -> Result<NodeId, DagError> {
+        let node = NodeId(self.heads.len() as u32);
+        if node.0 == u32::MAX {
+            return Err(DagError::Full);
+        }
+        if operands.len() != op.arity() {
+            return Err(DagError::Arity { expected: op.arity(), found: operands.len() });
+        }
+        if let Some(&late) = operands.iter().find(|&&operand| operand >= node) {
+            return Err(DagError::UnknownOperand(late));
+        }
+        self.heads.push((op, [0, 1].map(|at| operands.get(at).copied().unwrap_or(node))));
+        let third_operand = self.further_operands.len();
+        self.tails.push(Tail { payload: payload.pack(), third_operand });
+        self.further_operands.extend(operands.iter().skip(2));
+        Ok(node)
+    }
+
+    /// The operands of `node`, left to right.
+    pub fn operands(
+        &self,
+        node: NodeId,
+    ) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + Clone {
+        graph::operands(self, node)
+    }
+}
+
+impl<O: Operator> Graph for Dag<O> {
+    type Op = O;
+    const ORDERED: bool = true;
+
+    #[inline]
+    fn node_count(&self) -> usize {
+        self.heads.len()
+    }
+
+    #[inline]
+    fn op(&self, node: NodeId) -> O {
+        self.heads[node.index()].0
+    }
+
+    #[inline]
+    fn operand(&self, node: NodeId, position: usize) -> NodeId {
+        match position.checked_sub(2) {
+            None => self.heads[node.index()].1[position],
+            Some(rest) => self.further_operands[self.tails[node.index()].third_operand + rest],
+        }
+    }
+
+    #[inline]
+    fn payload(&self, node: NodeId) -> i64 {
+        self.tails[node.index()].payload
+    }
+
+    #[inline]
+    fn head(&self, index: usize) -> (O, [NodeId; 2]) {
+        self.heads[index]
+    }
+}

@@ -1,0 +1,126 @@
+//! What a selector needs to know about its input.
+
+use core::fmt;
+
+/// A node's position in its graph. Operands have lower numbers than their users.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+pub struct NodeId(pub u32);
+
+impl NodeId {
+    /// The position, for indexing.
+    #[inline]
+    pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl fmt::Display for NodeId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.0)
+    }
+}
+
+/// A set of operators. [`ir::Op`](crate::ir::Op) is one; `grammar!` implements this for the
+/// enum that an `operators` block declares.
+pub trait Operator: Copy {
+    /// The operator's position in its declaration.
+    fn index(self) -> usize;
+    /// How many operands its nodes have.
+    fn arity(self) -> usize;
+}
+
+/// A value that a node carries beside its operands, packed into 64 bits.
+pub trait Payload: Copy {
+    /// Packs the value. Integers keep their numeric value, which is what ranges test.
+    fn pack(self) -> i64;
+    /// The inverse of [`pack`](Self::pack).
+    fn unpack(bits: i64) -> Self;
+}
+
+macro_rules! integer_payloads {
+    ($($integer:ty)*) => {$(
+        impl Payload for $integer {
+            #[inline]
+            fn pack(self) -> i64 {
+                self as i64
+            }
+            #[inline]
+            fn unpack(bits: i64) -> Self {
+                bits as Self
+            }
+        }
+    )*};
+}
+integer_payloads!(i8 i16 i32 i64 u8 u16 u32 u64 usize);
+
+impl Payload for bool {
+    fn pack(self) -> i64 {
+        self.into()
+    }
+    fn unpack(bits: i64) -> Self {
+        bits != 0
+    }
+}
+
+impl Payload for f32 {
+    fn pack(self) -> i64 {
+        self.to_bits().into()
+    }
+    fn unpack(bits: i64) -> Self {
+        Self::from_bits(bits as u32)
+    }
+}
+
+impl Payload for f64 {
+    fn pack(self) -> i64 {
+        self.to_bits() as i64
+    }
+    fn unpack(bits: i64) -> Self {
+        Self::from_bits(bits as u64)
+    }
+}
+
+/// A DAG that a selector can cover. [`Dag`](crate::Dag) is one; implement this to select on
+/// your own data structure in place.
+///
+/// Nodes are numbered from 0, operands before their users. A selector checks that order, and
+/// reports a node that breaks it.
+pub trait Graph {
+    /// The operators that its nodes carry.
+    type Op: Operator;
+
+    /// How many nodes there are.
+    fn node_count(&self) -> usize;
+
+    /// The node's operator.
+    fn op(&self, node: NodeId) -> Self::Op;
+
+    /// One of the node's operands. `position` is below the operator's arity.
+    fn operand(&self, node: NodeId, position: usize) -> NodeId;
+
+    /// The node's [packed](Payload::pack) payload. Asked only if its operator has one.
+    fn payload(&self, node: NodeId) -> i64;
+
+    /// Whether the type itself guarantees that operands come before their users.
+    #[doc(hidden)]
+    const ORDERED: bool = false;
+
+    /// The operator and the first two operands. The node stands in for any that it lacks, which
+    /// lets the hot loops treat every arity alike, without a branch.
+    #[doc(hidden)]
+    #[inline]
+    fn head(&self, index: usize) -> (Self::Op, [NodeId; 2]) {
+        let node = NodeId(index as u32);
+        let op = self.op(node);
+        (op, [0, 1].map(|at| if at < op.arity() { self.operand(node, at) } else { node }))
+    }
+}
+
+/// The operands of `node`, left to right.
+pub(crate) fn operands<G: Graph>(
+    graph: &G,
+    node: NodeId,
+) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + Clone {
+    (0..graph.op(node).arity()).map(move |position| graph.operand(node, position))
+}

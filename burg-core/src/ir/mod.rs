@@ -1,0 +1,5 @@
+//! burg's own IR.
+
+mod op;
+
+pub use op::{Op, Type};

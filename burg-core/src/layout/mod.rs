@@ -1,0 +1,1 @@
+//! Block layout with the fewest unconditional jumps.

@@ -1,0 +1,1 @@
+//! Optimal use of registers in expression trees.

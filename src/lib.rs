@@ -1,0 +1,4 @@
+//! Instruction selectors from tree grammars.
+#![no_std]
+
+pub use burg_core::*;

@@ -1,0 +1,1 @@
+//! The function pipeline that burg's register-machine targets share.

@@ -1,0 +1,1 @@
+//! A MIPS32 back end written in burg.

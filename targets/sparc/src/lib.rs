@@ -1,0 +1,1 @@
+//! A SPARC V8 back end written in burg.

@@ -1,0 +1,1 @@
+//! A TMS320C25 back end written in burg.
