@@ -1,4 +1,10 @@
 //! Random inputs and independent judges for burg's tests and benchmarks.
 
 pub mod flow;
+pub mod machines;
 pub mod programs;
+
+/// How many cases a property test runs: `$BURG_CASES` if it is set, else `default`.
+pub fn cases(default: u64) -> u64 {
+    std::env::var("BURG_CASES").map_or(default, |n| n.parse().expect("BURG_CASES is a number"))
+}

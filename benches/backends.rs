@@ -1,0 +1,3 @@
+//! Benchmarks of backends.
+
+fn main() {}

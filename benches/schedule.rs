@@ -1,0 +1,3 @@
+//! Benchmarks of schedule.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Register machines, and exhaustive searches over their programs.
