@@ -11,6 +11,14 @@ mod graph;
 pub mod ir;
 pub mod layout;
 pub mod registers;
+pub mod schedule;
+mod select;
+#[doc(hidden)]
+pub mod tables;
 
 pub use dag::{Dag, DagError};
 pub use graph::{Graph, NodeId, Operator, Payload};
+pub use select::{ActionError, CoverError, SelectError};
+pub use select::{Actions, Cover, CoverStep, Reduced, Root, Selection, Selector};
+#[doc(inline)]
+pub use tables::Rule;

@@ -1,0 +1,1 @@
+//! Scheduling for machines whose registers are all different.

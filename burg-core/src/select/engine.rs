@@ -1,0 +1,169 @@
+//! The buffers of a selector, and the order of its passes.
+
+use super::matches::Matches;
+use super::walk::Walk;
+use super::{CoverError, label, sweep};
+use crate::tables::Tables;
+use crate::{Graph, NodeId, graph};
+use alloc::vec::Vec;
+
+/// One application of a user's rule.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Step {
+    pub(crate) node: NodeId,
+    /// As wide as `node`, so that a plan's steps are written with two vector stores.
+    pub(super) production: u32,
+}
+
+impl Step {
+    #[inline]
+    pub(crate) fn new(node: NodeId, production: u16) -> Self {
+        Self { node, production: production.into() }
+    }
+
+    #[inline]
+    pub(crate) fn production(self) -> u16 {
+        self.production as u16
+    }
+}
+
+/// The latest cover, and the buffers that made it.
+#[derive(Clone, Debug, Default)]
+pub struct Engine {
+    pub(crate) roots: Vec<(NodeId, u16)>,
+    /// The cover is `steps[first_step..]`.
+    pub(super) steps: Vec<Step>,
+    pub(super) first_step: usize,
+    /// The register or temporary of each step's result. If empty, steps are simply numbered.
+    pub(crate) places: Vec<u32>,
+    pub(crate) cost: u64,
+    /// Whether the cover is the cheapest, if that is known without looking at the labels.
+    pub(crate) optimal: Option<bool>,
+    pub(crate) matches: Matches,
+    pub(super) labels: Vec<u16>,
+    /// The columns in demand at each node. All zero between covers.
+    pub(super) demand: Vec<u32>,
+    pub(super) walk: Walk,
+}
+
+impl Engine {
+    #[inline]
+    pub(crate) fn steps(&self) -> &[Step] {
+        &self.steps[self.first_step..]
+    }
+
+    /// Replaces the cover's steps.
+    pub(crate) fn set_steps(&mut self, steps: impl IntoIterator<Item = Step>) {
+        self.first_step = 0;
+        self.steps.clear();
+        self.steps.extend(steps);
+    }
+
+    #[inline(always)]
+    pub(super) fn label<G: Graph>(
+        &mut self,
+        tables: &Tables,
+        graph: &G,
+        judge: &impl Fn(u16, NodeId) -> Option<u32>,
+    ) -> Result<(), CoverError> {
+        if !G::ORDERED {
+            check_order(tables, graph)?;
+        }
+        let Some(automaton) = &tables.automaton else {
+            self.find_matches(tables, graph, judge);
+            return Ok(());
+        };
+        if self.labels.len() < graph.node_count() {
+            self.labels.resize(graph.node_count(), 0);
+        }
+        label::label(automaton, graph, &mut self.labels, judge);
+        Ok(())
+    }
+
+    /// Fills `self.matches`.
+    pub(crate) fn find_matches<G: Graph>(
+        &mut self,
+        tables: &Tables,
+        graph: &G,
+        judge: &impl Fn(u16, NodeId) -> Option<u32>,
+    ) {
+        self.matches.label(tables, graph, |id, node| match tables.production(id) {
+            production if production.judged => judge(id, node),
+            production => Some(production.cost),
+        });
+    }
+
+    /// Reduces a labelled graph.
+    #[inline(always)]
+    pub(super) fn reduce<G: Graph>(
+        &mut self,
+        tables: &Tables,
+        graph: &G,
+        roots: impl Iterator<Item = (NodeId, u16)>,
+    ) -> Result<(), CoverError> {
+        self.places.clear();
+        self.optimal = None;
+        self.roots.clear();
+        self.roots.extend(roots);
+        let Some(automaton) = &tables.automaton else {
+            return self.reduce_matches(tables, graph);
+        };
+        let labels = &self.labels[..graph.node_count()];
+        let chosen =
+            |node: NodeId, goal| tables.chosen(automaton, *labels.get(node.index())?, goal);
+        let (mut ascending, mut next) = (true, 0);
+        for &(root, goal) in &self.roots {
+            if chosen(root, goal).is_none() {
+                let derives = |node, goal| chosen(node, goal).is_some();
+                return Err(CoverError::uncovered(tables, graph, (root, goal), &derives));
+            }
+            ascending &= root.index() >= next;
+            next = root.index() + 1;
+        }
+        if ascending && automaton.width <= sweep::MAX_WIDTH {
+            if self.demand.len() < graph.node_count() {
+                self.demand.resize(graph.node_count(), 0);
+            }
+            for &(root, goal) in &self.roots {
+                self.demand[root.index()] = 1 << automaton.columns[usize::from(goal)];
+            }
+            self.sweep(tables, automaton, graph);
+        } else {
+            self.first_step = 0;
+            self.cost = self.walk.run(tables, graph, &self.roots, &mut self.steps, |node, goal| {
+                chosen(node, goal)
+                    .map(|production| (production, tables.production(production).cost))
+            });
+        }
+        Ok(())
+    }
+
+    /// Reduces `self.roots` by the cheapest productions in `self.matches`.
+    pub(super) fn reduce_matches<G: Graph>(
+        &mut self,
+        tables: &Tables,
+        graph: &G,
+    ) -> Result<(), CoverError> {
+        let matches = &self.matches;
+        let derives = |node: NodeId, goal| {
+            node.index() < graph.node_count() && matches.best(node, goal).is_some()
+        };
+        if let Some(&root) = self.roots.iter().find(|&&(root, goal)| !derives(root, goal)) {
+            return Err(CoverError::uncovered(tables, graph, root, &derives));
+        }
+        self.first_step = 0;
+        let choose = |node, goal| matches.choice(node, goal);
+        self.cost = self.walk.run(tables, graph, &self.roots, &mut self.steps, choose);
+        Ok(())
+    }
+}
+
+fn check_order<G: Graph>(tables: &Tables, graph: &G) -> Result<(), CoverError> {
+    let nodes = u32::try_from(graph.node_count()).map_err(|_| CoverError::too_many_nodes())?;
+    for node in (0..nodes).map(NodeId) {
+        if let Some(operand) = graph::operands(graph, node).find(|&operand| operand >= node) {
+            return Err(CoverError::late_operand(tables, graph, node, operand));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,194 @@
+//! A cover that is ready to be read, improved or reduced.
+
+use super::items::ItemMap;
+use super::{ActionError, Actions, CoverError, Selector, exact, sharing};
+use crate::tables::{Engine, Step, Tables, Values};
+use crate::{Graph, NodeId};
+use alloc::vec::Vec;
+use core::fmt;
+
+/// The cover that a selector chose for a graph. It borrows both.
+#[must_use = "no action runs until `reduce` is called"]
+pub struct Selection<'a, S: Selector, G> {
+    pub(crate) tables: &'a Tables<'a>,
+    pub(crate) engine: &'a mut Engine,
+    pub(crate) values: &'a mut Values<S::Value>,
+    pub(crate) graph: &'a G,
+}
+
+impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
+    /// The sum of the steps' costs.
+    pub fn cost(&self) -> u64 {
+        self.engine.cost
+    }
+
+    /// The steps in emission order: each a node, and an index into [`Selector::rules`].
+    pub fn steps(
+        &self,
+    ) -> impl ExactSizeIterator<Item = (NodeId, usize)> + DoubleEndedIterator + '_ {
+        self.engine.steps().iter().map(|&step| (step.node, self.rule(step)))
+    }
+
+    #[inline]
+    pub(crate) fn rule(&self, step: Step) -> usize {
+        self.tables.production(step.production()).rule.map_or(0, usize::from)
+    }
+
+    /// Whether no cover of this input is cheaper. `false` means "not proved".
+    ///
+    /// It holds for every tree, and for every DAG that avoids the grammar's conflicts and its
+    /// `never` patterns. Otherwise [`exact`](Self::exact) can settle it.
+    pub fn is_optimal(&self) -> bool {
+        self.engine
+            .optimal
+            .unwrap_or_else(|| self.engine.sharing_is_harmless(self.tables, self.graph))
+    }
+
+    /// Searches for the cheapest cover, unless this one is known to be that.
+    ///
+    /// `budget` bounds the work, in units of a few nanoseconds. If it runs out, the cover stays
+    /// as it was, and [`is_optimal`](Self::is_optimal) is false.
+    pub fn exact<C: ?Sized>(mut self, budget: u64, context: &C) -> Self
+    where
+        S: Actions<C>,
+    {
+        if !self.is_optimal() {
+            self.find_matches(context);
+            let (tables, graph, engine) = (self.tables, self.graph, &mut *self.engine);
+            let private = sharing::private_nodes(graph, &engine.roots);
+            let outcome = exact::search(tables, graph, engine, &private, budget);
+            engine.optimal = Some(outcome.is_ok());
+            if let Ok(Some(choices)) = outcome {
+                engine.first_step = 0;
+                engine.places.clear();
+                let matches = &engine.matches;
+                let choose = |node, goal| {
+                    choices.get(node, goal).copied().or_else(|| matches.choice(node, goal))
+                };
+                engine.cost =
+                    engine.walk.run(tables, graph, &engine.roots, &mut engine.steps, choose);
+            }
+        }
+        self
+    }
+
+    /// Covers the input again, with only the rules whose index `allowed` accepts. This lets a
+    /// test reach rules that cheaper ones usually hide.
+    pub fn restrict<C: ?Sized>(
+        self,
+        allowed: impl Fn(usize) -> bool,
+        context: &C,
+    ) -> Result<Self, CoverError>
+    where
+        S: Actions<C>,
+    {
+        self.engine.matches.label(self.tables, self.graph, |id, node| {
+            match self.tables.production(id) {
+                production if production.rule.is_some_and(|rule| !allowed(rule.into())) => None,
+                production if production.judged => S::judge(id, self.graph, node, context),
+                production => Some(production.cost),
+            }
+        });
+        self.engine.places.clear();
+        self.engine.optimal = Some(false);
+        self.engine.reduce_matches(self.tables, self.graph)?;
+        Ok(self)
+    }
+
+    /// Puts the steps in depth-first order, operands left to right, as a stack machine needs.
+    /// Otherwise they may follow the numbering of the nodes. A cover whose registers have been
+    /// allocated keeps its order.
+    pub fn left_to_right(self) -> Self {
+        if self.engine.places.is_empty() {
+            let (tables, engine) = (self.tables, &mut *self.engine);
+            let mut chosen = ItemMap::default();
+            chosen.reset(self.graph.node_count());
+            for step in engine.steps() {
+                chosen.insert(
+                    step.node,
+                    tables.production(step.production()).nonterminal,
+                    step.production(),
+                );
+            }
+            engine.first_step = 0;
+            engine.walk.run(tables, self.graph, &engine.roots, &mut engine.steps, |node, goal| {
+                let helper = tables.nonterminals[usize::from(goal)].helper;
+                helper.or_else(|| chosen.get(node, goal).copied()).map(|production| (production, 0))
+            });
+        }
+        self
+    }
+
+    /// The cost of the cheapest cover if a shared node were paid for at each use, as burg and
+    /// iburg count; `None` if that is 2⁶⁴ − 1 or more.
+    pub fn tree_cost<C: ?Sized>(&mut self, context: &C) -> Option<u64>
+    where
+        S: Actions<C>,
+    {
+        self.find_matches(context);
+        let costs =
+            self.engine.roots.iter().map(|&(root, goal)| self.engine.matches.tree_cost(root, goal));
+        Some(costs.fold(0, u64::saturating_add)).filter(|&total| total < u64::MAX)
+    }
+
+    /// Fills `self.engine.matches` with every production that applies at each node.
+    pub(crate) fn find_matches<C: ?Sized>(&mut self, context: &C)
+    where
+        S: Actions<C>,
+    {
+        let judge = |production, node| S::judge(production, self.graph, node, context);
+        self.engine.find_matches(self.tables, self.graph, &judge);
+    }
+
+    /// Runs the steps' actions in order. It stops at the first that fails.
+    pub fn reduce<C: ?Sized>(self, context: &mut C) -> Result<Reduced<'a, S>, ActionError<S::Error>>
+    where
+        S: Actions<C>,
+    {
+        self.values.0.reset(self.graph.node_count());
+        for (at, &step) in self.engine.steps().iter().enumerate() {
+            let (node, production) = (step.node, step.production());
+            let place = self.engine.places.get(at).copied().unwrap_or(at as u32);
+            match S::act(production, self.graph, node, place, self.values, context) {
+                Ok(value) => self.values.0.insert(
+                    node,
+                    self.tables.production(production).nonterminal,
+                    value,
+                ),
+                Err(error) => return Err(ActionError { node, rule: self.rule(step), error }),
+            }
+        }
+        Ok(Reduced { values: self.values, cost: self.engine.cost })
+    }
+}
+
+impl<S: Selector, G: Graph<Op = S::Op>> fmt::Debug for Selection<'_, S, G> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let steps: Vec<_> = self.steps().collect();
+        f.debug_struct("Selection").field("cost", &self.cost()).field("steps", &steps).finish()
+    }
+}
+
+/// What the actions of a cover returned.
+pub struct Reduced<'a, S: Selector> {
+    values: &'a Values<S::Value>,
+    cost: u64,
+}
+
+impl<'a, S: Selector> Reduced<'a, S> {
+    /// The cover's cost.
+    pub fn cost(&self) -> u64 {
+        self.cost
+    }
+
+    /// The value of `node` as `goal`, if the cover reduced it so.
+    pub fn value(&self, node: NodeId, goal: S::Goal) -> Option<&'a S::Value> {
+        self.values.0.get(node, S::nonterminal(goal))
+    }
+}
+
+impl<S: Selector> fmt::Debug for Reduced<'_, S> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Reduced").field("cost", &self.cost).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,142 @@
+//! The interface of every generated selector.
+
+use super::{CoverError, Reduced, SelectError, Selection};
+use crate::tables::{Engine, Rule, Tables, Values};
+use crate::{Graph, NodeId, Operator};
+
+/// An instruction selector. `grammar!` implements this for the type that it generates.
+///
+/// A selector keeps its buffers between calls, and allocates nothing once they are large enough.
+pub trait Selector: Sized {
+    /// The operators of the graphs that it covers.
+    type Op: Operator;
+    /// The nonterminals, as an enum.
+    type Goal: Copy;
+    /// What actions return: an enum with a variant for each nonterminal.
+    type Value;
+    /// What `?` in an action converts to.
+    type Error;
+
+    /// Covers the roots and runs the actions: [`cover`](Self::cover), then
+    /// [`reduce`](Selection::reduce).
+    fn select<'a, G, C>(
+        &'a mut self,
+        graph: &'a G,
+        roots: &[impl Root<Self::Goal>],
+        context: &mut C,
+    ) -> Result<Reduced<'a, Self>, SelectError<Self::Error>>
+    where
+        G: Graph<Op = Self::Op>,
+        C: ?Sized,
+        Self: Actions<C>,
+    {
+        Ok(self.cover(graph, roots, context)?.reduce(context)?)
+    }
+
+    /// Chooses the rules that cover the roots, in linear time, and runs no action. Guards and
+    /// cost expressions read `context`.
+    ///
+    /// The steps come operands first and roots in order. A shared node is reduced once for each
+    /// nonterminal that it is wanted as.
+    fn cover<'a, G, C>(
+        &'a mut self,
+        graph: &'a G,
+        roots: &[impl Root<Self::Goal>],
+        context: &C,
+    ) -> Result<Selection<'a, Self, G>, CoverError>
+    where
+        G: Graph<Op = Self::Op>,
+        C: ?Sized,
+        Self: Actions<C>,
+    {
+        let (tables, engine, values) = self.parts();
+        engine.label(tables, graph, &|production, node| {
+            Self::judge(production, graph, node, context)
+        })?;
+        let roots = roots
+            .iter()
+            .map(|root| (root.node(), root.goal().map_or(tables.start, Self::nonterminal)));
+        engine.reduce(tables, graph, roots)?;
+        Ok(Selection { tables, engine, values, graph })
+    }
+
+    /// The grammar's rules, in source order; those of a grammar that it extends come first.
+    fn rules(&self) -> &[Rule<'_>] {
+        self.tables().rules
+    }
+
+    /// Labels and does no more, so that labelling can be measured.
+    #[doc(hidden)]
+    fn label<G, C>(&mut self, graph: &G, context: &C) -> Result<(), CoverError>
+    where
+        G: Graph<Op = Self::Op>,
+        C: ?Sized,
+        Self: Actions<C>,
+    {
+        let (tables, engine, _) = self.parts();
+        engine
+            .label(tables, graph, &|production, node| Self::judge(production, graph, node, context))
+    }
+
+    #[doc(hidden)]
+    fn tables(&self) -> &Tables<'_>;
+
+    #[doc(hidden)]
+    fn parts(&mut self) -> (&Tables<'_>, &mut Engine, &mut Values<Self::Value>);
+
+    #[doc(hidden)]
+    fn nonterminal(goal: Self::Goal) -> u16;
+}
+
+/// A selector whose guards and actions take a context of type `C`. `grammar!` implements this.
+pub trait Actions<C: ?Sized>: Selector {
+    /// The cost of a production with a guard or a cost expression, or `None` if the guard fails.
+    #[doc(hidden)]
+    fn judge<G: Graph<Op = Self::Op>>(
+        production: u16,
+        graph: &G,
+        node: NodeId,
+        context: &C,
+    ) -> Option<u32>;
+
+    /// Runs a production's action.
+    #[doc(hidden)]
+    fn act<G: Graph<Op = Self::Op>>(
+        production: u16,
+        graph: &G,
+        node: NodeId,
+        place: u32,
+        values: &Values<Self::Value>,
+        context: &mut C,
+    ) -> Result<Self::Value, Self::Error>;
+}
+
+/// A root to cover: a [`NodeId`], whose goal is the start nonterminal, or a `(NodeId, Goal)`.
+pub trait Root<Goal> {
+    /// The node.
+    fn node(&self) -> NodeId;
+    /// Its goal, or `None` for the start nonterminal.
+    fn goal(&self) -> Option<Goal>;
+}
+
+impl<Goal> Root<Goal> for NodeId {
+    #[inline]
+    fn node(&self) -> NodeId {
+        *self
+    }
+    #[inline]
+    fn goal(&self) -> Option<Goal> {
+        None
+    }
+}
+
+impl<Goal: Copy> Root<Goal> for (NodeId, Goal) {
+    #[inline]
+    fn node(&self) -> NodeId {
+        self.0
+    }
+    #[inline]
+    fn goal(&self) -> Option<Goal> {
+        Some(self.1)
+    }
+}

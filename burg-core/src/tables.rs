@@ -1,0 +1,253 @@
+//! The data that a grammar compiles to. Not a public interface: `grammar!` and the `burg`
+//! command fill it, and they are pinned to this crate's exact version.
+
+use crate::{Graph, NodeId};
+
+pub use crate::select::engine::{Engine, Step};
+pub use crate::select::values::Values;
+
+/// A grammar in normal form, and its automaton if it has one.
+#[derive(Clone, Copy, Debug)]
+pub struct Tables<'a> {
+    /// By [`Operator::index`](crate::Operator::index).
+    pub operators: &'a [OperatorInfo<'a>],
+    /// The user's nonterminals in order of declaration, then the helpers.
+    pub nonterminals: &'a [Nonterminal<'a>],
+    /// The goal of a root that names none.
+    pub start: u16,
+    /// The user's rules, in source order.
+    pub rules: &'a [Rule<'a>],
+    /// The rules in normal form.
+    pub productions: &'a [Production<'a>],
+    /// The productions that are chain rules.
+    pub chains: &'a [u16],
+    /// Without one, labelling is by dynamic programming.
+    pub automaton: Option<Automaton<'a>>,
+}
+
+/// One operator.
+#[derive(Clone, Copy, Debug)]
+pub struct OperatorInfo<'a> {
+    /// Its name.
+    pub name: &'a str,
+    /// The productions that have it at their root.
+    pub productions: &'a [u16],
+}
+
+/// One nonterminal.
+#[derive(Clone, Copy, Debug)]
+pub struct Nonterminal<'a> {
+    /// Its name; for a helper, the nested pattern that it stands for.
+    pub name: &'a str,
+    /// What it is marked as.
+    pub storage: Storage,
+    /// For a helper, its only production.
+    pub helper: Option<u16>,
+}
+
+/// Where a nonterminal's values are kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Storage {
+    /// Nowhere: a constant, an addressing mode or a statement.
+    Unmarked,
+    /// One register.
+    Register,
+    /// Any of n alike registers.
+    Registers,
+    /// Unbounded memory.
+    Memory,
+}
+
+/// A rule as its author wrote it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rule<'a> {
+    #[doc(hidden)]
+    pub text: &'a str,
+    #[doc(hidden)]
+    pub line: u32,
+    #[doc(hidden)]
+    pub clobbers: &'a [u16],
+}
+
+impl<'a> Rule<'a> {
+    /// The rule without its bindings and action, such as `reg = Add(reg, imm) [1]`.
+    pub const fn text(&self) -> &'a str {
+        self.text
+    }
+
+    /// The line of its source file on which it starts.
+    pub const fn line(&self) -> u32 {
+        self.line
+    }
+}
+
+/// A chain rule `a = b`, or a base rule `a = Op(b, c)` for one or more operators.
+#[derive(Clone, Copy, Debug)]
+pub struct Production<'a> {
+    /// What it derives.
+    pub nonterminal: u16,
+    /// The user's rule whose root it is. A helper has none.
+    pub rule: Option<u16>,
+    /// Its cost, unless that is an expression.
+    pub cost: u32,
+    /// Whether `operands[0]` is derived at the same node.
+    pub chain: bool,
+    /// Whether it has a guard or a cost expression.
+    pub judged: bool,
+    /// The nonterminal that each operand must derive.
+    pub operands: &'a [u16],
+    /// The inclusive ranges in which the payload must lie. Empty allows any.
+    pub ranges: &'a [(i64, i64)],
+}
+
+/// The minimised automaton.
+///
+/// A node's label is a *class*, which is all that its users' labels depend on, and above the
+/// class's bits the number of a *row* within the class. A row has a plan for each nonterminal.
+#[derive(Clone, Copy, Debug)]
+pub struct Automaton<'a> {
+    /// By operator.
+    pub quick: &'a [Quick<'a>],
+    /// What the quick tables leave open.
+    pub decisions: &'a [Decision],
+    /// The class maps and outcomes of `decisions`.
+    pub links: &'a [u16],
+    /// The bounds of range decisions.
+    pub bounds: &'a [i64],
+    /// How many low bits of a label are its class: 8, or 15 when there are too many for a byte.
+    pub class_bits: u32,
+    /// By class.
+    pub first_row: &'a [u16],
+    /// By nonterminal, its column in a row. Two that no row derives both can share a column.
+    pub columns: &'a [u16],
+    /// Columns per row.
+    pub width: usize,
+    /// Indices into `plans`. Plan 0 derives nothing.
+    pub rows: &'a [u16],
+    /// How items are derived.
+    pub plans: &'a [Plan],
+    /// By row, whether sharing could make another cover cheaper. Empty if it never can.
+    pub doubtful: &'a [bool],
+}
+
+/// The entries from here up are decisions, not labels.
+pub const FIRST_DECISION: u16 = 0x8000;
+
+/// One operator's transitions. The arrays are overlapping windows into shared tables, sized so
+/// that no index needs a check.
+#[derive(Clone, Copy, Debug)]
+pub struct Quick<'a> {
+    /// By an operand's class, what it adds to the index in `entries` as left or right operand.
+    pub offsets: &'a [[u8; 2]; 256],
+    /// Labels or decisions.
+    pub entries: &'a [u16; 256],
+}
+
+impl<'a> Quick<'a> {
+    /// The windows at these positions, each of which has 256 elements after it.
+    pub const fn at(
+        offsets: &'a [[u8; 2]],
+        first: usize,
+        entries: &'a [u16],
+        second: usize,
+    ) -> Self {
+        match (offsets.split_at(first).1.first_chunk(), entries.split_at(second).1.first_chunk()) {
+            (Some(offsets), Some(entries)) => Self { offsets, entries },
+            _ => panic!("the quick tables are padded by a whole window"),
+        }
+    }
+}
+
+/// A question about a node, whose answer gives a label or another decision.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Decision {
+    /// A production, and the entries for when its guard fails and holds.
+    Guard(u16, u16, u16),
+    /// The start and length of ascending `bounds`, and where in `links` the outcomes start.
+    /// The number of bounds at or below the payload picks one.
+    Range(u32, u32, u32),
+    /// An operand's position, and where in `links` its class map and the outcomes start.
+    Operand(u8, u32, u32),
+}
+
+/// How many steps a [`Plan`] can hold.
+pub const PLAN_STEPS: usize = 4;
+
+/// Everything that reducing one nonterminal at one node takes, chain rules included.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Plan {
+    /// The productions in emission order, padded in front.
+    pub steps: [u32; PLAN_STEPS],
+    /// The column in demand at each of the first two operands, as a bit.
+    pub demands: [u32; 2],
+    /// The cost of the steps.
+    pub cost: u32,
+    /// The production chosen for the nonterminal itself.
+    pub production: u16,
+    /// How many steps there are; above `PLAN_STEPS` if only `production` is valid.
+    pub count: u16,
+}
+
+impl Automaton<'_> {
+    #[inline(always)]
+    pub(crate) fn class(&self, label: u16) -> usize {
+        usize::from(label) & ((1 << self.class_bits) - 1)
+    }
+
+    #[inline(always)]
+    pub(crate) fn row(&self, label: u16) -> usize {
+        usize::from(self.first_row[self.class(label)]) + usize::from(label >> self.class_bits)
+    }
+}
+
+impl Tables<'_> {
+    /// The production that the automaton chose for `nonterminal` at a node with this label.
+    #[inline(always)]
+    pub(crate) fn chosen(
+        &self,
+        automaton: &Automaton,
+        label: u16,
+        nonterminal: u16,
+    ) -> Option<u16> {
+        let column = usize::from(automaton.columns[usize::from(nonterminal)]);
+        let plan = automaton.rows[automaton.row(label) * automaton.width + column];
+        let production = automaton.plans[usize::from(plan)].production;
+        let derived = plan != 0 && self.production(production).nonterminal == nonterminal;
+        derived.then_some(production)
+    }
+
+    #[inline(always)]
+    pub(crate) fn production(&self, production: u16) -> &Production<'_> {
+        &self.productions[usize::from(production)]
+    }
+
+    /// The items that a production applied at `node` reads directly, helpers included.
+    pub(crate) fn operand_items<'s, G: Graph>(
+        &'s self,
+        graph: &'s G,
+        node: NodeId,
+        production: u16,
+    ) -> impl DoubleEndedIterator<Item = (NodeId, u16)> + 's {
+        let production = self.production(production);
+        production.operands.iter().enumerate().map(move |(position, &nonterminal)| {
+            (if production.chain { node } else { graph.operand(node, position) }, nonterminal)
+        })
+    }
+
+    /// Visits the (node, nonterminal) at each leaf of a rule's pattern, left to right.
+    /// It recurses only as deep as the pattern, which has a small limit.
+    pub(crate) fn for_each_leaf<G: Graph>(
+        &self,
+        graph: &G,
+        node: NodeId,
+        production: u16,
+        visit: &mut impl FnMut(NodeId, u16),
+    ) {
+        for (operand, nonterminal) in self.operand_items(graph, node, production) {
+            match self.nonterminals[usize::from(nonterminal)].helper {
+                Some(helper) => self.for_each_leaf(graph, operand, helper, visit),
+                None => visit(operand, nonterminal),
+            }
+        }
+    }
+}
