@@ -1,0 +1,4 @@
+//! Tests that look inside the back end.
+
+mod chip;
+mod mame;
