@@ -1,0 +1,30 @@
+//! The text form, which is also what serde carries.
+
+mod body;
+mod lexer;
+mod parser;
+mod printer;
+
+/// The format's version, which a file gives in its first line.
+const VERSION: u32 = 1;
+
+#[cfg(feature = "serde")]
+mod serialization {
+    use crate::ir::Module;
+    use alloc::string::String;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+    /// A module is one string: its text form, which starts with the format's version.
+    impl Serialize for Module {
+        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            serializer.collect_str(self)
+        }
+    }
+
+    /// Goes through the builder, so it gives a valid module or an error.
+    impl<'de> Deserialize<'de> for Module {
+        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+            String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
+        }
+    }
+}
