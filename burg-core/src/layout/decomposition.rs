@@ -1,0 +1,132 @@
+//! A tree decomposition of the arcs, by removing a block with the fewest neighbours at each step.
+//!
+//! Programs without gotos have flow graphs of small treewidth, whatever their breaks and returns.
+
+use super::arcs::Arcs;
+use alloc::{vec, vec::Vec};
+
+/// The most blocks in a bag.
+pub(super) const BAG: usize = 8;
+
+const KEPT: u32 = u32::MAX;
+
+/// A *bag* is a block and the neighbours that it had when it was removed. Removing a block makes
+/// its neighbours neighbours of each other.
+pub(super) struct Decomposition {
+    /// The bags in order of removal, end to end. Each lists its blocks in order of removal too.
+    members: Vec<u32>,
+    sizes: Vec<u8>,
+    /// When each block was removed.
+    steps: Vec<u32>,
+}
+
+impl Decomposition {
+    /// Removes blocks until none is left whose bag would fit.
+    pub(super) fn new(arcs: &Arcs) -> Self {
+        let count = arcs.block_count();
+        let mut this = Self { members: Vec::new(), sizes: Vec::new(), steps: vec![KEPT; count] };
+        let mut graph =
+            Neighbours { firsts: vec![0; count], cells: vec![Cell::default()], free: 0 };
+        arcs.iter().for_each(|(from, to)| graph.connect(from, to));
+
+        // A block is queued again whenever its bag changes, so an entry may be out of date.
+        let mut by_size: [Vec<u32>; BAG + 1] = Default::default();
+        let (mut bag, mut scratch) = (Vec::new(), Vec::new());
+        for block in 0..count as u32 {
+            if graph.bag(block, &this.steps, &mut bag) {
+                by_size[bag.len()].push(block);
+            }
+        }
+        while let Some((size, block)) =
+            (1..=BAG).find_map(|size| Some((size, by_size[size].pop()?)))
+        {
+            if this.holds(block) || !graph.bag(block, &this.steps, &mut bag) || bag.len() != size {
+                continue;
+            }
+            this.steps[block as usize] = this.sizes.len() as u32;
+            this.sizes.push(size as u8);
+            this.members.extend(&bag);
+            for (position, &neighbour) in bag.iter().enumerate().skip(1) {
+                bag[position + 1..].iter().for_each(|&other| graph.connect(neighbour, other));
+                if graph.bag(neighbour, &this.steps, &mut scratch) {
+                    by_size[scratch.len()].push(neighbour);
+                }
+            }
+        }
+        this.sort_bags();
+        this
+    }
+
+    fn sort_bags(&mut self) {
+        let mut start = 0;
+        for &size in &self.sizes {
+            let bag = &mut self.members[start..][..size.into()];
+            bag.sort_unstable_by_key(|&block| self.steps[block as usize]);
+            start += bag.len();
+        }
+    }
+
+    /// Whether `block` was removed.
+    pub(super) fn holds(&self, block: u32) -> bool {
+        self.steps[block as usize] != KEPT
+    }
+
+    /// The bags in order of removal, if every block was removed.
+    pub(super) fn bags(&self) -> Option<impl Iterator<Item = &[u32]>> {
+        let mut rest = &self.members[..];
+        let bags = self.sizes.iter().filter_map(move |&size| rest.split_off(..usize::from(size)));
+        (self.sizes.len() == self.steps.len()).then_some(bags)
+    }
+}
+
+/// Linked lists that may hold removed and repeated blocks. Cell 0 ends a list.
+struct Neighbours {
+    firsts: Vec<usize>,
+    cells: Vec<Cell>,
+    free: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Cell {
+    block: u32,
+    next: usize,
+}
+
+impl Neighbours {
+    fn connect(&mut self, a: u32, b: u32) {
+        for (owner, block) in [(a, b), (b, a)] {
+            if self.free == 0 {
+                self.free = self.cells.len();
+                self.cells.push(Cell::default());
+            }
+            let cell = self.free;
+            self.free = self.cells[cell].next;
+            self.cells[cell] = Cell { block, next: self.firsts[owner as usize] };
+            self.firsts[owner as usize] = cell;
+        }
+    }
+
+    /// Fills `bag` with `block` and its neighbours, and tells whether they fit. It stops as soon
+    /// as they do not, and unlinks the stale cells that it passes, so that a block with a million
+    /// neighbours costs no more to ask about than any other.
+    fn bag(&mut self, block: u32, steps: &[u32], bag: &mut Vec<u32>) -> bool {
+        bag.clear();
+        bag.push(block);
+        let (mut previous, mut cell) = (0, self.firsts[block as usize]);
+        while cell != 0 && bag.len() <= BAG {
+            let Cell { block: neighbour, next } = self.cells[cell];
+            if steps[neighbour as usize] == KEPT && !bag.contains(&neighbour) {
+                bag.push(neighbour);
+                previous = cell;
+            } else {
+                match previous {
+                    0 => self.firsts[block as usize] = next,
+                    _ => self.cells[previous].next = next,
+                }
+                self.cells[cell].next = core::mem::replace(&mut self.free, cell);
+            }
+            cell = next;
+        }
+        bag.len() <= BAG
+    }
+}
