@@ -1,1 +1,3 @@
-//! Optimal use of registers in expression trees.
+//! Evaluation order and registers for expression trees.
+
+pub(crate) mod order;

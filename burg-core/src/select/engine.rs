@@ -3,6 +3,7 @@
 use super::matches::Matches;
 use super::walk::Walk;
 use super::{CoverError, label, sweep};
+use crate::registers::order::Needs;
 use crate::tables::Tables;
 use crate::{Graph, NodeId, graph};
 use alloc::vec::Vec;
@@ -44,6 +45,7 @@ pub struct Engine {
     /// The columns in demand at each node. All zero between covers.
     pub(super) demand: Vec<u32>,
     pub(super) walk: Walk,
+    pub(crate) needs: Needs,
 }
 
 impl Engine {
