@@ -67,6 +67,8 @@ pub struct Rule<'a> {
     pub line: u32,
     #[doc(hidden)]
     pub clobbers: &'a [u16],
+    #[doc(hidden)]
+    pub placed: bool,
 }
 
 impl<'a> Rule<'a> {

@@ -4,6 +4,7 @@ use super::matches::Matches;
 use super::walk::Walk;
 use super::{CoverError, label, sweep};
 use crate::registers::order::Needs;
+use crate::schedule::Scheduler;
 use crate::tables::Tables;
 use crate::{Graph, NodeId, graph};
 use alloc::vec::Vec;
@@ -41,6 +42,9 @@ pub struct Engine {
     /// Whether the cover is the cheapest, if that is known without looking at the labels.
     pub(crate) optimal: Option<bool>,
     pub(crate) matches: Matches,
+    /// Whether `matches` holds the productions that the cover was restricted to.
+    pub(crate) restricted: bool,
+    pub(crate) scheduler: Scheduler,
     pub(super) labels: Vec<u16>,
     /// The columns in demand at each node. All zero between covers.
     pub(super) demand: Vec<u32>,
@@ -52,6 +56,11 @@ impl Engine {
     #[inline]
     pub(crate) fn steps(&self) -> &[Step] {
         &self.steps[self.first_step..]
+    }
+
+    /// The steps and the roots, beside the buffers that reorder them.
+    pub(crate) fn for_scheduling(&mut self) -> (&[Step], &[(NodeId, u16)], &mut Scheduler) {
+        (&self.steps[self.first_step..], &self.roots, &mut self.scheduler)
     }
 
     /// Replaces the cover's steps.
@@ -105,6 +114,7 @@ impl Engine {
     ) -> Result<(), CoverError> {
         self.places.clear();
         self.optimal = None;
+        self.restricted = false;
         self.roots.clear();
         self.roots.extend(roots);
         let Some(automaton) = &tables.automaton else {

@@ -91,6 +91,7 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
         });
         self.engine.places.clear();
         self.engine.optimal = Some(false);
+        self.engine.restricted = true;
         self.engine.reduce_matches(self.tables, self.graph)?;
         Ok(self)
     }
