@@ -238,7 +238,7 @@ impl Tables<'_> {
 
     /// Visits the (node, nonterminal) at each leaf of a rule's pattern, left to right.
     /// It recurses only as deep as the pattern, which has a small limit.
-    pub(crate) fn for_each_leaf<G: Graph>(
+    pub fn for_each_leaf<G: Graph>(
         &self,
         graph: &G,
         node: NodeId,
