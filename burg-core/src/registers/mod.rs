@@ -1,3 +1,28 @@
-//! Evaluation order and registers for expression trees.
+//! Evaluation order, registers and spills for expression trees.
+//!
+//! | to | use |
+//! |---|---|
+//! | hand a register allocator code with few values alive | [`Selection::order_by_need`] |
+//! | choose rules, order, registers and spills together | [`Selection::allocate`] |
+//! | get the fewest stores on a plain machine, with no grammar | [`Ershov`] |
+//!
+//! [`Selection::order_by_need`]: crate::Selection::order_by_need
+//! [`Selection::allocate`]: crate::Selection::allocate
 
-pub(crate) mod order;
+mod allocation;
+mod assignment;
+mod code;
+mod costs;
+mod emit;
+mod error;
+mod ershov;
+mod forest;
+mod order;
+mod pool;
+
+pub use allocation::Allocation;
+pub use code::{Code, Instruction, Place};
+pub use error::RegisterError;
+pub use ershov::{Ershov, Form};
+
+pub(crate) use {allocation::Allocator, order::Needs};

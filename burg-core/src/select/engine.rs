@@ -3,7 +3,7 @@
 use super::matches::Matches;
 use super::walk::Walk;
 use super::{CoverError, label, sweep};
-use crate::registers::order::Needs;
+use crate::registers::{Allocator, Needs};
 use crate::schedule::Scheduler;
 use crate::tables::Tables;
 use crate::{Graph, NodeId, graph};
@@ -50,6 +50,7 @@ pub struct Engine {
     pub(super) demand: Vec<u32>,
     pub(super) walk: Walk,
     pub(crate) needs: Needs,
+    pub(crate) allocator: Allocator,
 }
 
 impl Engine {

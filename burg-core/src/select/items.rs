@@ -40,6 +40,12 @@ impl<T> ItemMap<T> {
         self.entries.push(Entry { older, nonterminal, value });
     }
 
+    /// Gives `node` the entries that `source` has now, in place of its own.
+    #[inline]
+    pub(crate) fn share(&mut self, node: NodeId, source: NodeId) {
+        self.newest[node.index()] = self.newest[source.index()];
+    }
+
     /// The node's entries, newest first.
     #[inline]
     pub(crate) fn at(&self, node: NodeId) -> impl Iterator<Item = (u16, &T)> + Clone {

@@ -172,8 +172,8 @@ impl<S: Selector, G: Graph<Op = S::Op>> fmt::Debug for Selection<'_, S, G> {
 
 /// What the actions of a cover returned.
 pub struct Reduced<'a, S: Selector> {
-    values: &'a Values<S::Value>,
-    cost: u64,
+    pub(crate) values: &'a Values<S::Value>,
+    pub(crate) cost: u64,
 }
 
 impl<'a, S: Selector> Reduced<'a, S> {
