@@ -6,7 +6,7 @@
 use super::arcs::{Arcs, Links};
 use super::decomposition::{BAG, Decomposition};
 use super::loops::MAX_DEPTH;
-use alloc::{vec, vec::Vec};
+use alloc::vec::Vec;
 use core::cmp::Reverse;
 
 /// How many pairs of partial covers may be tried: these limits keep the time linear.
@@ -24,22 +24,31 @@ pub(super) fn cover(arcs: &Arcs, decomposition: &Decomposition) -> Option<Links>
         candidates: Vec::new(),
         unions: Vec::new(),
     };
-    // The tables that wait for each block: those whose bag it is the first to be removed from.
-    let mut waiting: Vec<Vec<(&[u32], Vec<Partial>)>> = vec![Vec::new(); count];
-    let mut finished = Vec::new();
+    // The tables that wait for their parents: the blocks of each, and where it starts in `tables`.
+    let mut waiting: Vec<(&[u32], usize)> = Vec::new();
+    let (mut tables, mut finished) = (Vec::<Partial>::new(), Vec::new());
     for bag in bags {
         search.table.clear();
-        search.table.push(Partial::EMPTY);
-        for (blocks, mut table) in core::mem::take(&mut waiting[bag[0] as usize]) {
-            let slots = slots_in(bag, blocks);
+        while let Some((blocks, start)) = waiting.pop_if(|(blocks, _)| blocks[0] == bag[0]) {
+            let (table, slots) = (&mut tables[start..], slots_in(bag, blocks));
             table.iter_mut().for_each(|partial| partial.touch = partial.touch.moved(&slots));
-            search.join(&table)?;
+            if search.table.is_empty() {
+                search.table.extend_from_slice(table);
+            } else {
+                search.join(table)?;
+            }
+            tables.truncate(start);
+        }
+        if search.table.is_empty() {
+            search.table.push(Partial::EMPTY);
         }
         search.offer_arcs(bag)?;
         search.remove_first();
-        match bag.get(1) {
-            Some(&next) => waiting[next as usize].push((&bag[1..], search.table.clone())),
-            None => finished.push(search.table[0].links),
+        if bag.len() > 1 {
+            waiting.push((&bag[1..], tables.len()));
+            tables.extend_from_slice(&search.table);
+        } else {
+            finished.push(search.table[0].links);
         }
     }
     Some(search.expand(finished))

@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 use core::{fmt, ops::Range};
 
-/// Keeps every arc's number, and one value to spare, within a `u32`.
-const MAX_BLOCKS: usize = 1 << 30;
+/// Keeps the positions in every table within a `u32`.
+const MAX_BLOCKS: usize = 1 << 26;
 
 /// How control leaves a block. Blocks are numbered from 0 in the order they were pushed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,7 +60,7 @@ pub enum LayoutError {
         /// The number that it names.
         successor: u32,
     },
-    /// The graph has more than 2³⁰ blocks.
+    /// The graph has more than 2²⁶ blocks.
     TooLarge,
 }
 

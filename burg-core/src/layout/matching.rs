@@ -61,7 +61,7 @@ fn descending(count: usize, key: impl Fn(u32) -> u8) -> Vec<u32> {
     blocks
 }
 
-/// Turns every cycle of `links` into a path, and tells whether there was one.
+/// Turns every cycle of `links` into a path, and tells whether that costs a link or heat.
 pub(super) fn open_cycles(arcs: &Arcs, links: &mut Links) -> bool {
     let mut previous = links.reversed();
     let mut seen = vec![false; links.len()];
@@ -72,7 +72,7 @@ pub(super) fn open_cycles(arcs: &Arcs, links: &mut Links) -> bool {
     if !seen.contains(&false) {
         return false;
     }
-    let predecessors = arcs.predecessors();
+    let (predecessors, mut is_worse) = (arcs.predecessors(), false);
     for first in blocks {
         if seen[first as usize] {
             continue;
@@ -91,6 +91,7 @@ pub(super) fn open_cycles(arcs: &Arcs, links: &mut Links) -> bool {
         let splice = leaving.or_else(|| entering.min_by_key(|&(block, _)| arcs.heat(block)));
         let coldest = links.path(first).min_by_key(|&block| arcs.heat(block)).unwrap_or(first);
         let cut = splice.map_or(coldest, |(block, _)| block);
+        is_worse |= splice.is_none_or(|(_, (from, _))| arcs.heat(from) < arcs.heat(cut));
         if let Some(next) = links.next(cut) {
             previous.set(next, None);
             links.set(cut, None);
@@ -100,5 +101,5 @@ pub(super) fn open_cycles(arcs: &Arcs, links: &mut Links) -> bool {
             previous.set(to, from);
         }
     }
-    true
+    is_worse
 }

@@ -65,7 +65,7 @@ pub enum Method {
     /// Ramanath and Solomon's PARTITION, for graphs made of sequence, if-then, if-then-else and
     /// repeat-until. Exact.
     Partition,
-    /// A maximum matching of arcs that holds no cycle, as on every acyclic graph. Exact.
+    /// A maximum matching of arcs that can avoid cycles, as on every acyclic graph. Exact.
     Matching,
     /// Dynamic programming over a tree decomposition. Exact.
     Elimination,
