@@ -223,6 +223,11 @@ impl Tables<'_> {
         &self.productions[usize::from(production)]
     }
 
+    /// Whether the production's rule binds the number of its result's place.
+    pub(crate) fn is_placed(&self, production: u16) -> bool {
+        self.production(production).rule.is_some_and(|rule| self.rules[usize::from(rule)].placed)
+    }
+
     /// The items that a production applied at `node` reads directly, helpers included.
     pub(crate) fn operand_items<'s, G: Graph>(
         &'s self,

@@ -7,7 +7,7 @@ use super::costs::{ALREADY_STORED, Costs, Problem};
 use super::emit::{self, Program, Step};
 use super::forest::{Forest, Tree, View};
 use crate::select::matches::Matches;
-use crate::tables::{Production, Storage, Tables};
+use crate::tables::{Storage, Tables};
 use crate::{ActionError, Actions, Graph, NodeId, Reduced, Selection, Selector};
 use core::fmt;
 
@@ -159,22 +159,23 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Allocation<'a, S, G> {
 
     /// The nodes that are computed into temporaries, in order.
     pub fn stored(&self) -> impl Iterator<Item = NodeId> {
-        let in_memory =
-            |production: &Production| self.storage(production.nonterminal) == Storage::Memory;
-        self.productions().filter_map(move |(node, it)| in_memory(it).then_some(node))
+        let tables = self.selection.tables;
+        self.productions().filter_map(move |(node, production)| {
+            let storage = self.storage(tables.production(production).nonterminal);
+            (storage == Storage::Memory && tables.is_placed(production)).then_some(node)
+        })
     }
 
     /// The steps in emission order: each a node, and an index into [`Selector::rules`].
     pub fn steps(&self) -> impl Iterator<Item = (NodeId, usize)> {
-        self.productions().filter_map(|(node, production)| Some((node, production.rule?.into())))
+        let tables = self.selection.tables;
+        self.productions().filter_map(|(node, it)| Some((node, tables.production(it).rule?.into())))
     }
 
-    fn productions(&self) -> impl Iterator<Item = (NodeId, &Production<'_>)> {
+    fn productions(&self) -> impl Iterator<Item = (NodeId, u16)> {
         let Allocator { forest, costs, program } = self.allocator();
-        program.steps.iter().filter(|step| step.way != ALREADY_STORED).map(|step| {
-            let production = costs.ways[step.way as usize].production;
-            (forest.original(step.copy), self.selection.tables.production(production))
-        })
+        let steps = program.steps.iter().filter(|step| step.way != ALREADY_STORED);
+        steps.map(|step| (forest.original(step.copy), costs.ways[step.way as usize].production))
     }
 
     fn storage(&self, nonterminal: u16) -> Storage {

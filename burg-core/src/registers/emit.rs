@@ -35,8 +35,8 @@ pub(super) struct Program {
     places: Vec<u32>,
     /// By original node, how many uses of its shared temporary are to come.
     uses_left: Vec<u32>,
-    /// The temporaries that the current instruction reads for the last time.
-    dying: Vec<u32>,
+    /// The copy and the item of each memory operand of the current instruction.
+    read: Vec<(u32, u32)>,
 }
 
 impl Program {
@@ -113,34 +113,37 @@ impl Program {
             self.places[item as usize] = stored.map_or(NONE, |it| self.places[it as usize]);
             return;
         }
-        let production = problem.tables.production(costs.ways[way as usize].production);
-        let operands = problem.operands(copy, costs.ways[way as usize].production);
-        for ((copy, nonterminal), &part) in operands.zip(costs.parts(problem, way)) {
-            if problem.storage(nonterminal) == Storage::Memory {
-                let uses_left = &mut self.uses_left[problem.forest.original(copy).index()];
-                let is_shared = costs.cell(part, 1).way == ALREADY_STORED;
-                *uses_left -= u32::from(is_shared);
-                let place = self.places[part as usize];
-                self.dying
-                    .extend((place != NONE && (!is_shared || *uses_left == 0)).then_some(place));
-            }
-        }
+        let production = costs.ways[way as usize].production;
+        let operands = problem.operands(copy, production).zip(costs.parts(problem, way));
+        let in_memory = operands.filter(|&((_, goal), _)| problem.storage(goal) == Storage::Memory);
+        self.read.extend(in_memory.map(|((copy, _), &item)| (copy, item)));
         if item == NONE {
             return;
         }
-        let mut registers =
-            costs.registers(problem, way).iter().map(|&it| self.places[it as usize]);
-        let mut temporaries = self.dying.drain(..);
+        let storage = problem.storage(costs.items[item as usize].nonterminal);
+        // Such a rule only describes memory, which may be that of its operands: they stay alive.
+        let describes = storage == Storage::Memory && !problem.tables.is_placed(production);
+        let Self { places, uses_left, read, .. } = self;
+        let mut temporaries = read.drain(..).filter_map(|(copy, item)| {
+            if costs.cell(item, 1).way == ALREADY_STORED {
+                let uses_left = &mut uses_left[problem.forest.original(copy).index()];
+                *uses_left -= u32::from(!describes);
+                (*uses_left == 0).then_some(())?;
+            }
+            Some(places[item as usize]).filter(|&place| place != NONE)
+        });
+        let mut registers = costs.registers(problem, way).iter().map(|&it| places[it as usize]);
         // The result takes its first operand's place, which is what a two-address machine needs.
-        let place = match problem.storage(production.nonterminal) {
-            Storage::Unmarked => NONE,
-            Storage::Memory => temporaries.next().unwrap_or_else(|| self.temporaries.take()),
-            _ => registers.next().unwrap_or_else(|| self.registers.take()),
+        let place = match storage {
+            Storage::Unmarked => None,
+            Storage::Memory if describes => temporaries.next(),
+            Storage::Memory => temporaries.next().or_else(|| Some(self.temporaries.take())),
+            _ => registers.next().or_else(|| Some(self.registers.take())),
         };
         registers.for_each(|register| self.registers.give_back(register));
-        temporaries.for_each(|temporary| self.temporaries.give_back(temporary));
-        self.places[item as usize] = place;
-        self.steps[at].place = if place == NONE { 0 } else { place };
+        temporaries.filter(|_| !describes).for_each(|it| self.temporaries.give_back(it));
+        self.places[item as usize] = place.unwrap_or(NONE);
+        self.steps[at].place = place.unwrap_or(0);
     }
 }
 
