@@ -218,6 +218,58 @@ fn among_minimal_layouts_the_jumps_are_in_the_fewest_loops() {
 }
 
 #[test]
+fn without_loops_the_jumps_are_the_least_likely_to_run() {
+    for seed in 0..cases(2000) {
+        let rng = &mut Rng::with_seed(seed);
+        let leaves = if seed % 2 == 0 { &[Atom][..] } else { &[Atom, Atom, Return] };
+        let graph = flow_graph(&flow::random_program(rng, 8, &flow::STRUCTURED[..3], leaves));
+        // Of 1,024 runs with even branches, how many take each of a block's arcs.
+        let mut runs = vec![0; graph.blocks().len()];
+        runs[0] = 1024;
+        for block in graph.blocks() {
+            runs[block as usize] /= graph.successors(block).len().max(1) as u64;
+            graph
+                .successors(block)
+                .iter()
+                .for_each(|&to| runs[to as usize] += runs[block as usize]);
+        }
+        let price = |block: u32| (1 << 40) + runs[block as usize];
+        let layout = lay_out(&graph, Entry::First(0));
+        let paid = graph.blocks().filter(|&b| layout.ending(b).jump.is_some()).map(price);
+        assert_eq!(paid.sum::<u64>(), flow::cheapest_layout(&graph, Entry::First(0), &price));
+    }
+}
+
+#[test]
+fn laid_out_code_runs_the_same_blocks_as_its_graph() {
+    for seed in 0..cases(300) {
+        let rng = &mut Rng::with_seed(seed);
+        let graph = match seed % 2 {
+            0 => flow_graph(&flow::realistic(rng, 60)),
+            _ => flow::random_graph(rng, 150, false),
+        };
+        let layout = lay_out(&graph, ENTRIES[rng.usize(..2)]);
+        let address = |block| layout.order().iter().position(|&b| b == block).unwrap();
+        let (mut block, mut counter) = (0, address(0));
+        for _ in 0..200 {
+            assert_eq!(layout.order()[counter], block, "seed {seed}");
+            let (ending, condition) = (layout.ending(block), rng.bool());
+            let taken = ending.branch.filter(|_| condition != ending.inverted).or(ending.jump);
+            counter = taken.map_or(counter + 1, address);
+            block = match graph.exit(block) {
+                Exit::Goto(to) => to,
+                Exit::Branch(yes, no) => [no, yes][usize::from(condition)],
+                Exit::Switch(table) => {
+                    counter = address(table[rng.usize(..table.len())]);
+                    layout.order()[counter]
+                }
+                _ => break,
+            };
+        }
+    }
+}
+
+#[test]
 fn nested_while_loops_are_rotated() {
     let graph = flow_graph(&[Sequence, Atom, While, Sequence, Atom, Sequence, While, Atom, Atom]);
     assert_eq!(lay_out(&graph, Entry::First(0)).order(), [0, 2, 4, 3, 5, 1, 6]);

@@ -1,6 +1,6 @@
 //! The arcs that could become fall-throughs, and a choice among them.
 
-use super::loops::Loops;
+use super::loops::{Heat, Loops};
 use super::sets::Predecessors;
 use super::{Entry, FlowGraph};
 use alloc::{vec, vec::Vec};
@@ -35,23 +35,15 @@ impl Targets {
 /// The arcs along which a block could fall into the next.
 pub(super) struct Arcs {
     targets: Vec<Targets>,
-    heat: Vec<u8>,
+    heat: Vec<Heat>,
 }
 
 impl Arcs {
     pub(super) fn new(graph: &FlowGraph, loops: &Loops, entry: Entry) -> Self {
         let targets = |block| Targets::of(graph, block).filter(|to| entry != Entry::First(to));
-        let heat = |block| {
-            graph
-                .fall_targets(block)
-                .iter()
-                .map(|&to| loops.arc_depth(block, to))
-                .min()
-                .unwrap_or(0)
-        };
         Self {
             targets: graph.blocks().map(targets).collect(),
-            heat: graph.blocks().map(heat).collect(),
+            heat: graph.blocks().map(|block| loops.heat(block)).collect(),
         }
     }
 
@@ -68,8 +60,8 @@ impl Arcs {
         self.targets(block).iter().copied().find(|&other| other != target)
     }
 
-    /// The loop depth at which a jump at the end of `block` would run.
-    pub(super) fn heat(&self, block: u32) -> u8 {
+    /// How often a jump at the end of `block` would run.
+    pub(super) fn heat(&self, block: u32) -> Heat {
         self.heat[block as usize]
     }
 

@@ -5,7 +5,7 @@
 
 use super::arcs::{Arcs, Links};
 use super::decomposition::{BAG, Decomposition};
-use super::loops::MAX_DEPTH;
+use super::loops::{Heat, MAX_DEPTH};
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
@@ -137,11 +137,13 @@ impl Partial {
     const EMPTY: Self = Self { gain: 0, touch: Touch(0), links: NO_LINKS, more_links: NO_LINKS };
 }
 
-/// Three sums that cannot carry into each other: jumps saved; those jumps weighted by 8 for each
-/// loop around them; and links that keep the order in which the blocks were given.
+/// Three sums that cannot carry into each other, over 2²⁶ blocks: jumps saved; those jumps
+/// weighted by 8 for each loop around them; and their shares, with a little more for a link that
+/// keeps the order in which the blocks were given.
 fn gain(arcs: &Arcs, from: u32, to: u32) -> u128 {
-    const { assert!(3 * MAX_DEPTH < 32) };
-    1 << 96 | 1 << (32 + 3 * arcs.heat(from)) | u128::from(to == from + 1)
+    const { assert!(44 + 3 * MAX_DEPTH + 26 < 101) };
+    let Heat { depth, share } = arcs.heat(from);
+    1 << 101 | 1 << (44 + 3 * depth) | u128::from(share) << 2 | u128::from(to == from + 1)
 }
 
 struct Search<'a> {

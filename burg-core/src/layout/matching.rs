@@ -55,7 +55,7 @@ pub(super) fn maximum(arcs: &Arcs, loops: &Loops) -> Links {
 }
 
 /// All blocks, by falling key and then by falling number.
-fn descending(count: usize, key: impl Fn(u32) -> u8) -> Vec<u32> {
+fn descending<K: Ord>(count: usize, key: impl Fn(u32) -> K) -> Vec<u32> {
     let mut blocks: Vec<u32> = (0..count as u32).rev().collect();
     blocks.sort_by_key(|&block| Reverse(key(block)));
     blocks

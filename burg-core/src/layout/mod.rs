@@ -75,7 +75,7 @@ pub enum Method {
 
 impl FlowGraph {
     /// Orders the blocks for the fewest unconditional jumps, and among such orders keeps jumps
-    /// out of inner loops. Blocks that the entry cannot reach are laid out too.
+    /// out of inner loops, and then off the paths that fewest branches guard. Blocks that the entry cannot reach are laid out too.
     pub fn lay_out(&self, entry: Entry) -> Result<Layout, LayoutError> {
         self.check(entry)?;
         let loops = Loops::find(self, entry.block());
@@ -129,7 +129,7 @@ fn choose_links(graph: &FlowGraph, loops: &Loops, entry: Entry) -> (Links, Metho
         let count = links.count();
         (links, method, count)
     };
-    if let Some(links) = partition::cover(graph, entry) {
+    if let Some(links) = partition::cover(graph, loops, entry) {
         return exact(links, Method::Partition);
     }
     let mut arcs = Arcs::new(graph, loops, entry);
@@ -169,7 +169,7 @@ fn endings(graph: &FlowGraph, loops: &Loops, order: &[u32]) -> Vec<Ending> {
             [to] => Ending { jump: jump(to), ..Ending::default() },
             [yes, no] => {
                 // If neither successor follows, the jump takes the arc that runs less often.
-                let no_is_hotter = loops.arc_depth(block, no) > loops.arc_depth(block, yes);
+                let no_is_hotter = loops.arc_heat(block, no) > loops.arc_heat(block, yes);
                 let inverted = next == Some(yes) || next != Some(no) && no_is_hotter;
                 let (taken, other) = if inverted { (no, yes) } else { (yes, no) };
                 Ending { branch: Some(taken), inverted, jump: jump(other) }

@@ -5,12 +5,13 @@
 //! pass records only how the two compare, and a backward pass links the one that is wanted.
 
 use super::arcs::{Links, Targets};
+use super::loops::Loops;
 use super::{Entry, FlowGraph};
 use alloc::{vec, vec::Vec};
 
 /// An optimal cover, if the graph is made of sequence, if-then, if-then-else and repeat-until.
-pub(super) fn cover(graph: &FlowGraph, entry: Entry) -> Option<Links> {
-    let statements = Parser::new(graph, entry.block()).parse(entry.block())?;
+pub(super) fn cover(graph: &FlowGraph, loops: &Loops, entry: Entry) -> Option<Links> {
+    let statements = Parser::new(graph, loops, entry.block()).parse(entry.block())?;
     let mut links = Links::none(graph.blocks().len());
     let mut must_open = vec![false; statements.len()];
     *must_open.last_mut()? = matches!(entry, Entry::First(_));
@@ -69,15 +70,16 @@ struct Region {
     predecessor: u32,
 }
 
-struct Parser {
+struct Parser<'a> {
+    loops: &'a Loops,
     regions: Vec<Region>,
     remaining: usize,
     /// Parts come before the statements that hold them. Block `b` is statement `b`.
     statements: Vec<Statement>,
 }
 
-impl Parser {
-    fn new(graph: &FlowGraph, entry: u32) -> Self {
+impl<'a> Parser<'a> {
+    fn new(graph: &FlowGraph, loops: &'a Loops, entry: u32) -> Self {
         let region = |statement| Region {
             statement,
             successors: Targets::new([]),
@@ -92,6 +94,7 @@ impl Parser {
             nice: false,
         };
         let mut parser = Self {
+            loops,
             regions: graph.blocks().map(region).collect(),
             remaining: graph.blocks().len(),
             statements: graph.blocks().map(statement).collect(),
@@ -160,8 +163,14 @@ impl Parser {
 
     fn choice(&self, test: u32, then: u32, otherwise: u32) -> Statement {
         let (a, b) = (self.statement(then), self.statement(otherwise));
-        let ((fallen_into, p), (_, q)) =
-            if b.1.open_is_optimal && !a.1.open_is_optimal { (b, a) } else { (a, b) };
+        // Where the paper has a free choice, the arm that falls out is the one with the hotter end.
+        let (a_heat, b_heat) = (self.loops.heat(a.1.end), self.loops.heat(b.1.end));
+        let enters_b = match (a.1.open_is_optimal, b.1.open_is_optimal) {
+            (true, true) => a_heat > b_heat,
+            (false, false) => b_heat > a_heat,
+            (_, b_is_optimal) => b_is_optimal,
+        };
+        let ((fallen_into, p), (_, q)) = if enters_b { (b, a) } else { (a, b) };
         Statement {
             shape: Shape::Choice { fallen_into },
             start: test,
