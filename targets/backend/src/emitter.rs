@@ -1,0 +1,179 @@
+//! The context of a target's grammar.
+
+use crate::code::new_register;
+use crate::{
+    BasicBlock, Code, Frame, Instruction, Opcode, Operand, Operands, Operation, Reg, Target,
+};
+use alloc::vec;
+use alloc::vec::Vec;
+use burg::ir::{
+    Block, CallSite, Function, JumpTable, SlotOffset, SymbolOffset, Targets, Type, Variable,
+};
+
+/// Collects the instructions that a grammar's actions emit for one function.
+pub struct Emitter<'f, T: Target> {
+    function: &'f Function,
+    code: Code<T::Opcode>,
+    open: Vec<Instruction<T::Opcode>>,
+    arguments: Vec<Reg>,
+    slot_offsets: Vec<i32>,
+    /// For each variable, the latest block that assigns it.
+    assigned_in: Vec<usize>,
+    /// For each variable, whether a block reads it before assigning it.
+    exposed: Vec<bool>,
+}
+
+impl<'f, T: Target> Emitter<'f, T> {
+    pub(crate) fn new(function: &'f Function, variables: Vec<Type>, outgoing: u32) -> Self {
+        let mut frame = Frame { outgoing, ..Frame::default() };
+        // Small slots come first, where an immediate reaches them.
+        let mut slots: Vec<_> = function.slots().iter().enumerate().collect();
+        slots.sort_by_key(|(_, slot)| slot.size);
+        let (mut slot_offsets, mut end) = (vec![0; slots.len()], 0u32);
+        for (index, slot) in slots {
+            let start = end.next_multiple_of(slot.align);
+            end = start + slot.size.max(1).next_multiple_of(slot.align);
+            slot_offsets[index] = T::slot_offset(&frame, start, end);
+        }
+        frame.slots = end.next_multiple_of(8);
+        let count = variables.len();
+        let mut blocks = Vec::with_capacity(function.blocks().len() + 1);
+        blocks.push(BasicBlock::new(Vec::new(), vec![1]));
+        Self {
+            function,
+            code: Code { blocks, types: variables, variables: count, frame },
+            open: Vec::new(),
+            arguments: Vec::new(),
+            slot_offsets,
+            assigned_in: vec![0; count],
+            exposed: vec![false; count],
+        }
+    }
+
+    pub(crate) fn finish(mut self) -> Code<T::Opcode> {
+        let parameters = self.function.signature().parameters.len();
+        let entry = &mut self.code.blocks[0].instructions;
+        for variable in (0..self.code.variables).filter(|&variable| self.exposed[variable]) {
+            let result = Some(Reg::of_virtual(variable));
+            entry.push(match variable < parameters {
+                true => Instruction::of(Operation::Parameter, result, variable as i32),
+                false => Instruction::of(Operation::Zero, result, ()),
+            });
+        }
+        entry.push(Instruction::new(T::HELPERS.jumps[0], None, ()));
+        self.code
+    }
+
+    /// Emits an instruction that has a result, and returns the result's new register.
+    ///
+    /// # Panics
+    /// If the opcode has no result.
+    pub fn value(&mut self, opcode: T::Opcode, operands: impl Operands) -> Reg {
+        let ty = opcode.form().result().expect("`value` takes an opcode with a result");
+        let result = new_register(&mut self.code.types, ty);
+        self.open.push(Instruction::new(opcode, result, operands));
+        result
+    }
+
+    /// Emits an instruction that has no result.
+    ///
+    /// # Panics
+    /// If the opcode has one.
+    pub fn effect(&mut self, opcode: T::Opcode, operands: impl Operands) -> &mut Self {
+        assert!(opcode.form().result().is_none(), "`effect` takes an opcode without a result");
+        self.open.push(Instruction::new(opcode, None, operands));
+        self
+    }
+
+    /// A variable's register.
+    pub fn get(&mut self, variable: Variable) -> Reg {
+        let index = variable.index();
+        self.exposed[index] |= self.assigned_in[index] != self.code.blocks.len();
+        Reg::of_virtual(index)
+    }
+
+    /// Assigns a variable.
+    pub fn set(&mut self, variable: Variable, value: Reg) {
+        self.assign(Operation::Copy, variable, value.into());
+    }
+
+    fn assign(&mut self, operation: Operation<T::Opcode>, variable: Variable, operand: Operand) {
+        self.assigned_in[variable.index()] = self.code.blocks.len();
+        self.open.push(Instruction::of(
+            operation,
+            Some(Reg::of_virtual(variable.index())),
+            operand,
+        ));
+    }
+
+    /// The offset of an address in a slot, from the register that the target uses for slots.
+    pub fn offset(&self, address: SlotOffset) -> i32 {
+        self.slot_offsets[address.slot.index()].wrapping_add(address.offset)
+    }
+
+    /// How many cases a switch has.
+    pub fn cases(&self, table: JumpTable) -> i32 {
+        self.function.cases(table).blocks.len() as i32
+    }
+
+    /// Adds an argument to the next call.
+    pub fn argument(&mut self, value: Reg) {
+        self.arguments.push(value);
+    }
+
+    /// Emits a call. Its operand is `address`, or else the symbol that the site names.
+    pub fn call(&mut self, opcode: T::Opcode, site: CallSite, address: Option<Reg>) {
+        let call = self.function.call(site);
+        let named = call.callee.map(|symbol| Operand::Symbol(SymbolOffset { symbol, offset: 0 }));
+        self.pass();
+        self.effect(opcode, address.map(Operand::Reg).or(named).unwrap_or(Operand::None));
+        for (position, &variable) in (0..).zip(&call.results) {
+            self.assign(Operation::Receive, variable, Operand::Number(position));
+        }
+    }
+
+    fn pass(&mut self) {
+        let passed = self.arguments.drain(..);
+        self.open.extend(passed.map(|value| Instruction::of(Operation::Pass, None, value)));
+    }
+
+    /// Ends the block with a jump.
+    pub fn jump(&mut self, opcode: T::Opcode, to: Block) {
+        self.end(opcode, (), vec![to.0 + 1]);
+    }
+
+    /// Ends the block with a branch of at most two operands.
+    pub fn branch(&mut self, opcode: T::Opcode, operands: impl Operands, to: Targets) {
+        self.end(opcode, operands, vec![to.then.0 + 1, to.otherwise.0 + 1]);
+    }
+
+    /// Ends the block with a jump through a table.
+    pub fn switch(&mut self, opcode: T::Opcode, operands: impl Operands, table: JumpTable) {
+        let cases = self.function.cases(table);
+        let entries = [&cases.default].into_iter().chain(&cases.blocks).map(|block| block.0 + 1);
+        let mut successors: Vec<_> = entries.clone().collect();
+        successors.sort_unstable();
+        successors.dedup();
+        let table = entries.map(|to| successors.partition_point(|&at| at < to) as u32).collect();
+        self.end(opcode, operands, successors).table = table;
+    }
+
+    /// Ends the block with a return of these results, or with a trap.
+    pub fn leave(&mut self, opcode: T::Opcode, results: &[Reg]) {
+        self.arguments.extend(results);
+        self.pass();
+        self.end(opcode, (), Vec::new());
+    }
+
+    fn end(
+        &mut self,
+        opcode: T::Opcode,
+        operands: impl Operands,
+        successors: Vec<u32>,
+    ) -> &mut BasicBlock<T::Opcode> {
+        self.effect(opcode, operands);
+        let block = BasicBlock::new(self.open.clone(), successors);
+        self.open.clear();
+        self.code.blocks.push_mut(block)
+    }
+}

@@ -1,0 +1,301 @@
+//! Assembles and links a module, and runs it under an emulator. No C library is needed.
+
+use crate::{Assembly, Error, Toolchain};
+use burg::ir::{self, Memory, Module, Number, Op, Signature, Type};
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitStatus, Stdio};
+use std::string::{String, ToString};
+use std::time::{Duration, Instant};
+use std::vec::Vec;
+use std::{fmt, format, io, thread};
+
+/// How many calls one function of the driver makes, which keeps it quick to compile.
+const CALLS_PER_PART: usize = 64;
+
+/// Runs a module's functions as machine code.
+#[derive(Clone, Debug)]
+pub struct Runner {
+    toolchain: Toolchain,
+    timeout: Duration,
+    objects: Vec<PathBuf>,
+}
+
+/// A linked program in a temporary directory, which goes when this is dropped.
+#[derive(Debug)]
+pub struct Executable {
+    runner: Runner,
+    directory: tempfile::TempDir,
+    /// The result types of each call.
+    results: Vec<Vec<Type>>,
+}
+
+/// What a run gave.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Outcome {
+    /// The results of each call that returned.
+    pub results: Vec<Vec<Number>>,
+    /// Whether the next call trapped.
+    pub trapped: bool,
+}
+
+/// Why a program could not be built, or did not run to its end.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum RunError {
+    /// A call does not fit the module.
+    Call(String),
+    /// The module cannot be compiled.
+    Compile(Error),
+    /// The assembler, the linker or the emulator is missing or failed.
+    Tool {
+        /// The command.
+        name: &'static str,
+        /// What went wrong.
+        message: String,
+    },
+    /// The program reached `Trap` or divided by zero.
+    Trap,
+    /// The program stopped in another way, as after an access out of bounds.
+    Crash(String),
+    /// The program was stopped after this long.
+    Timeout(Duration),
+    /// A temporary file could not be written or read.
+    Io(io::Error),
+}
+
+impl fmt::Display for RunError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Call(message) => f.write_str(message),
+            Self::Compile(error) => error.fmt(f),
+            Self::Tool { name, message } => write!(f, "`{name}` {message}"),
+            Self::Trap => f.write_str("trap"),
+            Self::Crash(message) => write!(f, "the program crashed: {message}"),
+            Self::Timeout(limit) => write!(f, "the program was stopped after {limit:?}"),
+            Self::Io(error) => write!(f, "cannot use a temporary file: {error}"),
+        }
+    }
+}
+
+impl std::error::Error for RunError {}
+
+impl From<io::Error> for RunError {
+    fn from(error: io::Error) -> Self {
+        Self::Io(error)
+    }
+}
+
+impl From<ir::Error> for RunError {
+    fn from(error: ir::Error) -> Self {
+        Self::Call(error.to_string())
+    }
+}
+
+impl Runner {
+    /// A runner that stops a program after 60 seconds.
+    pub fn new(toolchain: Toolchain) -> Self {
+        Self { toolchain, timeout: Duration::from_secs(60), objects: Vec::new() }
+    }
+
+    /// Sets how long a program may run.
+    #[must_use]
+    pub fn with_timeout(self, timeout: Duration) -> Self {
+        Self { timeout, ..self }
+    }
+
+    /// Adds an object file to link with.
+    #[must_use]
+    pub fn with_object(mut self, path: impl Into<PathBuf>) -> Self {
+        self.objects.push(path.into());
+        self
+    }
+
+    /// Calls one function, and returns its results. `compile` is a target crate's.
+    pub fn call(
+        &self,
+        module: &Module,
+        name: &str,
+        arguments: &[Number],
+        compile: impl FnOnce(&Module) -> Result<Assembly, Error>,
+    ) -> Result<Vec<Number>, RunError> {
+        self.build(module, &[(name, arguments)], compile)?
+            .run()?
+            .results
+            .pop()
+            .ok_or(RunError::Trap)
+    }
+
+    /// Builds a program that makes these calls in order, each a function's name and arguments.
+    /// It adds symbols whose names start with `__burg_`.
+    pub fn build(
+        &self,
+        module: &Module,
+        calls: &[(impl AsRef<str>, impl AsRef<[Number]>)],
+        compile: impl FnOnce(&Module) -> Result<Assembly, Error>,
+    ) -> Result<Executable, RunError> {
+        let calls: Vec<_> =
+            calls.iter().map(|(name, given)| (name.as_ref(), given.as_ref())).collect();
+        let (module, results) = with_driver(module, &calls)?;
+        let assembly = compile(&module).map_err(RunError::Compile)?;
+        let directory = tempfile::Builder::new().prefix("burg-").tempdir()?;
+        let [source, object, program] =
+            ["program.s", "program.o", "program"].map(|name| directory.path().join(name));
+        fs::write(&source, format!("{assembly}{}", self.toolchain.startup))?;
+        let Toolchain { assembler, linker, .. } = self.toolchain;
+        run_tool(assembler, command(assembler).arg("-o").arg(&object).arg(&source))?;
+        let mut link = command(linker);
+        run_tool(
+            linker,
+            link.args(["-e", "__burg_start", "-o"]).arg(program).arg(object).args(&self.objects),
+        )?;
+        Ok(Executable { runner: self.clone(), directory, results })
+    }
+}
+
+impl Executable {
+    /// The program's file.
+    pub fn path(&self) -> PathBuf {
+        self.directory.path().join("program")
+    }
+
+    /// Runs the program, until its last call returns or one traps.
+    pub fn run(&self) -> Result<Outcome, RunError> {
+        let (output, errors) =
+            (self.directory.path().join("output"), self.directory.path().join("errors"));
+        let status = self.emulate(&output, &errors)?;
+        let (bytes, errors) = (fs::read(output)?, fs::read(errors)?);
+        let errors = String::from_utf8_lossy(&errors);
+        let records = bytes.as_chunks::<8>().0.iter().map(|&record| i64::from_be_bytes(record));
+        let results = records.zip(&self.results).map(|(bits, types)| {
+            let part = |at: usize, ty| if ty == Type::F64 { bits } else { bits >> (32 - 32 * at) };
+            types.iter().enumerate().map(|(at, &ty)| Number::from_bits(ty, part(at, ty))).collect()
+        });
+        let results: Vec<_> = results.collect();
+        let trapped = is_trap(status, &errors);
+        if !(trapped || status.success() && results.len() == self.results.len()) {
+            let cause = errors.lines().next().unwrap_or("no message");
+            return Err(RunError::Crash(format!(
+                "{status} in call {} ({cause})",
+                results.len() + 1
+            )));
+        }
+        Ok(Outcome { results, trapped })
+    }
+
+    fn emulate(&self, output: &Path, errors: &Path) -> Result<ExitStatus, RunError> {
+        let (emulator, timeout) = (self.runner.toolchain.emulator, self.runner.timeout);
+        // The stack has room for the largest frame, and a core file lands in our own directory.
+        let child = command(emulator)
+            .args(["-s", "134217728", "./program"])
+            .current_dir(self.directory.path())
+            .stdout(File::create(output)?)
+            .stderr(File::create(errors)?)
+            .spawn();
+        let (mut child, start) =
+            (child.map_err(|error| missing(emulator, &error))?, Instant::now());
+        loop {
+            if let Some(status) = child.try_wait()? {
+                return Ok(status);
+            }
+            if start.elapsed() > timeout {
+                child.kill()?;
+                child.wait()?;
+                return Err(RunError::Timeout(timeout));
+            }
+            thread::sleep(
+                (start.elapsed() / 8).clamp(Duration::from_micros(500), Duration::from_millis(20)),
+            );
+        }
+    }
+}
+
+/// Whether the program ended with SIGILL, SIGTRAP or SIGFPE.
+fn is_trap(status: ExitStatus, errors: &str) -> bool {
+    #[cfg(unix)]
+    let signal = std::os::unix::process::ExitStatusExt::signal(&status);
+    #[cfg(not(unix))]
+    let signal = status.code();
+    // Older versions of qemu do not turn SPARC's division trap into a signal.
+    matches!(signal, Some(4 | 5 | 8)) || errors.starts_with("Unhandled trap: 0x2a")
+}
+
+fn command(tool: &[&str]) -> Command {
+    let mut command = Command::new(tool[0]);
+    command.args(&tool[1..]).stdin(Stdio::null());
+    command
+}
+
+fn missing(tool: &[&'static str], error: &io::Error) -> RunError {
+    RunError::Tool {
+        name: tool[0],
+        message: format!("cannot be started; is it installed? {error}"),
+    }
+}
+
+fn run_tool(tool: &[&'static str], command: &mut Command) -> Result<(), RunError> {
+    let output = command.output().map_err(|error| missing(tool, &error))?;
+    if output.status.success() {
+        return Ok(());
+    }
+    let errors = String::from_utf8_lossy(&output.stderr);
+    let message = format!("failed: {}", errors.lines().take(8).collect::<Vec<_>>().join("\n"));
+    Err(RunError::Tool { name: tool[0], message })
+}
+
+/// Adds `__burg_main`, which writes 8 bytes after each call. Also returns the calls' result types.
+fn with_driver(
+    module: &Module,
+    calls: &[(&str, &[Number])],
+) -> Result<(Module, Vec<Vec<Type>>), RunError> {
+    let (mut module, mut results, mut parts) = (module.clone(), Vec::new(), Vec::new());
+    let write = module.declare_function("__burg_write", Signature::new([Type::I32], []))?;
+    for (number, calls) in calls.chunks(CALLS_PER_PART).enumerate() {
+        let part =
+            module.declare_function(&format!("__burg_part{number}"), Signature::default())?;
+        let b = module.define_function(part);
+        let record = b.slot(Memory::Bytes, 8, 8);
+        for &(name, arguments) in calls {
+            let callee = b.module().symbol(name);
+            let signature = callee.and_then(|callee| b.module().definition(callee).signature());
+            let (callee, signature) = callee
+                .zip(signature)
+                .ok_or_else(|| RunError::Call(format!("the module has no function {name:?}")))?;
+            if !arguments.iter().map(|number| number.ty()).eq(signature.parameters.iter().copied())
+            {
+                return Err(RunError::Call(format!(
+                    "the arguments of {name:?} do not match {signature}"
+                )));
+            }
+            let variables: Vec<_> = signature.results.iter().map(|&ty| b.variable(ty)).collect();
+            b.call(
+                callee,
+                &arguments.iter().map(|&number| b.constant(number)).collect::<Vec<_>>(),
+                &variables,
+            );
+            for ((offset, &variable), ty) in
+                [0, 4].into_iter().zip(&variables).zip(&signature.results)
+            {
+                let (store, value) = match ty {
+                    Type::I16 => (Op::Store, b.unary(Op::Widen, b.get(variable))),
+                    Type::F32 => (Op::StoreF32, b.get(variable)),
+                    Type::F64 => (Op::StoreF64, b.get(variable)),
+                    _ => (Op::Store, b.get(variable)),
+                };
+                b.store(store, b.slot_address(record, offset), value);
+            }
+            b.call(write, &[b.slot_address(record, 0)], &[]);
+            results.push(signature.results.clone());
+        }
+        b.ret(&[]);
+        b.finish()?;
+        parts.push(part);
+    }
+    let main = module.declare_function("__burg_main", Signature::default())?;
+    let b = module.define_function(main);
+    parts.into_iter().for_each(|part| b.call(part, &[], &[]));
+    b.ret(&[]);
+    b.finish()?;
+    Ok((module, results))
+}

@@ -1,0 +1,162 @@
+//! What a target tells the pipeline, beside its grammar.
+
+use crate::{Address, Instruction, Opcode, Reg};
+use alloc::vec::Vec;
+use burg::ir::Type;
+
+/// A big-endian 32-bit load-store machine with a zero register and delay slots.
+pub trait Target: 'static {
+    /// Its opcodes.
+    type Opcode: Opcode;
+    /// Its name in error messages.
+    const NAME: &'static str;
+    /// The directives that start an assembly file.
+    const PREAMBLE: &'static str;
+    /// The names of its integer registers.
+    const REGISTER_NAMES: [&'static str; 32];
+    /// What comes before a floating-point register's number.
+    const FLOAT_PREFIX: &'static str;
+    /// The suffix of a branch that runs its delay slot only if it is taken.
+    const ANNUL: &'static str;
+    /// How many instructions a branch reaches in either direction.
+    const BRANCH_REACH: u32;
+    /// How it uses its registers.
+    const CONVENTION: Convention;
+    /// The opcodes that the pipeline itself emits.
+    const HELPERS: Helpers<Self::Opcode>;
+
+    /// The offset, from the register that the grammar uses for slots, of the slot that takes the
+    /// bytes from `start` to `end` of the slots' area. Only `frame.outgoing` is known yet.
+    fn slot_offset(frame: &Frame, start: u32, end: u32) -> i32;
+
+    /// The address of a place in the frame. It may emit code that writes a scratch register.
+    fn address(
+        frame: &Frame,
+        place: StackPlace,
+        code: &mut Vec<Instruction<Self::Opcode>>,
+    ) -> Address;
+
+    /// Emits the prologue.
+    fn enter(frame: &Frame, code: &mut Vec<Instruction<Self::Opcode>>);
+
+    /// Emits what comes before a return.
+    fn leave(frame: &Frame, code: &mut Vec<Instruction<Self::Opcode>>);
+}
+
+/// A calling convention that lays arguments out in words, and passes the first in registers.
+///
+/// Every floating-point value takes an even register and the one after it.
+#[derive(Clone, Copy, Debug)]
+pub struct Convention {
+    /// The registers to allocate that a call overwrites.
+    pub caller_saved: &'static [Reg],
+    /// The registers to allocate that a call keeps.
+    pub callee_saved: &'static [Reg],
+    /// The registers that forms and frames use for a moment, and the one that a call writes.
+    pub scratch: &'static [Reg],
+    /// The first words of arguments, as the caller sees them.
+    pub arguments: &'static [Reg],
+    /// The same, as the callee sees them.
+    pub parameters: &'static [Reg],
+    /// The registers for the floating-point arguments that no integer comes before.
+    pub leading_floats: &'static [Reg],
+    /// Whether an `f64` starts at an even word.
+    pub aligns_doubles: bool,
+    /// Integer results, as the caller sees them.
+    pub results: [Reg; 2],
+    /// The same, as the callee sees them.
+    pub returns: [Reg; 2],
+    /// A floating-point result.
+    pub float_result: Reg,
+    /// The register that must hold the address for an indirect call, if any.
+    pub callee: Option<Reg>,
+}
+
+/// Where one argument goes.
+#[derive(Clone, Copy)]
+pub(crate) enum Placement {
+    Float(Reg),
+    /// From this word on.
+    Words(usize),
+}
+
+impl Convention {
+    pub(crate) fn place(
+        &self,
+        types: impl Iterator<Item = Type>,
+    ) -> impl Iterator<Item = (Placement, usize)> {
+        let (mut end, mut floats) = (0usize, self.leading_floats.iter());
+        types.map(move |ty| {
+            let size = if ty == Type::F64 { 2 } else { 1 };
+            let start = if self.aligns_doubles { end.next_multiple_of(size) } else { end };
+            end = start + size;
+            if !crate::code::is_float(ty) {
+                floats = [].iter();
+            }
+            (floats.next().map_or(Placement::Words(start), |&reg| Placement::Float(reg)), end)
+        })
+    }
+}
+
+/// The opcodes that the pipeline emits. Arrays of three are for `i32`, `f32` and `f64`.
+#[derive(Clone, Copy, Debug)]
+pub struct Helpers<O> {
+    /// Does nothing.
+    pub nop: O,
+    /// Copies an integer register, and a pair of floating-point registers.
+    pub moves: [O; 2],
+    /// Read from an [`Address`].
+    pub loads: [O; 3],
+    /// Write to an [`Address`].
+    pub stores: [O; 3],
+    /// Read an `f32` and an `f64` from the pool of constants.
+    pub constants: [O; 2],
+    /// The bits of an `f32`, and the high and the low word of an `f64`.
+    pub to_words: [O; 3],
+    /// An `f32` from its bits, and an `f64` from its high and low word.
+    pub from_words: [O; 2],
+    /// Jumps as far as a branch, and jumps any distance.
+    pub jumps: [O; 2],
+    /// What must be in the delay slot of a return, if anything.
+    pub after_return: Option<O>,
+}
+
+/// The sizes of the areas of a function's frame, in bytes. Each is a multiple of 8.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Frame {
+    /// The arguments of its calls, with those passed in registers; 0 if it makes no call.
+    pub outgoing: u32,
+    /// The IR's stack slots.
+    pub slots: u32,
+    /// Spilled values.
+    pub spills: u32,
+    /// The callee-saved registers that it writes.
+    pub saved: Vec<Reg>,
+}
+
+/// An offset in bytes within an area of the stack.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StackPlace {
+    /// Among the function's own arguments.
+    Incoming(u32),
+    /// Among the arguments of a call.
+    Outgoing(u32),
+    /// Among the spilled values.
+    Spill(u32),
+}
+
+/// The programs that assemble, link and run a target's code. Each is a command and its first
+/// arguments.
+#[derive(Clone, Copy, Debug)]
+pub struct Toolchain {
+    /// GNU as.
+    pub assembler: &'static [&'static str],
+    /// GNU ld.
+    pub linker: &'static [&'static str],
+    /// qemu-user.
+    pub emulator: &'static [&'static str],
+    /// Assembly for `__burg_start`, which calls `__burg_main` and exits, and for `__burg_write`,
+    /// which writes the 8 bytes at its argument to standard output.
+    pub startup: &'static str,
+}
