@@ -79,10 +79,9 @@ impl<'f, T: Target> Emitter<'f, T> {
     ///
     /// # Panics
     /// If the opcode has one.
-    pub fn effect(&mut self, opcode: T::Opcode, operands: impl Operands) -> &mut Self {
+    pub fn effect(&mut self, opcode: T::Opcode, operands: impl Operands) {
         assert!(opcode.form().result().is_none(), "`effect` takes an opcode without a result");
         self.open.push(Instruction::new(opcode, None, operands));
-        self
     }
 
     /// A variable's register.
