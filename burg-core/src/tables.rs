@@ -161,7 +161,7 @@ impl<'a> Quick<'a> {
 }
 
 /// A question about a node, whose answer gives a label or another decision.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Decision {
     /// A production, and the entries for when its guard fails and holds.
     Guard(u16, u16, u16),
@@ -176,7 +176,7 @@ pub enum Decision {
 pub const PLAN_STEPS: usize = 4;
 
 /// Everything that reducing one nonterminal at one node takes, chain rules included.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug)]
 pub struct Plan {
     /// The productions in emission order, padded in front.
     pub steps: [u32; PLAN_STEPS],

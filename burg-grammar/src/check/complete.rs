@@ -1,0 +1,128 @@
+//! Completeness: every well-typed input has a cover, whatever the guards say.
+//!
+//! A root is a statement, or a value of a sort that the start nonterminal can yield, and must
+//! derive the start nonterminal. Where there are no statements, any other value must derive one
+//! of the user's nonterminals.
+
+use crate::automaton::{Automaton, Example, Smallest, State, Trees};
+use crate::diagnostic::list;
+use crate::model::Model;
+use crate::normal::Normal;
+use crate::syntax::Property;
+use crate::{Diagnostic, Lint, Place, Verdict, limits};
+
+/// How many further uncovered trees a message lists.
+const FURTHER: usize = 3;
+
+pub(crate) fn completeness(
+    model: &Model,
+    normal: &Normal,
+    automaton: &Automaton,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Verdict {
+    let whole = Gaps::new(model, normal, automaton, false);
+    let Some(first) = whole.trees.first() else { return Verdict::Proved(None) };
+    let required = model.requirement(Property::Complete);
+    let mentioned = (required.is_none() && !whole.unmentioned.is_empty())
+        .then(|| Gaps::new(model, normal, automaton, true));
+    let place = required.unwrap_or(model.place());
+    let message = mentioned.as_ref().unwrap_or(&whole).describe(model, normal, place);
+    diagnostics.extend(message.map(|message| message.required(required.is_some())));
+    Verdict::Refuted(format!("{} has no cover", text(model, &first.1)))
+}
+
+fn text(model: &Model, tree: &Option<Example>) -> String {
+    let too_large = || format!("a tree of more than {} nodes", limits::EXAMPLE_NODES);
+    tree.as_ref().map_or_else(too_large, |tree| format!("`{}`", tree.text(model)))
+}
+
+/// The smallest uncovered trees, each with its state.
+struct Gaps<'a> {
+    trees: Vec<(&'a State, Option<Example>)>,
+    /// Operators that inputs can contain and no rule mentions.
+    unmentioned: Vec<u16>,
+}
+
+impl<'a> Gaps<'a> {
+    fn new(model: &Model, normal: &Normal, automaton: &'a Automaton, only_mentioned: bool) -> Self {
+        let is_mentioned = |group: usize| !automaton.groups[group].productions.is_empty();
+        let counts = |group: usize| is_mentioned(group) || !only_mentioned;
+        let mut trees = Trees::default();
+        let smallest =
+            Smallest::new(automaton, &mut trees, |it| !it.is_excluded && counts(it.group));
+        let mut states = automaton.states.iter().zip(&smallest.of_state);
+        let has_statements = states.any(|(state, tree)| state.sort.is_none() && tree.is_some());
+        let start_sorts = &model.nonterminals[usize::from(model.start)].sorts;
+        let is_uncovered = |state: &State| {
+            if state.sort.is_none() || start_sorts.contains(&state.sort) {
+                return !state.nonterminals.contains(&model.start);
+            }
+            let is_named = |&id: &u16| usize::from(id) < normal.named;
+            !has_statements && !state.nonterminals.first().is_some_and(is_named)
+        };
+        let (mut gaps, mut unmentioned) = (Vec::new(), Vec::new());
+        for (index, transition) in automaton.transitions.iter().enumerate() {
+            let size = smallest.size(&trees, transition);
+            let Some(size) = size.filter(|_| !transition.is_excluded && counts(transition.group))
+            else {
+                continue;
+            };
+            if !is_mentioned(transition.group) {
+                unmentioned.extend(&automaton.groups[transition.group].operators);
+            }
+            if is_uncovered(&automaton.states[transition.state]) {
+                gaps.push((size, index));
+            }
+        }
+        unmentioned.sort_unstable();
+        unmentioned.dedup();
+        gaps.sort_unstable();
+        // A tree whose operand is already shown to derive nothing would say the same again.
+        let (mut shown, mut faults) = (Vec::new(), Vec::new());
+        for (_, index) in gaps {
+            let transition = &automaton.transitions[index];
+            let tree = trees.add(index, smallest.operands(transition));
+            let fault = trees.lowest_underived(automaton, tree);
+            let group = automaton.transitions[fault].group;
+            if shown.is_empty() || (is_mentioned(group) && !faults.contains(&group)) {
+                faults.push(group);
+                shown.push((&automaton.states[transition.state], trees.example(automaton, tree)));
+            }
+            if shown.len() > FURTHER {
+                break;
+            }
+        }
+        Self { trees: shown, unmentioned }
+    }
+
+    fn describe(&self, model: &Model, normal: &Normal, place: Place) -> Option<Diagnostic> {
+        let ((state, tree), further) = self.trees.split_first()?;
+        let named = state.nonterminals.iter().filter(|&&id| usize::from(id) < normal.named);
+        let derived = list(named.map(|&id| format!("`{}`", model.name(id))));
+        let start = model.name(model.start);
+        let mut message = format!("incomplete: {} has no cover", text(model, tree));
+        if !derived.is_empty() {
+            message += &format!(" as `{start}`; it derives only {derived}");
+        }
+        let mut diagnostic = Diagnostic::warning(Lint::Incomplete, place, message);
+        let guards = tree.iter().flat_map(|tree| &tree.0).flat_map(|node| &node.guards);
+        let mut failed: Vec<_> =
+            guards.filter(|it| !it.1).filter_map(|it| normal.rule(it.0)).collect();
+        failed.sort_unstable();
+        failed.dedup();
+        if !failed.is_empty() {
+            let rules = list(failed.into_iter().map(|rule| model.cite(rule)));
+            diagnostic = diagnostic.note(format!("that is, if the guard fails in {rules}"));
+        }
+        if !further.is_empty() {
+            let trees = list(further.iter().map(|(_, tree)| text(model, tree)));
+            diagnostic = diagnostic.note(format!("also uncovered: {trees}"));
+        }
+        if !self.unmentioned.is_empty() {
+            let name = |&op: &u16| format!("`{}`", model.operators[usize::from(op)].name.text);
+            let operators = list(self.unmentioned.iter().map(name));
+            diagnostic = diagnostic.note(format!("no rule mentions {operators}"));
+        }
+        Some(diagnostic.help("add a rule that covers it, or rule such inputs out with `never`"))
+    }
+}

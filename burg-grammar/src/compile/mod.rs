@@ -1,0 +1,112 @@
+//! A grammar as the tables that burg-core's selector reads. The macro prints them, and the
+//! command runs on them directly.
+
+mod minimise;
+mod pack;
+mod rows;
+
+pub use pack::Packed;
+
+use crate::automaton::Automaton;
+use crate::dynamic::Dynamic;
+use crate::model::Model;
+use crate::normal::{Normal, Production};
+use burg_core::tables::{self, Storage, Tables};
+
+/// Owns what [`Tables`] borrows.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Compiled {
+    operators: Vec<(String, Vec<u16>)>,
+    nonterminals: Vec<(String, Storage, Option<u16>)>,
+    start: u16,
+    rules: Vec<Rule>,
+    pub(crate) productions: Vec<Production>,
+    chains: Vec<u16>,
+    pub(crate) packed: Option<Packed>,
+}
+
+#[derive(Clone, Debug)]
+struct Rule {
+    text: String,
+    line: u32,
+    clobbers: Vec<u16>,
+    placed: bool,
+}
+
+impl Packed {
+    /// `doubtful` is by transition. `None` if the tables' indices would overflow.
+    pub(crate) fn new(normal: &Normal, automaton: &Automaton, doubtful: &[bool]) -> Option<Self> {
+        let rows = rows::Rows::new(normal, automaton, doubtful)?;
+        let blocks = minimise::blocks(automaton, &rows.of_transition);
+        pack::pack(automaton, rows, &blocks)
+    }
+}
+
+impl Compiled {
+    pub(crate) fn new(model: &Model, normal: &Normal, packed: Option<Packed>) -> Self {
+        let names = model.operators.iter().map(|operator| (operator.name.text.clone(), Vec::new()));
+        let (mut operators, mut chains): (Vec<_>, _) = (names.collect(), Vec::new());
+        for (id, production) in normal.productions.iter().enumerate() {
+            chains.extend(production.is_chain().then_some(id as u16));
+            production
+                .operators
+                .iter()
+                .for_each(|&op| operators[usize::from(op)].1.push(id as u16));
+        }
+        let named = model.nonterminals.iter().map(|it| (it.name.text.clone(), it.storage(), None));
+        let helpers = normal.helpers.iter();
+        let helpers = helpers.map(|(text, only)| (text.clone(), Storage::Unmarked, Some(*only)));
+        let rules = model.rules.iter().map(|rule| Rule {
+            text: rule.text.clone(),
+            line: rule.syntax.place.line() as u32,
+            clobbers: rule.clobbers.clone(),
+            placed: rule.syntax.place_binding.is_some(),
+        });
+        Self {
+            operators,
+            nonterminals: named.chain(helpers).collect(),
+            start: model.start,
+            rules: rules.collect(),
+            productions: normal.productions.clone(),
+            chains,
+            packed,
+        }
+    }
+
+    pub(crate) fn with_tables<T>(&self, user: impl FnOnce(&Tables) -> T) -> T {
+        let operators = (self.operators.iter())
+            .map(|(name, productions)| tables::OperatorInfo { name, productions });
+        let nonterminals = (self.nonterminals.iter()).map(|(name, storage, helper)| {
+            tables::Nonterminal { name, storage: *storage, helper: *helper }
+        });
+        let rules = self.rules.iter().map(|Rule { text, line, clobbers, placed }| tables::Rule {
+            text,
+            line: *line,
+            clobbers,
+            placed: *placed,
+        });
+        let productions = self.productions.iter().map(|production| tables::Production {
+            nonterminal: production.nonterminal,
+            rule: production.rule.map(|(rule, _)| rule as u16),
+            cost: production.cost,
+            chain: production.is_chain(),
+            judged: production.judged,
+            operands: &production.operands,
+            ranges: &production.ranges,
+        });
+        let quick = self.packed.as_ref().map_or(Vec::new(), Packed::quick);
+        user(&Tables {
+            operators: &operators.collect::<Vec<_>>(),
+            nonterminals: &nonterminals.collect::<Vec<_>>(),
+            start: self.start,
+            rules: &rules.collect::<Vec<_>>(),
+            productions: &productions.collect::<Vec<_>>(),
+            chains: &self.chains,
+            automaton: self.packed.as_ref().map(|packed| packed.automaton(&quick)),
+        })
+    }
+
+    pub(crate) fn with_selector<T>(&self, user: impl FnOnce(&mut Dynamic) -> T) -> T {
+        self.with_tables(|tables| user(&mut Dynamic::new(tables)))
+    }
+}

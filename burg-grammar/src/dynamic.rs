@@ -1,0 +1,142 @@
+//! A selector for a grammar that is read at run time. It runs the same engine on the same tables
+//! as a generated one, with closures in place of the grammar's Rust.
+
+use crate::model::Model;
+use burg_core::tables::{Engine, Tables, Values};
+use burg_core::{Actions, Graph, NodeId, Operator, Selector};
+use std::convert::Infallible;
+
+/// An operator of a grammar that is read at run time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct DynamicOp {
+    index: u16,
+    arity: u8,
+}
+
+impl Operator for DynamicOp {
+    #[inline]
+    fn index(self) -> usize {
+        self.index.into()
+    }
+
+    #[inline]
+    fn arity(self) -> usize {
+        self.arity.into()
+    }
+}
+
+impl Model {
+    /// The operator at this index.
+    pub fn op(&self, index: u16) -> DynamicOp {
+        DynamicOp { index, arity: self.operators[usize::from(index)].operands.len() as u8 }
+    }
+}
+
+/// The selector. Its goals are indices into [`Model::nonterminals`], and its values are
+/// (goal, number) pairs.
+#[derive(Debug)]
+pub struct Dynamic<'a> {
+    tables: &'a Tables<'a>,
+    engine: Engine,
+    values: Values<(u16, i64)>,
+}
+
+/// One application of a rule, as its action sees it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Applied<'a> {
+    /// The rule's index.
+    pub rule: usize,
+    /// The node at the root of its pattern.
+    pub node: NodeId,
+    /// The register or temporary of its result.
+    pub place: u32,
+    /// The values of its pattern's nonterminals, left to right in the input.
+    pub operands: &'a [i64],
+}
+
+/// Stands in for guards and actions. At first every guard fails, a rule whose cost is an
+/// expression never applies, and every action returns 0.
+pub struct Context<'a> {
+    tables: &'a Tables<'a>,
+    judge: Box<dyn Fn(u16, NodeId) -> Option<u32> + 'a>,
+    act: Box<dyn FnMut(Applied) -> i64 + 'a>,
+}
+
+impl<'a> Dynamic<'a> {
+    pub(crate) fn new(tables: &'a Tables<'a>) -> Self {
+        Self { tables, engine: Engine::default(), values: Values::default() }
+    }
+
+    /// A context for this selector.
+    pub fn context<'b>(&self) -> Context<'b>
+    where
+        'a: 'b,
+    {
+        Context { tables: self.tables, judge: Box::new(|_, _| None), act: Box::new(|_| 0) }
+    }
+}
+
+impl<'a> Context<'a> {
+    /// Asks `price` about each rule with a guard or a cost expression, at a node that it matches.
+    /// The answer is `None` if the guard fails, and else the rule's cost.
+    pub fn with_guards(self, price: impl Fn(usize, NodeId) -> Option<u32> + 'a) -> Self {
+        let productions = self.tables.productions;
+        let judge = move |id: u16, node| price(productions[usize::from(id)].rule?.into(), node);
+        Self { judge: Box::new(judge), ..self }
+    }
+
+    /// Tells a commutative rule's operand orders apart, as its real guard could.
+    pub(crate) fn with_production_guards(self, holds: &'a dyn Fn(u16, NodeId) -> bool) -> Self {
+        let productions = self.tables.productions;
+        let judge = move |id, node| holds(id, node).then_some(productions[usize::from(id)].cost);
+        Self { judge: Box::new(judge), ..self }
+    }
+
+    /// Runs `act` as every rule's action.
+    pub fn with_actions(self, act: impl FnMut(Applied) -> i64 + 'a) -> Self {
+        Self { act: Box::new(act), ..self }
+    }
+}
+
+impl Selector for Dynamic<'_> {
+    type Op = DynamicOp;
+    type Goal = u16;
+    type Value = (u16, i64);
+    type Error = Infallible;
+
+    fn tables(&self) -> &Tables<'_> {
+        self.tables
+    }
+
+    fn parts(&mut self) -> (&Tables<'_>, &mut Engine, &mut Values<Self::Value>) {
+        (self.tables, &mut self.engine, &mut self.values)
+    }
+
+    fn nonterminal(goal: u16) -> u16 {
+        goal
+    }
+}
+
+impl Actions<Context<'_>> for Dynamic<'_> {
+    fn judge<G: Graph>(production: u16, _: &G, node: NodeId, context: &Context) -> Option<u32> {
+        (context.judge)(production, node)
+    }
+
+    fn act<G: Graph>(
+        id: u16,
+        graph: &G,
+        node: NodeId,
+        place: u32,
+        values: &Values<Self::Value>,
+        context: &mut Context,
+    ) -> Result<Self::Value, Infallible> {
+        let (production, mut operands) = (&context.tables.productions[usize::from(id)], Vec::new());
+        context.tables.for_each_leaf(graph, node, id, &mut |leaf, goal| {
+            operands.push(values.operand(leaf, |value| (value.0 == goal).then_some(&value.1)));
+        });
+        let rule = production.rule.map_or(0, usize::from);
+        let value = (context.act)(Applied { rule, node, place, operands: &operands });
+        Ok((production.nonterminal, value))
+    }
+}

@@ -1,0 +1,241 @@
+//! The pipeline from syntax to tables and verdicts.
+
+use crate::analysis::{Analysis, Possible};
+use crate::automaton::{Automaton, Example};
+use crate::check::{self, Fallback};
+use crate::compile::{Compiled, Packed};
+use crate::dynamic::Dynamic;
+use crate::limits::{self, TooMuchWork};
+use crate::model::Model;
+use crate::normal::{Normal, Production};
+use crate::optimal::{self, Conflict};
+use crate::syntax::{Property, Syntax};
+use crate::{Diagnostic, Lint, rtg};
+use burg_core::tables::Tables;
+
+/// What a check found.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    /// The property holds, perhaps with a remark.
+    Proved(Option<String>),
+    /// It does not, for this reason.
+    Refuted(String),
+    /// It was not decided or does not apply, for this reason.
+    Unproved(String),
+}
+
+impl Verdict {
+    /// Whether the property holds, if that is known.
+    pub fn holds(&self) -> Option<bool> {
+        match self {
+            Self::Proved(_) => Some(true),
+            Self::Refuted(_) => Some(false),
+            Self::Unproved(_) => None,
+        }
+    }
+
+    /// The remark or the reason.
+    pub fn reason(&self) -> Option<&str> {
+        match self {
+            Self::Proved(remark) => remark.as_deref(),
+            Self::Refuted(reason) | Self::Unproved(reason) => Some(reason),
+        }
+    }
+}
+
+impl std::fmt::Display for Verdict {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(self.holds().map_or("unproved", |holds| if holds { "yes" } else { "no" }))?;
+        self.reason().map_or(Ok(()), |reason| write!(f, " ({reason})"))
+    }
+}
+
+/// A grammar that has been read, checked and compiled, as far as its errors allow.
+#[derive(Clone, Debug)]
+pub struct Grammar {
+    /// Its declarations and rules.
+    pub model: Model,
+    /// Its errors and warnings, in source order.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Whether every well-typed input has a cover.
+    pub complete: Verdict,
+    /// Whether the selector's cover is the cheapest on every DAG.
+    pub dag_optimal: Verdict,
+    /// Whether it meets the RTG criterion.
+    pub rtg: Verdict,
+    /// Why it is not DAG-optimal: one for each cause.
+    pub conflicts: Vec<Conflict>,
+    /// Whether it is well formed. It can be that, and yet miss what it requires.
+    pub is_well_formed: bool,
+    pub(crate) normal: Normal,
+    pub(crate) compiled: Compiled,
+    /// By rule, the smallest tree on which it is chosen. Empty without an automaton.
+    pub(crate) samples: Vec<Option<Example>>,
+}
+
+impl Grammar {
+    pub(crate) fn new(syntax: Syntax, mut diagnostics: Vec<Diagnostic>) -> Self {
+        let model = Model::new(syntax, &mut diagnostics);
+        let normal = Normal::new(&model).unwrap_or_else(|error| {
+            diagnostics.push(*error);
+            Normal::default()
+        });
+        let unproved = Verdict::Unproved("the grammar has errors".to_owned());
+        let mut grammar = Self {
+            compiled: Compiled::new(&model, &normal, None),
+            is_well_formed: false,
+            model,
+            normal,
+            diagnostics,
+            complete: unproved.clone(),
+            dag_optimal: unproved.clone(),
+            rtg: unproved,
+            conflicts: Vec::new(),
+            samples: Vec::new(),
+        };
+        grammar.drop_allowed();
+        grammar.is_well_formed = !grammar.has_errors();
+        if grammar.is_well_formed {
+            let duplicates =
+                check::lint_rules(&grammar.model, &grammar.normal, &mut grammar.diagnostics);
+            if let Err(fallback) = grammar.prove(duplicates) {
+                grammar.fall_back(&fallback);
+            }
+            grammar.rtg = rtg::check(&grammar.model, &grammar.normal, &mut grammar.diagnostics);
+            grammar.drop_allowed();
+        }
+        grammar.diagnostics.sort_by_cached_key(|it| (!it.is_error, it.place.start()));
+        grammar.diagnostics.truncate(limits::ERRORS);
+        grammar
+    }
+
+    fn prove(&mut self, mut excused: Vec<usize>) -> Result<(), Fallback> {
+        let Self { model, normal, diagnostics, .. } = self;
+        if let Some(rule) = model.rules.iter().position(|rule| rule.cost().is_none()) {
+            return Err(Fallback::ComputedCost(rule));
+        }
+        let Analysis { automaton, mut possible, proof } =
+            Analysis::new(model, normal).map_err(Fallback::NoAutomaton)?;
+        let everywhere = |_| vec![true; automaton.transitions.len()];
+        let doubtful = proof.as_ref().map_or_else(everywhere, |proof| proof.doubtful(&automaton));
+        self.compiled.packed =
+            Some(Packed::new(normal, &automaton, &doubtful).ok_or(Fallback::TablesTooLarge)?);
+        self.complete = check::completeness(model, normal, &automaton, diagnostics);
+        self.samples = check::samples(model, normal, &automaton, &mut possible);
+        excused.extend(proof.iter().flat_map(|proof| proof.rivals(normal, &automaton)));
+        diagnostics.extend(check::never_chosen(model, normal, &automaton, &mut possible, &excused));
+        self.dag_optimal = self.judge_proof(&automaton, &mut possible, proof);
+        Ok(())
+    }
+
+    fn judge_proof(
+        &mut self,
+        automaton: &Automaton,
+        possible: &mut Possible,
+        proof: Result<optimal::Proof, TooMuchWork>,
+    ) -> Verdict {
+        let reason = match proof {
+            Ok(proof) if proof.holds() => {
+                let remark =
+                    "given how burg breaks ties; another generator may break them otherwise";
+                return Verdict::Proved(proof.rests_on_ties.then(|| remark.to_owned()));
+            }
+            Ok(proof) => {
+                let subject = (automaton, possible, &proof);
+                for (conflict, message) in
+                    optimal::report(&self.model, &self.normal, subject, &self.compiled)
+                {
+                    self.conflicts.push(conflict);
+                    self.diagnostics.extend(message);
+                }
+                if let Some(Conflict { chosen, best, .. }) = self.conflicts.first() {
+                    let (chosen, best) = (chosen.cost, best.cost);
+                    return Verdict::Refuted(format!(
+                        "a DAG costs {chosen} where {best} is enough"
+                    ));
+                }
+                format!(
+                    "the proof fails, but on no DAG of up to {} nodes that was tried",
+                    limits::EXAMPLE_NODES
+                )
+            }
+            Err(limit) => format!("the proof takes {limit}"),
+        };
+        let required = self.model.requirement(Property::DagOptimal);
+        let place = required.unwrap_or(self.model.place());
+        let message = format!("cannot prove `dag_optimal`: {reason}");
+        let warning = Diagnostic::warning(Lint::NotDagOptimal, place, message)
+            .help("`is_optimal` and `exact` still settle each cover");
+        self.diagnostics.push(warning.required(required.is_some()));
+        Verdict::Unproved(reason)
+    }
+
+    /// Completeness does not depend on costs, so it can often still be decided.
+    fn fall_back(&mut self, fallback: &Fallback) {
+        let Self { model, normal, diagnostics, .. } = self;
+        self.dag_optimal = Verdict::Unproved(fallback.reason(model, normal));
+        let mut free = normal.clone();
+        for production in &mut free.productions {
+            let guard = |(rule, _): (usize, _)| model.rules[rule].syntax.guard.is_some();
+            production.judged = production.rule.is_some_and(guard);
+        }
+        self.complete = match Automaton::new(model, &free, false) {
+            Ok(automaton) => check::completeness(model, &free, &automaton, diagnostics),
+            Err(failure) => Verdict::Unproved(Fallback::NoAutomaton(failure).reason(model, normal)),
+        };
+        let verdicts = [
+            (Property::Complete, "complete", &self.complete),
+            (Property::DagOptimal, "dag_optimal", &self.dag_optimal),
+        ];
+        let unproved = verdicts.into_iter().filter(|(property, _, verdict)| {
+            verdict.holds().is_none() && model.requirement(*property).is_some()
+        });
+        let unproved: Vec<&str> = unproved.map(|(_, name, _)| name).collect();
+        diagnostics.extend(fallback.diagnostic(model, normal, &unproved));
+    }
+
+    fn drop_allowed(&mut self) {
+        let allowed = &self.model.header().attributes.allowed;
+        self.diagnostics.retain(|it| it.lint.is_none_or(|lint| !allowed.contains(&lint)));
+    }
+
+    /// Whether it is malformed, or misses what it requires.
+    pub fn has_errors(&self) -> bool {
+        self.diagnostics.iter().any(|diagnostic| diagnostic.is_error)
+    }
+
+    /// The minimised automaton's states; `None` if the selector uses dynamic programming.
+    pub fn states(&self) -> Option<usize> {
+        self.packed().map(Packed::states)
+    }
+
+    /// The size of the automaton's tables on a 64-bit machine.
+    pub fn table_bytes(&self) -> usize {
+        self.packed().map_or(0, Packed::bytes)
+    }
+
+    /// The rules in normal form, one a line. `#1`, `#2` and so on are the helpers.
+    pub fn normal_form(&self) -> String {
+        self.normal.listing(&self.model)
+    }
+
+    /// The rules in normal form, as the tables number them.
+    pub fn productions(&self) -> &[Production] {
+        &self.normal.productions
+    }
+
+    /// The arrays behind the automaton's quick tables.
+    pub fn packed(&self) -> Option<&Packed> {
+        self.compiled.packed.as_ref()
+    }
+
+    /// Lends the tables to `user`.
+    pub fn with_tables<T>(&self, user: impl FnOnce(&Tables) -> T) -> T {
+        self.compiled.with_tables(user)
+    }
+
+    /// Lends a selector to `user`.
+    pub fn with_selector<T>(&self, user: impl FnOnce(&mut Dynamic) -> T) -> T {
+        self.compiled.with_selector(user)
+    }
+}

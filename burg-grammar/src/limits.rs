@@ -1,0 +1,54 @@
+//! Every limit on a grammar. docs/language.md states them.
+
+/// Rules, and also operators, families and nonterminals with their helpers.
+pub(crate) const DECLARATIONS: usize = 4096;
+/// Rules in normal form.
+pub(crate) const PRODUCTIONS: usize = 16_384;
+/// Operands of one operator.
+pub(crate) const ARITY: usize = 64;
+/// Levels of one pattern.
+pub(crate) const PATTERN_DEPTH: usize = 32;
+/// Operators and operands in one pattern.
+pub(crate) const PATTERN_SIZE: usize = 256;
+/// Ranges on one payload.
+pub(crate) const RANGES: usize = 256;
+/// Operand orders that one commutative rule stands for.
+pub(crate) const ORDERS: usize = 64;
+/// Distinct nested parts of `never` patterns: one bit of a state each.
+pub(crate) const NEVER_PARTS: usize = u128::BITS as usize;
+/// States before minimising.
+pub(crate) const STATES: usize = 8192;
+/// Nodes of a counterexample.
+pub(crate) const EXAMPLE_NODES: u64 = 512;
+/// Errors that are reported.
+pub(crate) const ERRORS: usize = 100;
+/// Steps that building the automaton may take, and each proof again.
+const WORK: usize = 8_000_000;
+
+/// What is left of [`WORK`]. It counts steps, not time, so a verdict is the same on any machine.
+pub(crate) struct Work(usize);
+
+/// The work ran out.
+#[derive(Debug)]
+pub(crate) struct TooMuchWork;
+
+impl Work {
+    pub(crate) fn new() -> Self {
+        Self(WORK)
+    }
+
+    pub(crate) fn spend(&mut self, steps: usize) -> Result<(), TooMuchWork> {
+        if steps > self.0 {
+            self.0 = 0;
+            return Err(TooMuchWork);
+        }
+        self.0 -= steps;
+        Ok(())
+    }
+}
+
+impl std::fmt::Display for TooMuchWork {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "more than the limit of {} million steps", WORK / 1_000_000)
+    }
+}

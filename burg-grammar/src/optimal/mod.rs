@@ -1,0 +1,88 @@
+//! Deciding DAG-optimality, by the exchange condition of docs/proofs.md: for every item and every
+//! other rule that could derive it, the chosen derivation adds no more than that rule costs,
+//! even if the rule's operands are already paid for.
+
+mod extras;
+mod paths;
+mod report;
+mod ties;
+mod witness;
+
+pub use report::Conflict;
+pub(crate) use report::report;
+
+use crate::automaton::Automaton;
+use crate::limits::TooMuchWork;
+use crate::normal::Normal;
+use extras::Extras;
+use paths::{Choice, Term};
+
+/// A candidate that sharing can make cheaper than the chosen rule.
+struct Violation {
+    /// An index into [`Proof::choices`].
+    choice: usize,
+    rival: usize,
+    /// What the chosen derivation adds when the rival's operands are free.
+    term: Term,
+    /// The most by which that exceeds the rival's cost; [`extras::UNBOUNDED`] if there is no most.
+    loss: u64,
+}
+
+pub(crate) struct Proof {
+    /// The selector's choice at each possible transition.
+    choices: Vec<Choice>,
+    extras: Extras,
+    violations: Vec<Violation>,
+    /// Whether the condition holds, but would not if ties were broken otherwise.
+    pub(crate) rests_on_ties: bool,
+}
+
+impl Proof {
+    /// Chooses among ties so that the condition holds if it can, and checks that choice.
+    /// `possible` lists the transitions that inputs can contain.
+    pub(crate) fn new(
+        normal: &Normal,
+        automaton: &mut Automaton,
+        possible: &[usize],
+    ) -> Result<Self, TooMuchWork> {
+        let proof = ties::settle(normal, automaton, possible)?;
+        for choice in &proof.choices {
+            automaton.transitions[choice.transition].chosen.clone_from(&choice.chosen);
+        }
+        Ok(proof)
+    }
+
+    pub(crate) fn holds(&self) -> bool {
+        self.violations.is_empty()
+    }
+
+    /// By transition, whether the condition fails there or was not checked.
+    pub(crate) fn doubtful(&self, automaton: &Automaton) -> Vec<bool> {
+        let mut doubtful = vec![true; automaton.transitions.len()];
+        self.choices.iter().for_each(|choice| doubtful[choice.transition] = false);
+        for violation in &self.violations {
+            doubtful[self.choices[violation.choice].transition] = true;
+        }
+        doubtful
+    }
+
+    /// The rules that beat the selector somewhere.
+    pub(crate) fn rivals(&self, normal: &Normal, automaton: &Automaton) -> Vec<usize> {
+        self.violations.iter().map(|it| self.rules(normal, automaton, it).1).collect()
+    }
+
+    /// The rule that the selector chose, and its rival. A helper has no rivals.
+    fn rules(
+        &self,
+        normal: &Normal,
+        automaton: &Automaton,
+        violation: &Violation,
+    ) -> (usize, usize) {
+        let choice = &self.choices[violation.choice];
+        let candidates = &automaton.transitions[choice.transition].candidates;
+        let rival = candidates[violation.rival];
+        let chosen = candidates[usize::from(choice.chosen[usize::from(rival.item)])];
+        let rule = |production| normal.rule(production).expect("helpers have one production");
+        (rule(chosen.production), rule(rival.production))
+    }
+}

@@ -1,0 +1,302 @@
+//! From violations to messages: one for each cause, with a DAG on which the selector has
+//! really been run and beaten.
+
+use super::extras::{Subject, UNBOUNDED};
+use super::{Proof, witness};
+use crate::analysis::{Analysis, Possible};
+use crate::automaton::{Automaton, Example};
+use crate::compile::Compiled;
+use crate::diagnostic::list;
+use crate::dynamic::{Context, DynamicOp};
+use crate::model::Model;
+use crate::normal::{Normal, Production};
+use crate::numbering::Numbering;
+use crate::syntax::Property;
+use crate::{Diagnostic, Lint};
+use burg_core::tables::Storage;
+use burg_core::{Cover, Dag, NodeId, Selector};
+use std::cmp::Reverse;
+
+/// How many suggestions are tried, since each takes a proof of its own.
+const MENDS: usize = 4;
+const EXACT_BUDGET: u64 = 10_000_000;
+
+/// A DAG on which the selector's cover is not the cheapest.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Conflict {
+    /// The nodes. A payload that does not matter is 0.
+    pub dag: Dag<DynamicOp>,
+    /// The roots, each with its nonterminal.
+    pub goals: Vec<(NodeId, u16)>,
+    /// The outcomes that it needs from guards: a node, a rule, and whether the guard holds.
+    pub guards: Vec<(NodeId, usize, bool)>,
+    /// The selector's cover.
+    pub chosen: Cover,
+    /// The cheapest cover.
+    pub best: Cover,
+    /// The rule that the selector chose for the first goal, and the rule that beats it.
+    pub rules: (usize, usize),
+    /// The most that one such place can lose; `None` if there is no bound.
+    pub most_lost: Option<u64>,
+    /// A rule that was checked to remove the conflict.
+    pub mend: Option<String>,
+    example: Example,
+    /// The rule to blame, and every pair of rules that conflict because of it.
+    cause: usize,
+    pairs: Vec<(usize, usize)>,
+}
+
+/// The conflicts and their messages. Empty if no witness is small enough to be shown.
+pub(crate) fn report(
+    model: &Model,
+    normal: &Normal,
+    (automaton, possible, proof): (&Automaton, &mut Possible, &Proof),
+    compiled: &Compiled,
+) -> Vec<(Conflict, Option<Diagnostic>)> {
+    let mut pairs = Numbering::new();
+    let kinds = proof.violations.iter().map(|it| pairs.number(proof.rules(normal, automaton, it)));
+    let kinds: Vec<usize> = kinds.collect();
+    let Possible { smallest, trees, .. } = possible;
+    let found = witness::find(Subject(normal, automaton), proof, &kinds, smallest, trees);
+    let (mut best, mut losses) = (vec![None; pairs.len()], vec![0; pairs.len()]);
+    for ((violation, tree), kind) in proof.violations.iter().zip(found).zip(kinds) {
+        losses[kind] = violation.loss.max(losses[kind]);
+        if let Some(tree) = tree
+            && best[kind].is_none_or(|(_, known)| trees.size(tree) < trees.size(known))
+        {
+            best[kind] = Some((violation, tree));
+        }
+    }
+    let mut conflicts = Vec::new();
+    for ((rules, best), loss) in pairs.into_values().into_iter().zip(best).zip(losses) {
+        let Some((violation, tree)) = best else { continue };
+        let Some(example) = trees.example(automaton, tree) else { continue };
+        let transition = &automaton.transitions[proof.choices[violation.choice].transition];
+        let rival = transition.candidates[violation.rival].production;
+        conflicts.extend(run(model, normal, compiled, example, rival, rules, loss));
+    }
+    let mut mends = MENDS;
+    let required = model.requirement(Property::DagOptimal).is_some();
+    let is_wanted = |conflict: &Conflict| {
+        let allows = |rule: usize| model.rules[rule].syntax.attributes.allowed.contains(&LINT);
+        let allowed = [conflict.cause, conflict.rules.0, conflict.rules.1].into_iter().any(allows);
+        required || !(allowed || model.header().attributes.allowed.contains(&LINT))
+    };
+    let explain = |mut conflict: Conflict| {
+        if !is_wanted(&conflict) {
+            return (conflict, None);
+        }
+        conflict.mend = mend(model, normal, &conflict, &proof.pairs(normal, automaton), &mut mends);
+        let message = describe(model, &conflict).required(required);
+        (conflict, Some(message))
+    };
+    group_by_cause(model, conflicts).into_iter().map(explain).collect()
+}
+
+const LINT: Lint = Lint::NotDagOptimal;
+
+impl Proof {
+    fn pairs(&self, normal: &Normal, automaton: &Automaton) -> Vec<(usize, usize)> {
+        self.violations.iter().map(|it| self.rules(normal, automaton, it)).collect()
+    }
+}
+
+/// Covers the example both ways, with the rival's operands as further goals.
+fn run(
+    model: &Model,
+    normal: &Normal,
+    compiled: &Compiled,
+    mut example: Example,
+    rival: u16,
+    rules: (usize, usize),
+    loss: u64,
+) -> Option<Conflict> {
+    let (root, production) = (example.0.len() - 1, &normal.productions[usize::from(rival)]);
+    if production.judged && !example.0[root].guards.contains(&(rival, true)) {
+        example.0[root].guards.push((rival, true));
+    }
+    let (dag, root) = (example.dag(model), NodeId(root as u32));
+    let mut goals = vec![(root, production.nonterminal)];
+    let (chosen, best) = compiled.with_selector(|selector| {
+        let holds = |id, node: NodeId| example.0[node.index()].guards.contains(&(id, true));
+        let context: Context = selector.context().with_production_guards(&holds);
+        selector.tables().for_each_leaf(&dag, root, rival, &mut |at, goal| goals.push((at, goal)));
+        let selection = selector.cover(&dag, &goals, &context).ok()?;
+        Some((selection.to_cover(), selection.exact(EXACT_BUDGET, &context).to_cover()))
+    })?;
+    let mut guards = Vec::new();
+    for (at, node) in example.0.iter().enumerate() {
+        let outcome = |&(id, holds)| Some((NodeId(at as u32), normal.rule(id)?, holds));
+        guards.extend(node.guards.iter().filter_map(outcome));
+    }
+    let most_lost = (loss != UNBOUNDED).then_some(loss);
+    let (mend, cause, pairs) = (None, rules.0, vec![rules]);
+    let conflict = Conflict {
+        dag,
+        goals,
+        guards,
+        chosen,
+        best,
+        rules,
+        most_lost,
+        mend,
+        example,
+        cause,
+        pairs,
+    };
+    Some(conflict).filter(|conflict| conflict.best.cost < conflict.chosen.cost)
+}
+
+/// The two rules, and any other with operands that only the selector's cover has. Leaves and
+/// chain rules take part in almost every conflict, so they would merge unrelated ones.
+fn suspects(model: &Model, conflict: &Conflict) -> Vec<usize> {
+    let wasted = conflict.chosen.steps.iter().filter(|step| !conflict.best.steps.contains(step));
+    let wasted = wasted.filter(|step| {
+        !conflict.example.0[step.node.index()].operands.is_empty()
+            && model.rules[step.rule].chain_source().is_none()
+    });
+    let mut suspects = vec![conflict.rules.0, conflict.rules.1];
+    for step in wasted {
+        suspects.extend((!suspects.contains(&step.rule)).then_some(step.rule));
+    }
+    suspects
+}
+
+/// Blames the rule that takes part in the most conflicts, until none is left.
+fn group_by_cause(model: &Model, conflicts: Vec<Conflict>) -> Vec<Conflict> {
+    let mut left: Vec<_> = conflicts.into_iter().map(|it| (suspects(model, &it), it)).collect();
+    left.sort_by_key(|(_, conflict)| (conflict.example.0.len(), conflict.guards.len()));
+    let mut groups = Vec::new();
+    loop {
+        let mut counts = vec![0; model.rules.len()];
+        let all = left.iter().flat_map(|(suspects, _)| suspects.iter().copied());
+        all.clone().for_each(|rule| counts[rule] += 1);
+        let Some(cause) = all.min_by_key(|&rule| Reverse(counts[rule])) else { break };
+        let mut members = left.extract_if(.., |(suspects, _)| suspects.contains(&cause));
+        let Some((_, mut first)) = members.next() else { break };
+        for (_, other) in members {
+            first.most_lost = first.most_lost.zip(other.most_lost).map(|(a, b)| a.max(b));
+            first.pairs.push(other.rules);
+        }
+        groups.push(Conflict { cause, ..first });
+    }
+    groups.sort_by_key(|conflict| conflict.cause);
+    groups
+}
+
+/// Tries to fold the witness's root at no cost, as Ertl's `cons = Plus(cons, cons)` does. That
+/// only makes sense for a nonterminal that is itself made of free leaves: a constant.
+fn mend(
+    model: &Model,
+    normal: &Normal,
+    conflict: &Conflict,
+    before: &[(usize, usize)],
+    attempts: &mut usize,
+) -> Option<String> {
+    let root = conflict.example.0.last().filter(|root| !root.operands.is_empty())?;
+    let is_constant = |id: u16| {
+        let mut own = normal.productions.iter().filter(|production| production.nonterminal == id);
+        model.nonterminals[usize::from(id)].storage() == Storage::Unmarked
+            && own.all(|it| it.cost == 0 && it.operands.iter().all(|&operand| operand == id))
+    };
+    let used =
+        conflict.chosen.steps.iter().filter(|step| root.operands.contains(&step.node.index()));
+    let constant =
+        used.map(|step| model.rules[step.rule].nonterminal).find(|&id| is_constant(id))?;
+    *attempts = attempts.checked_sub(1)?;
+    let mut mended = normal.clone();
+    mended.productions.push(Production {
+        rule: Some((usize::MAX, 0)),
+        nonterminal: constant,
+        operators: vec![root.operator],
+        ranges: Vec::new(),
+        operands: vec![constant; root.operands.len()],
+        cost: 0,
+        judged: false,
+    });
+    let analysis = Analysis::new(model, &mended).ok()?;
+    let after = analysis.proof.ok()?.pairs(&mended, &analysis.automaton);
+    let is_unrelated = |pair| before.contains(pair) && !conflict.pairs.contains(pair);
+    let name = model.name(constant);
+    let operator = &model.operators[usize::from(root.operator)].name.text;
+    let operands = vec![name; root.operands.len()].join(", ");
+    after.iter().all(is_unrelated).then(|| format!("{name} = {operator}({operands}) [0]"))
+}
+
+fn describe(model: &Model, conflict: &Conflict) -> Diagnostic {
+    let (chosen, rival) = conflict.rules;
+    let place = |rule: usize| model.rules[rule].syntax.place;
+    let own = [conflict.cause, chosen, rival].into_iter();
+    let mut own = own.filter(|&rule| !model.is_inherited(model.rules[rule].syntax.layer));
+    let at = own.next();
+    let message = format!(
+        "not DAG-optimal: the selector picks {}, but sharing can make {} cheaper",
+        model.cite(chosen),
+        model.cite(rival)
+    );
+    let mut diagnostic = Diagnostic::warning(LINT, at.map_or(model.place(), place), message)
+        .note(format!("the smallest such DAG:{}", nodes(model, conflict)));
+    if let Some(other) = own.find(|&other| Some(other) != at) {
+        let label = if other == rival { "this can be cheaper" } else { "the selector picks this" };
+        diagnostic = diagnostic.related(place(other), label);
+    }
+    for (title, cover) in [("the selector's", &conflict.chosen), ("the best", &conflict.best)] {
+        let steps = cover.steps.iter().map(|step| format!("\n  n{}: {}", step.node, step.text));
+        let steps: String = steps.collect();
+        diagnostic = diagnostic.note(format!("{title} cover costs {}:{steps}", cover.cost));
+    }
+    if !conflict.guards.is_empty() {
+        let outcomes = conflict.guards.iter().map(|&(node, rule, holds)| {
+            format!("{} to {} at n{node}", model.cite(rule), if holds { "hold" } else { "fail" })
+        });
+        let note = format!("this needs the guard of {}, which may never happen", list(outcomes));
+        diagnostic = diagnostic.note(note);
+    }
+    diagnostic = diagnostic.note(match conflict.most_lost {
+        Some(most) => format!("one such place loses at most {most}"),
+        None => "on larger DAGs, one such place can lose any amount".to_owned(),
+    });
+    let mut others: Vec<usize> = conflict.pairs.iter().flat_map(|&(a, b)| [a, b]).collect();
+    others.retain(|other| ![conflict.cause, chosen, rival].contains(other));
+    others.sort_unstable();
+    others.dedup();
+    if !others.is_empty() {
+        let others = others.into_iter().map(|rule| format!("\n  {}", model.cite(rule)));
+        let others: Vec<String> = others.collect();
+        let more = if others.len() > 4 {
+            format!("\n  and {} more", others.len() - 4)
+        } else {
+            String::new()
+        };
+        let shown = others[..others.len().min(4)].concat();
+        diagnostic = diagnostic.note(format!("the same cause also involves:{shown}{more}"));
+    }
+    diagnostic.help(match &conflict.mend {
+        Some(rule) => format!(
+            "adding `{rule}` was checked to remove this conflict; \
+             if your inputs have no such node, say so with `never`"
+        ),
+        None => format!(
+            "remove {} or change its cost, or rule such inputs out with `never`; \
+             or keep it, and call `exact` on the covers that are not optimal",
+            model.cite(conflict.cause)
+        ),
+    })
+}
+
+fn nodes(model: &Model, conflict: &Conflict) -> String {
+    let mut lines = Vec::new();
+    for (at, node) in conflict.example.0.iter().enumerate() {
+        let operands = node.operands.iter().map(|operand| format!("n{operand}")).collect();
+        let goals = conflict.goals.iter().filter(|goal| goal.0.index() == at);
+        let goals = list(goals.map(|goal| format!("`{}`", model.name(goal.1))));
+        lines.push((format!("n{at} = {}", node.text(model, operands)), goals));
+    }
+    let width = lines.iter().map(|line| line.0.chars().count()).max().unwrap_or(0);
+    let line = |(node, goals): (String, String)| match goals.is_empty() {
+        true => format!("\n  {node}"),
+        false => format!("\n  {node:width$}   wanted as {goals}"),
+    };
+    lines.into_iter().map(line).collect()
+}

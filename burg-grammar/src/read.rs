@@ -1,0 +1,85 @@
+//! The ways into a [`Grammar`].
+
+use crate::diagnostic::list;
+use crate::syntax::{self, Layer, Syntax};
+use crate::{Diagnostic, Grammar, Place};
+use burg_core::Operator as _;
+use proc_macro2::TokenStream;
+
+/// How to read a grammar file.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Which `grammar!` of a Rust file to read. Needed if it has several.
+    pub name: Option<String>,
+    /// The cost for an lburg rule whose cost is a C expression. Without one it is left out.
+    pub expression_cost: Option<u32>,
+}
+
+impl Grammar {
+    /// Reads the contents of a `grammar!`, after those of the grammars that it extends.
+    pub fn from_tokens(layers: Vec<TokenStream>) -> Self {
+        let mut diagnostics = Vec::new();
+        Self::new(Syntax::parse(layers, &mut diagnostics), diagnostics)
+    }
+
+    /// Reads a Rust file with a `grammar!`, the bare contents of one, or a burg, iburg or lburg file.
+    pub fn parse(text: &str) -> Self {
+        Self::parse_with(text, &Options::default())
+    }
+
+    /// Like [`parse`](Self::parse), with options.
+    pub fn parse_with(text: &str, options: &Options) -> Self {
+        let mut diagnostics = Vec::new();
+        let syntax = match choose(text, options) {
+            Ok(tokens) => Syntax::parse(vec![tokens], &mut diagnostics),
+            Err(error) => Syntax::unreadable(*error, &mut diagnostics),
+        };
+        Self::new(syntax, diagnostics)
+    }
+
+    /// The operator with this name.
+    pub fn op(&self, name: &str) -> Option<crate::DynamicOp> {
+        let index = self.model.operators.iter().position(|operator| operator.name.text == name)?;
+        Some(self.model.op(index as u16))
+    }
+
+    /// The name of an operator.
+    pub fn op_name(&self, op: crate::DynamicOp) -> &str {
+        &self.model.operators[op.index()].name.text
+    }
+
+    /// The nonterminal with this name.
+    pub fn goal(&self, name: &str) -> Option<u16> {
+        self.model.nonterminals.iter().position(|it| it.name.text == name).map(|goal| goal as u16)
+    }
+}
+
+impl Syntax {
+    pub(crate) fn unreadable(error: Diagnostic, diagnostics: &mut Vec<Diagnostic>) -> Self {
+        diagnostics.push(error);
+        let (layers, operators) = (vec![Layer::default()], Some(Vec::new()));
+        Self { layers, operators, lost_declaration: true, ..Self::default() }
+    }
+}
+
+fn choose(text: &str, options: &Options) -> Result<TokenStream, Box<Diagnostic>> {
+    let mut found = syntax::find_grammars(text)?;
+    let names = list(found.iter().map(|(name, _)| format!("`{name}`")));
+    let error =
+        |message: String| Diagnostic::error(Place::Text { line: 1, column: 0, length: 0 }, message);
+    if found.is_empty() {
+        let help = "expected Rust with a `grammar! { .. }`, or a burg file with a `%%` line; \
+                    an extension of another crate's grammar is checked when it is compiled";
+        return Err(error("this file has no grammar".to_owned()).help(help).into());
+    }
+    found.retain(|(name, _)| options.name.as_ref().is_none_or(|wanted| wanted == name));
+    match (found.pop(), &options.name) {
+        (Some((_, tokens)), _) if found.is_empty() => Ok(tokens),
+        (None, Some(name)) => Err(error(format!("this file has no grammar `{name}`"))
+            .help(format!("it has {names}"))
+            .into()),
+        _ => Err(error(format!("this file has several grammars: {names}"))
+            .help("choose one with `--name`")
+            .into()),
+    }
+}

@@ -1,0 +1,125 @@
+//! The names and generic parameters of the generated items.
+
+use burg_grammar::model::Model;
+use burg_grammar::syntax::{Name, mention};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use quote::{format_ident, quote};
+
+pub(crate) struct Names {
+    pub(crate) burg: TokenTree,
+    pub(crate) visibility: TokenStream,
+    pub(crate) selector: Ident,
+    pub(crate) goal: Ident,
+    pub(crate) value: Ident,
+    /// The operators' type.
+    pub(crate) op: TokenStream,
+    /// By nonterminal.
+    pub(crate) variants: Vec<Ident>,
+    /// The header's generics, which the actions always have.
+    pub(crate) generics: Generics,
+    /// The same if a nonterminal's type or the error's needs them, and else none.
+    pub(crate) of_type: Generics,
+}
+
+#[derive(Clone, Default)]
+pub(crate) struct Generics {
+    /// Each with its bounds and a comma.
+    pub(crate) parameters: TokenStream,
+    /// Each without bounds, and a comma.
+    pub(crate) arguments: TokenStream,
+    pub(crate) where_clause: TokenStream,
+    /// A tuple's contents that use every parameter.
+    pub(crate) markers: TokenStream,
+    names: Vec<String>,
+}
+
+/// An item that editors find at the user's name, and that lints know to be generated.
+pub(crate) fn generated(text: &str, at: &Name) -> Ident {
+    let span = Span::call_site().located_at(at.place.spans().0);
+    match &at.ident {
+        Some(ident) if at.text == text => {
+            let mut ident = ident.clone();
+            ident.set_span(span);
+            ident
+        }
+        _ => Ident::new(text, span),
+    }
+}
+
+/// A variable that the user's tokens can neither see nor hide.
+pub(crate) fn local(name: &str) -> Ident {
+    Ident::new(name, Span::mixed_site())
+}
+
+/// The method of the value enum that gives one nonterminal's variant.
+pub(crate) fn accessor(nonterminal: usize) -> Ident {
+    format_ident!("__value_{nonterminal}")
+}
+
+impl Names {
+    /// `None` if the grammar has no name.
+    pub(crate) fn new(burg: TokenTree, model: &Model) -> Option<Self> {
+        let header = model.header();
+        let name = header.name.as_ref()?;
+        let suffixed = |suffix: &str| generated(&format!("{}{suffix}", name.text), name);
+        let op = match (&header.operators, model.operators_layer) {
+            (_, None) => quote!(#burg::ir::Op),
+            (Some(named), _) => named.clone(),
+            (None, _) => TokenTree::from(suffixed("Op")).into(),
+        };
+        let generics = Generics::new(&header.generics, &header.bounds);
+        let types = model.nonterminals.iter().filter_map(|it| it.rust_type.as_ref());
+        let mut types = types.chain(&header.error);
+        let is_generic =
+            types.any(|it| generics.names.iter().any(|name| mention(it, name).is_some()));
+        Some(Self {
+            burg,
+            visibility: header.visibility.clone(),
+            selector: suffixed(""),
+            goal: suffixed("Goal"),
+            value: suffixed("Value"),
+            op,
+            variants: model
+                .nonterminals
+                .iter()
+                .map(|it| generated(&it.variant, &it.name))
+                .collect(),
+            of_type: if is_generic { generics.clone() } else { Generics::default() },
+            generics,
+        })
+    }
+}
+
+impl Generics {
+    fn new(parameters: &[TokenStream], bounds: &[TokenStream]) -> Self {
+        let mut generics = Self { parameters: quote!(#(#parameters,)*), ..Self::default() };
+        if !bounds.is_empty() {
+            generics.where_clause = quote!(where #(#bounds,)*);
+        }
+        for parameter in parameters {
+            let start: Vec<TokenTree> = parameter.clone().into_iter().take(2).collect();
+            let (name, argument, marker) = match &start[..] {
+                [tick @ TokenTree::Punct(_), name] => {
+                    (name, quote!(#tick #name), quote!(&#tick #name (),))
+                }
+                [TokenTree::Ident(word), name] if word == "const" => {
+                    (name, quote!(#name), quote!())
+                }
+                [name, ..] => (name, quote!(#name), quote!(::core::marker::PhantomData<#name>,)),
+                [] => continue,
+            };
+            generics.names.push(name.to_string());
+            generics.arguments.extend(quote!(#argument,));
+            generics.markers.extend(marker);
+        }
+        generics
+    }
+
+    /// Whether these types leave some parameter out.
+    pub(crate) fn outnumber<'a>(
+        &self,
+        types: impl Iterator<Item = &'a TokenStream> + Clone,
+    ) -> bool {
+        self.names.iter().any(|name| types.clone().all(|it| mention(it, name).is_none()))
+    }
+}

@@ -1,0 +1,93 @@
+//! The enum that an `operators` block declares.
+
+use crate::diagnostics::error;
+use crate::names::{Names, generated};
+use burg_grammar::model::Model;
+use proc_macro2::{Literal, Span, TokenStream, TokenTree};
+use quote::{quote, quote_spanned};
+
+pub(crate) fn emit(model: &Model, names: &Names) -> TokenStream {
+    let Names { burg, op, visibility, selector, .. } = names;
+    let named = model.header().operators.clone();
+    let span = named.clone().into_iter().flatten().last().map(|last| last.span());
+    let variants = model.operators.iter().map(|it| generated(&it.name.text, &it.name));
+    let variants: Vec<_> =
+        if model.operators_layer.is_some() { variants.collect() } else { Vec::new() };
+    match (model.operators_layer, span) {
+        (None, None) => return TokenStream::new(),
+        (None, Some(span)) => {
+            let must_be = quote_spanned!(span=> ::core::marker::PhantomData::<#named>);
+            return quote!(const _: ::core::marker::PhantomData<#op> = #must_be;);
+        }
+        (Some(layer), _) if layer + 1 == model.layers.len() => {}
+        (Some(_), None) => {
+            let message = format!(
+                "the grammar that this extends has its own operators\n\
+                 help: name their type, as in `{selector}<path::to::Op>`"
+            );
+            return error(selector.span(), selector.span(), &message);
+        }
+        (Some(_), Some(_)) => {
+            // The tables are indexed by the base grammar's numbering.
+            let indices = (0..variants.len()).map(Literal::usize_unsuffixed);
+            return quote! {
+                const _: () = ::core::assert!(
+                    #(#op::#variants as usize == #indices &&)* true,
+                    "these are not the operators of the grammar that this extends",
+                );
+            };
+        }
+    }
+    if !matches!(&op.clone().into_iter().collect::<Vec<_>>()[..], [TokenTree::Ident(_)]) {
+        let span = span.unwrap_or_else(Span::call_site);
+        return error(
+            span,
+            span,
+            "an `operators` block declares this enum, so give it a plain name",
+        );
+    }
+    let docs = model.operators.iter().map(|operator| {
+        let sort = |sort: &u16| model.sorts[usize::from(*sort)].as_str();
+        let operands = operator.operands.iter().map(sort).collect::<Vec<_>>().join(", ");
+        let payload =
+            operator.payload.iter().map(|it| format!("[{}]", it.name)).collect::<String>();
+        let result =
+            operator.result.iter().map(|it| format!(" -> {}", sort(it))).collect::<String>();
+        let (own, shape) =
+            (&operator.docs, format!("\n`{}{payload}({operands}){result}`", operator.name.text));
+        quote!(#own #[doc = #shape])
+    });
+    let texts = model.operators.iter().map(|operator| &operator.name.text);
+    let arities = model.operators.iter().map(|it| Literal::u8_unsuffixed(it.operands.len() as u8));
+    let summary = format!("The operators of [`{selector}`].");
+    quote! {
+        #[doc = #summary]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #visibility enum #op { #(#docs #variants,)* }
+
+        impl #op {
+            /// Every operator, in order of declaration.
+            #visibility const ALL: &'static [Self] = &[#(Self::#variants),*];
+
+            /// The operator's name in the grammar.
+            #[must_use]
+            #visibility const fn name(self) -> &'static str {
+                const NAMES: &[&str] = &[#(#texts),*];
+                NAMES[self as usize]
+            }
+        }
+
+        impl #burg::Operator for #op {
+            #[inline]
+            fn index(self) -> usize {
+                self as usize
+            }
+
+            #[inline]
+            fn arity(self) -> usize {
+                const ARITIES: &[u8] = &[#(#arities),*];
+                ARITIES[self as usize] as usize
+            }
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! The selector's type, with its goals, values and verdicts.
+
+use crate::names::{Generics, Names, accessor};
+use crate::tables;
+use burg_grammar::{Grammar, Verdict};
+use proc_macro2::TokenStream;
+use quote::{ToTokens, quote};
+
+pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
+    let Names { burg, visibility, selector, goal, value, op, .. } = names;
+    let Generics { parameters, arguments, where_clause, .. } = &names.of_type;
+    let header = grammar.model.header();
+    let (docs, summary, label) = (&header.attributes.docs, summary(grammar), selector.to_string());
+    let error = header.error.clone().unwrap_or_else(|| quote!(::core::convert::Infallible));
+    let verdict = |verdict: &Verdict| option(verdict.holds());
+    let [dag_optimal, complete, rtg] =
+        [&grammar.dag_optimal, &grammar.complete, &grammar.rtg].map(verdict);
+    let (states, bytes) = (option(grammar.states()), grammar.table_bytes());
+    let (enums, tables) = (enums(grammar, names), tables::emit(grammar, burg));
+    quote! {
+        #docs
+        #[doc = #summary]
+        #visibility struct #selector<#parameters> #where_clause {
+            engine: #burg::tables::Engine,
+            values: #burg::tables::Values<#value<#arguments>>,
+        }
+
+        #enums
+
+        impl<#parameters> #selector<#arguments> #where_clause {
+            /// Whether its covers are the cheapest on every DAG; `None` if that is unproved.
+            #visibility const DAG_OPTIMAL: ::core::option::Option<bool> = #dag_optimal;
+            /// Whether every well-typed input has a cover; `None` if that is unproved.
+            #visibility const COMPLETE: ::core::option::Option<bool> = #complete;
+            /// Whether it meets the RTG criterion; `None` if that does not apply.
+            #visibility const RTG: ::core::option::Option<bool> = #rtg;
+            /// The states of its automaton; `None` if it labels by dynamic programming.
+            #visibility const STATES: ::core::option::Option<usize> = #states;
+            /// The size of its automaton's tables on a 64-bit machine.
+            #visibility const TABLE_BYTES: usize = #bytes;
+
+            /// A selector with empty buffers. Keep it, and later calls will not allocate.
+            #[must_use]
+            #visibility fn new() -> Self {
+                Self {
+                    engine: ::core::default::Default::default(),
+                    values: ::core::default::Default::default(),
+                }
+            }
+        }
+
+        impl<#parameters> ::core::default::Default for #selector<#arguments> #where_clause {
+            fn default() -> Self {
+                Self::new()
+            }
+        }
+
+        impl<#parameters> ::core::fmt::Debug for #selector<#arguments> #where_clause {
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                f.debug_struct(#label).finish_non_exhaustive()
+            }
+        }
+
+        const _: () = {
+            // A constant, so that the hot loops are compiled for these tables in any crate.
+            const __BURG_TABLES: &#burg::tables::Tables<'static> = #tables;
+
+            impl<#parameters> #burg::Selector for #selector<#arguments> #where_clause {
+                type Op = #op;
+                type Goal = #goal;
+                type Value = #value<#arguments>;
+                type Error = #error;
+
+                #[inline(always)]
+                fn tables(&self) -> &#burg::tables::Tables<'_> {
+                    __BURG_TABLES
+                }
+
+                #[inline(always)]
+                fn parts(&mut self) -> (
+                    &#burg::tables::Tables<'_>,
+                    &mut #burg::tables::Engine,
+                    &mut #burg::tables::Values<Self::Value>,
+                ) {
+                    (__BURG_TABLES, &mut self.engine, &mut self.values)
+                }
+
+                #[inline(always)]
+                fn nonterminal(goal: #goal) -> u16 {
+                    goal as u16
+                }
+            }
+        };
+    }
+}
+
+fn option(value: Option<impl ToTokens>) -> TokenStream {
+    value.map_or(
+        quote!(::core::option::Option::None),
+        |it| quote!(::core::option::Option::Some(#it)),
+    )
+}
+
+fn summary(grammar: &Grammar) -> String {
+    let labelling = match grammar.states() {
+        Some(states) => format!("{states} states, {} bytes of tables", grammar.table_bytes()),
+        None => "by dynamic programming".to_owned(),
+    };
+    format!(
+        "\nAn instruction selector of {} rules; its methods are those of `burg::Selector`.\n\n\
+         - DAG-optimal: {}\n- Complete: {}\n- RTG criterion: {}\n- Labelling: {labelling}",
+        grammar.model.rules.len(),
+        grammar.dag_optimal,
+        grammar.complete,
+        grammar.rtg,
+    )
+}
+
+fn enums(grammar: &Grammar, names: &Names) -> TokenStream {
+    let Names { visibility, selector, goal, value, variants, .. } = names;
+    let Generics { parameters, arguments, where_clause, markers, .. } = &names.of_type;
+    let nonterminals = &grammar.model.nonterminals;
+    let docs = nonterminals.iter().map(|nonterminal| {
+        let (own, name) = (&nonterminal.attributes.docs, format!("\n`{}`", nonterminal.name.text));
+        quote!(#own #[doc = #name])
+    });
+    let docs: Vec<_> = docs.collect();
+    let types = nonterminals.iter().map(|it| it.rust_type.clone().unwrap_or_else(|| quote!(())));
+    let types: Vec<_> = types.collect();
+    let unused = names.of_type.outnumber(types.iter()).then(|| {
+        quote!(#[doc(hidden)] __Unused(::core::convert::Infallible, ::core::marker::PhantomData<fn() -> (#markers)>))
+    });
+    let (accessors, labels) =
+        ((0..types.len()).map(accessor), variants.iter().map(ToString::to_string));
+    let about_goals =
+        format!("The nonterminals of [`{selector}`], each of which can be a root's goal.");
+    let about_values = format!("What the actions of [`{selector}`] return, by nonterminal.");
+    quote! {
+        #[doc = #about_goals]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #visibility enum #goal { #(#docs #variants,)* }
+
+        #[doc = #about_values]
+        #visibility enum #value<#parameters> #where_clause { #(#docs #variants(#types),)* #unused }
+
+        impl<#parameters> #value<#arguments> #where_clause {
+            #(
+                #[inline(always)]
+                fn #accessors(&self) -> ::core::option::Option<&(#types)> {
+                    match self {
+                        Self::#variants(value) => ::core::option::Option::Some(value),
+                        _ => ::core::option::Option::None,
+                    }
+                }
+            )*
+        }
+
+        impl<#parameters> ::core::fmt::Debug for #value<#arguments> #where_clause {
+            fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
+                match self {
+                    #(Self::#variants(_) => f.debug_tuple(#labels).finish_non_exhaustive(),)*
+                    _ => ::core::result::Result::Ok(()),
+                }
+            }
+        }
+    }
+}

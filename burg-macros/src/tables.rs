@@ -1,0 +1,108 @@
+//! The tables as Rust. They hold none of the user's tokens, so they are written as text and
+//! lexed once, which is far quicker in an unoptimised macro than quoting each number.
+
+use burg_core::tables::{Automaton, Tables};
+use burg_grammar::{Grammar, Packed};
+use proc_macro2::{TokenStream, TokenTree};
+use quote::quote;
+
+/// The statics so far.
+#[derive(Default)]
+struct Statics(String);
+
+impl Statics {
+    /// Declares an array, and returns the expression for a reference to it.
+    fn array<T>(
+        &mut self,
+        name: &str,
+        of: &str,
+        items: &[T],
+        text: impl Fn(&T) -> String,
+    ) -> String {
+        let elements: Vec<String> = items.iter().map(text).collect();
+        self.0 += &format!("static {name}: [{of}; {}] = [{}];", items.len(), elements.join(","));
+        format!("&{name}")
+    }
+
+    fn numbers<T: std::fmt::Debug>(&mut self, name: &str, of: &str, items: &[T]) -> String {
+        self.0 += &format!("static {name}: [{of}; {}] = {items:?};", items.len());
+        format!("&{name}")
+    }
+}
+
+/// A block whose value is a `&Tables`.
+pub(crate) fn emit(grammar: &Grammar, burg: &TokenTree) -> TokenStream {
+    let mut statics = Statics::default();
+    let value = grammar.with_tables(|tables| write_tables(tables, grammar.packed(), &mut statics));
+    let body: TokenStream = (statics.0 + &value).parse().expect("the tables are valid Rust");
+    quote!({
+        use ::core::option::Option::{None, Some};
+        use #burg::tables::*;
+        #body
+    })
+}
+
+/// Rust's `Debug` for `str` is a valid literal, whatever the user's text holds.
+fn write_tables(tables: &Tables, packed: Option<&Packed>, statics: &mut Statics) -> String {
+    let operators = statics.array("OPERATORS", "OperatorInfo<'_>", tables.operators, |it| {
+        format!("OperatorInfo{{name:{:?},productions:&{:?}}}", it.name, it.productions)
+    });
+    let nonterminals =
+        statics.array("NONTERMINALS", "Nonterminal<'_>", tables.nonterminals, |it| {
+            format!(
+                "Nonterminal{{name:{:?},storage:Storage::{:?},helper:{:?}}}",
+                it.name, it.storage, it.helper
+            )
+        });
+    let rules = statics.array("RULES", "Rule<'_>", tables.rules, |it| {
+        format!(
+            "Rule{{text:{:?},line:{},clobbers:&{:?},placed:{}}}",
+            it.text, it.line, it.clobbers, it.placed
+        )
+    });
+    let productions = statics.array("PRODUCTIONS", "Production<'_>", tables.productions, |it| {
+        format!(
+            "Production{{nonterminal:{},rule:{:?},cost:{},chain:{},judged:{},operands:&{:?},ranges:&{:?}}}",
+            it.nonterminal, it.rule, it.cost, it.chain, it.judged, it.operands, it.ranges
+        )
+    });
+    let chains = statics.numbers("CHAINS", "u16", tables.chains);
+    let automaton = match tables.automaton.as_ref().zip(packed) {
+        Some((automaton, packed)) => {
+            format!("Some({})", write_automaton(automaton, packed, statics))
+        }
+        None => "None".to_owned(),
+    };
+    format!(
+        "&Tables{{operators:{operators},nonterminals:{nonterminals},start:{},rules:{rules},\
+         productions:{productions},chains:{chains},automaton:{automaton}}}",
+        tables.start
+    )
+}
+
+fn write_automaton(automaton: &Automaton, packed: &Packed, statics: &mut Statics) -> String {
+    let offsets = statics.numbers("OFFSETS", "[u8; 2]", &packed.offsets);
+    let entries = statics.numbers("ENTRIES", "u16", &packed.entries);
+    let quick = statics.array("QUICK", "Quick<'_>", &packed.windows, |(first, second)| {
+        format!("Quick::at({offsets},{first},{entries},{second})")
+    });
+    let fields = [
+        ("quick", quick),
+        (
+            "decisions",
+            statics.array("DECISIONS", "Decision", automaton.decisions, |it| {
+                format!("Decision::{it:?}")
+            }),
+        ),
+        ("links", statics.numbers("LINKS", "u16", automaton.links)),
+        ("bounds", statics.numbers("BOUNDS", "i64", automaton.bounds)),
+        ("class_bits", automaton.class_bits.to_string()),
+        ("first_row", statics.numbers("FIRST_ROW", "u16", automaton.first_row)),
+        ("columns", statics.numbers("COLUMNS", "u16", automaton.columns)),
+        ("width", automaton.width.to_string()),
+        ("rows", statics.numbers("ROWS", "u16", automaton.rows)),
+        ("plans", statics.numbers("PLANS", "Plan", automaton.plans)),
+        ("doubtful", statics.numbers("DOUBTFUL", "bool", automaton.doubtful)),
+    ];
+    format!("Automaton{{{}}}", fields.map(|(name, value)| format!("{name}:{value}")).join(","))
+}
