@@ -1,3 +1,83 @@
-//! Benchmarks of backends.
+//! IR to assembly text: nodes a second, the share of each stage, and growth with a function's size.
 
-fn main() {}
+use burg::Graph;
+use burg::ir::Module;
+use burg_backend::{Grammar, Options, Target, compile, compile_in_stages};
+use burg_testkit::programs::{Shape, generate};
+use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
+use std::time::{Duration, Instant};
+
+/// Statements in each function. Every module has the same number in all.
+const SIZES: [usize; 3] = [100, 1000, 10_000];
+
+fn nodes(module: &Module) -> usize {
+    module.functions().map(|(_, function)| function.dag().node_count()).sum()
+}
+
+/// The least nanoseconds a node that each stage took in several runs.
+fn stages<T: Target>(selector: &mut impl Grammar<T>, module: &Module) -> Vec<(&'static str, f64)> {
+    let mut best: Vec<(&str, f64)> = Vec::new();
+    for _ in 0..7 {
+        let (mut totals, mut last) = (Vec::<(&str, f64)>::new(), Instant::now());
+        let mut finished = |stage| {
+            let taken = std::mem::replace(&mut last, Instant::now()).elapsed().as_nanos() as f64;
+            match totals.iter_mut().find(|total| total.0 == stage) {
+                Some(total) => total.1 += taken,
+                None => totals.push((stage, taken)),
+            }
+        };
+        compile_in_stages(selector, module, &Options::default(), &mut finished).unwrap();
+        totals.iter_mut().zip(&best).for_each(|(total, best)| total.1 = total.1.min(best.1));
+        best = totals;
+    }
+    best.into_iter().map(|(stage, total)| (stage, total / nodes(module) as f64)).collect()
+}
+
+fn measure<T: Target>(
+    criterion: &mut Criterion,
+    mut selector: impl Grammar<T>,
+    modules: &[Module],
+) {
+    let mut group = criterion.benchmark_group(format!("backends/{}", T::NAME));
+    group.sample_size(10).sampling_mode(SamplingMode::Flat);
+    for (statements, module) in SIZES.into_iter().zip(modules) {
+        group.throughput(Throughput::Elements(nodes(module) as u64));
+        group.bench_function(BenchmarkId::from_parameter(statements), |bencher| {
+            bencher.iter(|| compile(&mut selector, module, &Options::default()).unwrap());
+        });
+    }
+    group.finish();
+    let mut smaller = None;
+    for module in modules {
+        let stages = stages(&mut selector, module);
+        let total: f64 = stages.iter().map(|stage| stage.1).sum();
+        print!(
+            "{}, {} nodes a function, ns a node:",
+            T::NAME,
+            nodes(module) / (module.functions().count() - 1)
+        );
+        stages.iter().for_each(|(stage, time)| print!(" {stage} {time:.0},"));
+        let growth = smaller
+            .replace(total)
+            .map_or(String::new(), |before| format!(", {:.2}x", total / before));
+        println!(" all {total:.0}{growth}");
+    }
+}
+
+fn main() {
+    let mut criterion = Criterion::default()
+        .warm_up_time(Duration::from_millis(300))
+        .measurement_time(Duration::from_secs(2))
+        .configure_from_args();
+    let modules = SIZES.map(|statements| {
+        let functions = 4 * SIZES[2] / statements;
+        generate(
+            1,
+            &Shape { statements, functions, parameters: 4, variables: 16, ..Shape::bytes() },
+        )
+        .module
+    });
+    measure(&mut criterion, burg_mips::Selector::default(), &modules);
+    measure(&mut criterion, burg_sparc::Selector::default(), &modules);
+    criterion.final_summary();
+}

@@ -4,7 +4,7 @@
 use crate::names::Names;
 use burg_grammar::model::Model;
 use proc_macro2::{Group, TokenStream, TokenTree};
-use quote::{format_ident, quote};
+use quote::{format_ident, quote, quote_spanned};
 
 pub(crate) fn emit(model: &Model, names: &Names, layers: Vec<TokenStream>) -> TokenStream {
     let Some(name) = &model.header().attributes.extensible else { return TokenStream::new() };
@@ -35,7 +35,8 @@ fn anchor_paths(tokens: TokenStream) -> TokenStream {
     while let Some(tree) = tokens.next() {
         match tree {
             TokenTree::Ident(word) if word == "crate" && tokens.peek().is_some() => {
-                anchored.extend(quote!($crate));
+                // With our own span, `$crate` would be the crate that defines `grammar!`.
+                anchored.extend(quote_spanned!(word.span()=> $crate));
             }
             TokenTree::Group(group) => {
                 let mut inner = Group::new(group.delimiter(), anchor_paths(group.stream()));

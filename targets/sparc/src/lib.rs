@@ -1,1 +1,41 @@
-//! A SPARC V8 back end written in burg.
+//! A SPARC V8 back end: burg's IR in, assembly that links with C out.
+//!
+//! ```
+//! let module = "burg_ir 1  function next(n: i32) -> i32 { Return(Add(n, 1)) }".parse()?;
+//! assert!(burg_sparc::compile(&module)?.text().contains("add %i0, 1"));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+#![no_std]
+#![forbid(unsafe_code)]
+
+extern crate alloc;
+
+pub mod actions;
+mod grammar;
+mod machine;
+mod opcodes;
+
+pub use burg_backend::{Address, Assembly, Error, Operand, Options, Reg};
+pub use grammar::{Selector, extend};
+pub use machine::{Sparc, TOOLCHAIN};
+pub use opcodes::Opcode;
+
+use burg::ir::{Module, Symbol};
+
+/// The context of the grammar's actions.
+pub type Emitter<'f> = burg_backend::Emitter<'f, Sparc>;
+
+/// Compiles a module to assembly for GNU as.
+pub fn compile(module: &Module) -> Result<Assembly, Error> {
+    compile_with(module, &Options::default())
+}
+
+/// [`compile`], with some methods switched off.
+pub fn compile_with(module: &Module, options: &Options) -> Result<Assembly, Error> {
+    burg_backend::compile::<Sparc>(&mut Selector::default(), module, options)
+}
+
+/// Selects one function's instructions, over virtual registers.
+pub fn select(module: &Module, function: Symbol) -> Result<burg_backend::Code<Opcode>, Error> {
+    burg_backend::select::<Sparc>(&mut Selector::default(), module, function, &Options::default())
+}

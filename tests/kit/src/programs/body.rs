@@ -57,6 +57,11 @@ impl<'a, 'm> Body<'a, 'm> {
     }
 
     pub(super) fn function(&mut self) {
+        let (_, store, step) = self.whole_word();
+        for offset in (0..8).step_by(step) {
+            let value = self.expression(self.word, 0);
+            self.b.store(store, self.b.slot_address(self.slot, offset), value);
+        }
         for _ in 0..self.rng.usize(..=self.shape.variables) {
             let ty = pick(self.rng, &self.shape.types);
             let variable = self.b.variable(ty);
@@ -66,11 +71,6 @@ impl<'a, 'm> Body<'a, 'm> {
             self.variables.push((variable, ty));
         }
         self.variables.push((self.hash, self.word));
-        let (_, store, step) = self.whole_word();
-        for offset in (0..8).step_by(step) {
-            let value = self.expression(self.word, 0);
-            self.b.store(store, self.b.slot_address(self.slot, offset), value);
-        }
         self.statements(self.shape.statements, 0);
         for (variable, _) in self.variables.clone() {
             self.observe(self.b.get(variable));

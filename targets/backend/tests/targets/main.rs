@@ -1,0 +1,101 @@
+//! Runs the code of both targets under qemu, and compares it with the interpreter.
+
+/// Makes a test for each target of each function that takes a [`Machine`].
+macro_rules! on_both_targets {
+    ($($test:ident),* $(,)?) => {$(
+        mod $test {
+            #[test]
+            fn mips() {
+                super::$test(&crate::MIPS);
+            }
+
+            #[test]
+            fn sparc() {
+                super::$test(&crate::SPARC);
+            }
+        }
+    )*};
+}
+
+mod exhaustive;
+mod faults;
+mod limits;
+mod random;
+mod rules;
+mod with_c;
+
+use burg::Selector;
+use burg::ir::{Module, Number};
+use burg_backend::{Assembly, Error, Options, Runner, Statistics, Toolchain};
+use burg_testkit::programs::Program;
+
+struct Machine {
+    name: &'static str,
+    toolchain: Toolchain,
+    gcc: &'static str,
+    compile: fn(&Module, &Options) -> Result<Assembly, Error>,
+    rules: fn() -> Vec<String>,
+    grammar: &'static str,
+}
+
+const MIPS: Machine = Machine {
+    name: "mips",
+    toolchain: burg_mips::TOOLCHAIN,
+    gcc: "mips-linux-gnu-gcc -march=mips32 -mabi=32 -mfp32 -mno-abicalls -G0",
+    compile: burg_mips::compile_with,
+    rules: rules_of::<burg_mips::Selector>,
+    grammar: include_str!("../../../mips/src/grammar.rs"),
+};
+
+const SPARC: Machine = Machine {
+    name: "sparc",
+    toolchain: burg_sparc::TOOLCHAIN,
+    gcc: "sparc64-linux-gnu-gcc -m32 -mcpu=v8",
+    compile: burg_sparc::compile_with,
+    rules: rules_of::<burg_sparc::Selector>,
+    grammar: include_str!("../../../sparc/src/grammar.rs"),
+};
+
+fn rules_of<S: Selector + Default>() -> Vec<String> {
+    S::default().rules().iter().map(|rule| rule.text().into()).collect()
+}
+
+fn parse(text: &str) -> Module {
+    format!("burg_ir 1\n{text}").parse().unwrap_or_else(|error| panic!("{error} in\n{text}"))
+}
+
+/// The module of this text, with calls of its function `f`.
+fn program<const N: usize>(text: &str, arguments: &[[i32; N]]) -> Program {
+    let calls = arguments.iter().map(|given| ("f".into(), given.map(Number::from).into()));
+    Program { module: parse(text), calls: calls.collect() }
+}
+
+impl Machine {
+    fn statistics(&self, module: &Module, options: &Options) -> Statistics {
+        (self.compile)(module, options).unwrap().statistics().clone()
+    }
+
+    /// Asserts that the compiled program gives the interpreter's results, and that its covers cost
+    /// what they emitted. Returns the results, and statistics that include the runner's driver.
+    fn check_with(&self, program: &Program, options: &Options) -> (Vec<Vec<Number>>, Statistics) {
+        let mut statistics = Statistics::default();
+        let built = Runner::new(self.toolchain).build(&program.module, &program.calls, |module| {
+            (self.compile)(module, options)
+                .inspect(|assembly| statistics = assembly.statistics().clone())
+        });
+        let outcome =
+            built.and_then(|executable| executable.run()).unwrap_or_else(|error| panic!("{error}"));
+        assert!(!outcome.trapped, "{:?} trapped", program.calls[outcome.results.len()]);
+        for ((call, found), expected) in
+            program.calls.iter().zip(&outcome.results).zip(program.interpret())
+        {
+            assert_eq!(*found, expected, "{call:?} on {}", self.name);
+        }
+        assert_eq!(statistics.cover_cost, statistics.selected);
+        (outcome.results, statistics)
+    }
+
+    fn check(&self, program: &Program) -> Vec<Vec<Number>> {
+        self.check_with(program, &Options::default()).0
+    }
+}
