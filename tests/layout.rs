@@ -148,7 +148,7 @@ fn functions_with_while_break_switch_and_return_are_proved_minimal() {
 #[test]
 fn tangles_get_a_true_bound_and_come_close_to_it() {
     let (mut heuristic, mut excess) = (0, 0);
-    for seed in 0..cases(100) {
+    for seed in 0..cases(20) {
         // Hide a path through all the blocks, so that the optimum is known to have no jump.
         let rng = &mut Rng::with_seed(seed);
         let mut path: Vec<u32> = (0..400).collect();

@@ -8,3 +8,11 @@ pub mod programs;
 pub fn cases(default: u64) -> u64 {
     std::env::var("BURG_CASES").map_or(default, |n| n.parse().expect("BURG_CASES is a number"))
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/layout.md")]
+mod layout_manual {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/registers.md")]
+mod registers_manual {}
