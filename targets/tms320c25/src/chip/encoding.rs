@@ -3,6 +3,7 @@
 use super::{Branch, Instruction, Long, Memory, Operand, PAGE, Plain, Shifted, Short, Update};
 
 const LAR: u16 = 0x3000;
+const SAR: u16 = 0x7000;
 const LRLK: u16 = 0xD000;
 const BLKP: u16 = 0xFC00;
 const NEXT_REGISTER: u16 = 8;
@@ -37,6 +38,7 @@ impl Instruction<u16> {
             Self::Long(op, k, shift) => [op as u16 | field(shift), k],
             Self::Branch(op, to) => [op as u16, to],
             Self::Lar(register, m) => [LAR | field(register) | m.encode(), 0],
+            Self::Sar(register, m) => [SAR | field(register) | m.encode(), 0],
             Self::Lrlk(register, k) => [LRLK | field(register), k],
             Self::Blkp(from, m) => [BLKP | m.encode(), from],
         };
@@ -73,6 +75,9 @@ impl Instruction<u16> {
         }
         if without(0x7FF) == LAR {
             return Some(Self::Lar(field, m));
+        }
+        if without(0x7FF) == SAR {
+            return Some(Self::Sar(field & 7, m));
         }
         (without(0xFF) == BLKP).then_some(Self::Blkp(next, m))
     }

@@ -94,6 +94,8 @@ pub(crate) enum Instruction<V> {
     Branch(Branch, V),
     /// Loads an auxiliary register from memory.
     Lar(u8, Operand<V>),
+    /// Stores an auxiliary register.
+    Sar(u8, Operand<V>),
     /// Loads an auxiliary register with a constant.
     Lrlk(u8, V),
     /// Copies a word from program memory; when repeated, successive words.
@@ -112,9 +114,8 @@ impl<V: Copy> Instruction<V> {
     /// The data word that it names.
     pub(crate) fn operand_mut(&mut self) -> Option<&mut Operand<V>> {
         match self {
-            Self::Memory(_, m) | Self::Shifted(_, m, _) | Self::Lar(_, m) | Self::Blkp(_, m) => {
-                Some(m)
-            }
+            Self::Memory(_, m) | Self::Shifted(_, m, _) | Self::Blkp(_, m) => Some(m),
+            Self::Lar(_, m) | Self::Sar(_, m) => Some(m),
             _ => None,
         }
     }
@@ -122,16 +123,6 @@ impl<V: Copy> Instruction<V> {
     /// The data word that it names.
     pub(crate) fn operand(mut self) -> Option<Operand<V>> {
         self.operand_mut().copied()
-    }
-
-    /// The data word that it writes.
-    pub(crate) fn written(self) -> Option<Operand<V>> {
-        match self {
-            Self::Memory(Memory::Spl, m)
-            | Self::Shifted(Shifted::Sach | Shifted::Sacl, m, _)
-            | Self::Blkp(_, m) => Some(m),
-            _ => None,
-        }
     }
 
     /// The same instruction with other addresses and long constants.
@@ -148,6 +139,7 @@ impl<V: Copy> Instruction<V> {
             Self::Long(op, k, shift) => Instruction::Long(op, convert(k), shift),
             Self::Branch(op, to) => Instruction::Branch(op, convert(to)),
             Self::Lar(register, m) => Instruction::Lar(register, operand(m)),
+            Self::Sar(register, m) => Instruction::Sar(register, operand(m)),
             Self::Lrlk(register, k) => Instruction::Lrlk(register, convert(k)),
             Self::Blkp(from, m) => Instruction::Blkp(convert(from), operand(m)),
         }

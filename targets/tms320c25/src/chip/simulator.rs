@@ -25,8 +25,8 @@ pub(crate) struct Simulator {
     pub(crate) ar: [u16; 8],
     pub(crate) cycles: u64,
     arp: u8,
-    page: u16,
-    sign_extends: bool,
+    pub(crate) page: u16,
+    pub(crate) sign_extends: bool,
     saturates: bool,
     product_mode: i16,
     stack: [u16; STACK_DEPTH],
@@ -94,6 +94,7 @@ impl Simulator {
             Instruction::Long(op, k, shift) => self.long(op, k, shift),
             Instruction::Branch(op, to) => self.branch(op, to),
             Instruction::Lar(register, m) => self.ar[usize::from(register)] = *self.word(m),
+            Instruction::Sar(register, m) => *self.word(m) = self.ar[usize::from(register)],
             Instruction::Lrlk(register, k) => self.ar[usize::from(register)] = k,
             Instruction::Blkp(from, m) => {
                 let from = usize::from(from.wrapping_add(round));

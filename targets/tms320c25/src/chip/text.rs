@@ -48,6 +48,7 @@ impl<V: fmt::Display> fmt::Display for Instruction<V> {
             Self::Long(op, k, shift) => (mnemonic(op), Operand::Direct(k).fields(Some(*shift))),
             Self::Branch(op, to) => (mnemonic(op), vec![format!("{to}")]),
             Self::Lar(to, m) => ("LAR".into(), [vec![register(*to)], m.fields(None)].concat()),
+            Self::Sar(from, m) => ("SAR".into(), [vec![register(*from)], m.fields(None)].concat()),
             Self::Lrlk(to, k) => ("LRLK".into(), vec![register(*to), format!("{k}")]),
             Self::Blkp(from, m) => {
                 ("BLKP".into(), [vec![format!("{from}")], m.fields(None)].concat())

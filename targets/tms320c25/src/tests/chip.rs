@@ -121,6 +121,7 @@ fn push_random(rng: &mut Rng, code: &mut Code) {
             Instruction::Long(Long::Lalk, rng.u16(0x2F0..0x310), 0),
             Instruction::Shifted(Shifted::Sacl, Operand::Direct(5), 0),
             Instruction::Lar(rng.u8(1..8), Operand::Direct(5)),
+            Instruction::Sar(rng.u8(..8), m),
         ],
     });
 }

@@ -3,6 +3,8 @@
 use std::{fs, ops::Range, path::Path, process::Command, string::String, vec::Vec};
 
 const BOARD: &str = "mlanding";
+/// The size of that board's program memory.
+pub(super) const PROGRAM_WORDS: usize = 1024;
 
 /// A program that ends in a branch to itself.
 pub(super) struct Job {

@@ -2,3 +2,5 @@
 
 mod chip;
 mod mame;
+mod pointers;
+mod programs;

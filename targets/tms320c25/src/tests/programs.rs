@@ -1,0 +1,141 @@
+//! Compiled programs against the interpreter, on the simulator and on MAME.
+
+use super::{mame, pointers};
+use crate::code::Label;
+use crate::compile::compile_with;
+use crate::rules::C25;
+use crate::{Machine, compile};
+use burg::Selector;
+use burg::ir::{Block, Datum, Interpreter, Memory, Module, Number, Op, Signature, Type};
+use burg_testkit::cases;
+use burg_testkit::programs::{Program, Shape, generate};
+use fastrand::Rng;
+use std::{collections::BTreeSet, vec::Vec};
+
+fn random_program(seed: u64) -> Program {
+    if seed.is_multiple_of(2) { generate(seed, &Shape::words()) } else { pointers::generate(seed) }
+}
+
+fn word(number: &Number) -> i16 {
+    let Number::I16(word) = *number else { panic!("{number:?} is not a word") };
+    word
+}
+
+/// The interpreter's data, except where it holds addresses, which differ between the two.
+fn plain_data<'m>(module: &'m Module, interpreter: &Interpreter) -> Vec<(&'m str, Vec<i16>)> {
+    let is_address = |datum: &Datum| matches!(datum, Datum::Address(_));
+    let plain = module.data().filter(|(_, data)| !data.contents.iter().any(is_address));
+    let words = |name| {
+        let pairs = interpreter.data(name).unwrap().chunks(2);
+        (name, pairs.map(|pair| i16::from_be_bytes([pair[0], pair[1]])).collect())
+    };
+    plain.map(|(symbol, _)| words(module.name(symbol))).collect()
+}
+
+/// Checks every result and all data, and returns the addresses of the instructions that ran.
+fn check(source: &Program, compiled: &crate::Program, seed: u64) -> BTreeSet<u16> {
+    let (mut interpreter, mut machine) = (Interpreter::new(&source.module), Machine::new(compiled));
+    let mut visited = BTreeSet::new();
+    for (name, arguments) in &source.calls {
+        let expected = interpreter.call(name, arguments).unwrap();
+        let arguments: Vec<_> = arguments.iter().map(word).collect();
+        let found = machine.trace(name, &arguments, |at| _ = visited.insert(at));
+        let (found, module) = (found.map(|outcome| outcome.result), &source.module);
+        assert_eq!(found, Ok(expected.first().map(word)), "seed {seed}\n{module}\n{compiled}");
+    }
+    for (name, expected) in plain_data(&source.module, &interpreter) {
+        assert!(machine.data(name) == Some(expected), "seed {seed}\n{}\n{compiled}", source.module);
+    }
+    visited
+}
+
+#[test]
+fn random_programs_give_the_interpreters_results() {
+    for seed in 0..cases(600) {
+        let source = random_program(seed);
+        check(&source, &compile(&source.module).unwrap(), seed);
+    }
+}
+
+/// Switches a few rules off in each program, so that the rules which they hide run too.
+#[test]
+fn every_rule_runs_and_is_right_without_the_others() {
+    let selector = C25::default();
+    let mut idle: BTreeSet<usize> = (0..selector.rules().len()).collect();
+    for seed in 0..cases(400).max(400) {
+        let (source, mut rng) = (random_program(seed), Rng::with_seed(seed));
+        let mut off: Vec<usize> = (0..6).map(|_| rng.usize(..selector.rules().len())).collect();
+        let (compiled, uses) = loop {
+            let mut uses = Vec::new();
+            let compiled = compile_with(&source.module, |cover, asm| {
+                let cover = cover.restrict(|rule| !off.contains(&rule), asm)?.schedule(asm)?;
+                let mut block = Block(0);
+                for (node, rule) in cover.steps() {
+                    block.0 += u32::from(node > asm.function.terminator(block));
+                    uses.push((Label::Local(asm.symbol, block.0), rule));
+                }
+                Ok(cover)
+            });
+            match compiled {
+                Ok(compiled) => break (compiled, uses),
+                Err(error) => assert!(off.pop().is_some(), "seed {seed}: {error}"),
+            }
+        };
+        let visited = check(&source, &compiled, seed);
+        for (_, rule) in uses.iter().filter(|(block, _)| visited.contains(&compiled.labels[block]))
+        {
+            idle.remove(rule);
+        }
+    }
+    let idle: Vec<_> = idle.iter().map(|&rule| selector.rules()[rule].text()).collect();
+    // A program that traps has no result to compare, so that rule has a test of its own.
+    assert!(matches!(idle[..], [trap] if trap.contains("Trap")), "never run: {idle:#?}");
+}
+
+/// Adds a `main` that makes the calls and keeps their results in data.
+fn with_main(Program { mut module, calls }: Program) -> Module {
+    let results = module.declare_data("results", Memory::Words).unwrap();
+    module.define_data(results, 1, [Datum::Zeros(calls.len() as u32)]).unwrap();
+    let main = module.declare_function("main", Signature::default()).unwrap();
+    let b = module.define_function(main);
+    for (position, (name, arguments)) in (0..).zip(&calls) {
+        let (callee, result) = (b.module().symbol(name).unwrap(), b.variable(Type::I16));
+        let count = b.module().function(name).unwrap().signature().results.len();
+        let arguments: Vec<_> = arguments.iter().map(|&argument| b.constant(argument)).collect();
+        b.call(callee, &arguments, &[result][..count]);
+        b.store(Op::StoreWord, b.symbol_address(results, position), b.get(result));
+    }
+    b.ret(&[]);
+    b.finish().unwrap();
+    module
+}
+
+#[test]
+#[ignore = "needs MAME"]
+fn mame_gives_the_interpreters_results_from_a_reset() {
+    let small = Shape { functions: 2, statements: 8, ..Shape::words() };
+    let compiled = (0..).map(|seed: u64| {
+        let even = seed.is_multiple_of(2);
+        let module =
+            with_main(if even { generate(seed, &small) } else { pointers::generate(seed) });
+        (seed, compile(&module).unwrap(), module)
+    });
+    let fitting = compiled.filter(|(_, program, _)| program.words().len() <= mame::PROGRAM_WORDS);
+    let sample: Vec<_> = fitting.take(cases(200) as usize).collect();
+    let jobs = sample.iter().map(|(_, program, _)| mame::Job {
+        words: program.words().into(),
+        stop: program.labels[&Label::Halt],
+        data: 0x200..program.data.values().map(|range| range.end as u16).max().unwrap(),
+    });
+    let jobs: Vec<_> = jobs.collect();
+    for ((seed, program, module), state) in sample.iter().zip(mame::run(&jobs)) {
+        assert_eq!(state.pc, program.labels[&Label::Halt], "seed {seed}\n{program}");
+        let mut interpreter = Interpreter::new(module);
+        interpreter.call("main", &[]).unwrap();
+        for (name, expected) in plain_data(module, &interpreter) {
+            let start = program.data[&module.symbol(name).unwrap()].start - 0x200;
+            let found = state.data[start..][..expected.len()].iter().map(|&word| word as i16);
+            assert!(found.eq(expected), "{name} of seed {seed}\n{module}\n{program}");
+        }
+    }
+}
