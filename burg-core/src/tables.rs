@@ -21,15 +21,24 @@ pub struct Tables<'a> {
     pub productions: &'a [Production<'a>],
     /// The productions that are chain rules.
     pub chains: &'a [u16],
+    /// By rule, the smallest tree that uses it, in postfix order; empty if none is known.
+    pub samples: &'a [&'a [SampleNode]],
     /// Without one, labelling is by dynamic programming.
     pub automaton: Option<Automaton<'a>>,
 }
+
+/// An operator, and the least and the greatest payload that it may have.
+pub type SampleNode = (u16, i64, i64);
 
 /// One operator.
 #[derive(Clone, Copy, Debug)]
 pub struct OperatorInfo<'a> {
     /// Its name.
     pub name: &'a str,
+    /// How many operands it has.
+    pub arity: u8,
+    /// Whether it has a payload that is an integer.
+    pub integer: bool,
     /// The productions that have it at their root.
     pub productions: &'a [u16],
 }

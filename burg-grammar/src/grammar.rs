@@ -1,7 +1,7 @@
 //! The pipeline from syntax to tables and verdicts.
 
 use crate::analysis::{Analysis, Possible};
-use crate::automaton::{Automaton, Example};
+use crate::automaton::Automaton;
 use crate::check::{self, Fallback};
 use crate::compile::{Compiled, Packed};
 use crate::dynamic::Dynamic;
@@ -69,8 +69,6 @@ pub struct Grammar {
     pub is_well_formed: bool,
     pub(crate) normal: Normal,
     pub(crate) compiled: Compiled,
-    /// By rule, the smallest tree on which it is chosen. Empty without an automaton.
-    pub(crate) samples: Vec<Option<Example>>,
 }
 
 impl Grammar {
@@ -91,7 +89,6 @@ impl Grammar {
             dag_optimal: unproved.clone(),
             rtg: unproved,
             conflicts: Vec::new(),
-            samples: Vec::new(),
         };
         grammar.drop_allowed();
         grammar.is_well_formed = !grammar.has_errors();
@@ -121,7 +118,7 @@ impl Grammar {
         self.compiled.packed =
             Some(Packed::new(normal, &automaton, &doubtful).ok_or(Fallback::TablesTooLarge)?);
         self.complete = check::completeness(model, normal, &automaton, diagnostics);
-        self.samples = check::samples(model, normal, &automaton, &mut possible);
+        self.compiled.samples = check::samples(model, normal, &automaton, &mut possible, true);
         excused.extend(proof.iter().flat_map(|proof| proof.rivals(normal, &automaton)));
         diagnostics.extend(check::never_chosen(model, normal, &automaton, &mut possible, &excused));
         self.dag_optimal = self.judge_proof(&automaton, &mut possible, proof);
@@ -180,7 +177,11 @@ impl Grammar {
             production.judged = production.rule.is_some_and(guard);
         }
         self.complete = match Automaton::new(model, &free, false) {
-            Ok(automaton) => check::completeness(model, &free, &automaton, diagnostics),
+            Ok(automaton) => {
+                let possible = &mut Possible::new(&automaton);
+                self.compiled.samples = check::samples(model, &free, &automaton, possible, false);
+                check::completeness(model, &free, &automaton, diagnostics)
+            }
             Err(failure) => Verdict::Unproved(Fallback::NoAutomaton(failure).reason(model, normal)),
         };
         let verdicts = [

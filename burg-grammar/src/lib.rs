@@ -33,9 +33,11 @@
 mod analysis;
 mod automaton;
 mod check;
+mod classic;
 mod compile;
 mod diagnostic;
 mod dynamic;
+mod forest;
 mod grammar;
 mod limits;
 pub mod model;
@@ -46,6 +48,8 @@ mod read;
 mod rtg;
 pub mod syntax;
 
+pub use classic::import;
+pub use forest::{Forest, Forests};
 pub use compile::Packed;
 pub use diagnostic::{Diagnostic, Lint, Place, nearest};
 pub use dynamic::{Applied, Context, Dynamic, DynamicOp};

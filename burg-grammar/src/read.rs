@@ -2,7 +2,7 @@
 
 use crate::diagnostic::list;
 use crate::syntax::{self, Layer, Syntax};
-use crate::{Diagnostic, Grammar, Place};
+use crate::{Diagnostic, Grammar, Place, classic};
 use burg_core::Operator as _;
 use proc_macro2::TokenStream;
 
@@ -30,17 +30,26 @@ impl Grammar {
     /// Like [`parse`](Self::parse), with options.
     pub fn parse_with(text: &str, options: &Options) -> Self {
         let mut diagnostics = Vec::new();
-        let syntax = match choose(text, options) {
-            Ok(tokens) => Syntax::parse(vec![tokens], &mut diagnostics),
-            Err(error) => Syntax::unreadable(*error, &mut diagnostics),
+        let syntax = if classic::is_classic(text) {
+            classic::read(text, options, &mut diagnostics)
+        } else {
+            match choose(text, options) {
+                Ok(tokens) => Syntax::parse(vec![tokens], &mut diagnostics),
+                Err(error) => Syntax::unreadable(vec![*error], &mut diagnostics),
+            }
         };
         Self::new(syntax, diagnostics)
     }
 
     /// The operator with this name.
     pub fn op(&self, name: &str) -> Option<crate::DynamicOp> {
-        let index = self.model.operators.iter().position(|operator| operator.name.text == name)?;
-        Some(self.model.op(index as u16))
+        self.ops().find(|op| op.0 == name).map(|op| op.1)
+    }
+
+    /// Every operator, with its name.
+    pub fn ops(&self) -> impl Iterator<Item = (&str, crate::DynamicOp)> {
+        let operators = self.model.operators.iter().zip(0..);
+        operators.map(|(operator, index)| (operator.name.text.as_str(), self.model.op(index)))
     }
 
     /// The name of an operator.
@@ -55,8 +64,8 @@ impl Grammar {
 }
 
 impl Syntax {
-    pub(crate) fn unreadable(error: Diagnostic, diagnostics: &mut Vec<Diagnostic>) -> Self {
-        diagnostics.push(error);
+    pub(crate) fn unreadable(errors: Vec<Diagnostic>, diagnostics: &mut Vec<Diagnostic>) -> Self {
+        diagnostics.extend(errors);
         let (layers, operators) = (vec![Layer::default()], Some(Vec::new()));
         Self { layers, operators, lost_declaration: true, ..Self::default() }
     }

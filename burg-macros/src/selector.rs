@@ -7,7 +7,7 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
 pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
-    let Names { burg, visibility, selector, goal, value, op, .. } = names;
+    let Names { burg, visibility, selector, goal, value, op, variants, .. } = names;
     let Generics { parameters, arguments, where_clause, .. } = &names.of_type;
     let header = grammar.model.header();
     let (docs, summary, label) = (&header.attributes.docs, summary(grammar), selector.to_string());
@@ -88,6 +88,15 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
                 #[inline(always)]
                 fn nonterminal(goal: #goal) -> u16 {
                     goal as u16
+                }
+
+                fn goal_at(nonterminal: u16) -> #goal {
+                    const GOALS: &[#goal] = &[#(#goal::#variants),*];
+                    GOALS[nonterminal as usize]
+                }
+
+                fn op_at(&self, index: u16) -> #op {
+                    <#op>::ALL[index as usize]
                 }
             }
         };

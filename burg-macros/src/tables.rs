@@ -1,7 +1,7 @@
 //! The tables as Rust. They hold none of the user's tokens, so they are written as text and
 //! lexed once, which is far quicker in an unoptimised macro than quoting each number.
 
-use burg_core::tables::{Automaton, Tables};
+use burg_core::tables::{Automaton, OperatorInfo, Tables};
 use burg_grammar::{Grammar, Packed};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
@@ -45,7 +45,8 @@ pub(crate) fn emit(grammar: &Grammar, burg: &TokenTree) -> TokenStream {
 /// Rust's `Debug` for `str` is a valid literal, whatever the user's text holds.
 fn write_tables(tables: &Tables, packed: Option<&Packed>, statics: &mut Statics) -> String {
     let operators = statics.array("OPERATORS", "OperatorInfo<'_>", tables.operators, |it| {
-        format!("OperatorInfo{{name:{:?},productions:&{:?}}}", it.name, it.productions)
+        let OperatorInfo { name, arity, integer, productions } = it;
+        format!("OperatorInfo{{name:{name:?},arity:{arity},integer:{integer},productions:&{productions:?}}}")
     });
     let nonterminals =
         statics.array("NONTERMINALS", "Nonterminal<'_>", tables.nonterminals, |it| {
@@ -66,6 +67,7 @@ fn write_tables(tables: &Tables, packed: Option<&Packed>, statics: &mut Statics)
             it.nonterminal, it.rule, it.cost, it.chain, it.judged, it.operands, it.ranges
         )
     });
+    let samples = statics.array("SAMPLES", "&[SampleNode]", tables.samples, |it| format!("&{it:?}"));
     let chains = statics.numbers("CHAINS", "u16", tables.chains);
     let automaton = match tables.automaton.as_ref().zip(packed) {
         Some((automaton, packed)) => {
@@ -75,7 +77,7 @@ fn write_tables(tables: &Tables, packed: Option<&Packed>, statics: &mut Statics)
     };
     format!(
         "&Tables{{operators:{operators},nonterminals:{nonterminals},start:{},rules:{rules},\
-         productions:{productions},chains:{chains},automaton:{automaton}}}",
+         productions:{productions},chains:{chains},samples:{samples},automaton:{automaton}}}",
         tables.start
     )
 }

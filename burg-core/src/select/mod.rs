@@ -2,12 +2,15 @@
 //! (node, nonterminal) *item* once. Every pass is a loop, and reuses the engine's buffers.
 
 mod cover;
+mod coverage;
 pub(crate) mod engine;
 mod error;
 mod exact;
+mod explain;
 pub(crate) mod items;
 mod label;
 pub(crate) mod matches;
+mod sample;
 mod selection;
 mod selector;
 mod sharing;
@@ -16,6 +19,9 @@ pub(crate) mod values;
 mod walk;
 
 pub use cover::{Cover, CoverStep};
+pub use coverage::Coverage;
+pub use explain::{Choice, Contender, Explanation};
+pub use sample::Sample;
 pub use error::{ActionError, CoverError, SelectError};
 pub use selection::{Reduced, Selection};
 pub use selector::{Actions, Root, Selector};

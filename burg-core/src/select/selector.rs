@@ -1,6 +1,7 @@
 //! The interface of every generated selector.
 
-use super::{CoverError, Reduced, SelectError, Selection};
+use super::{CoverError, Reduced, Sample, SelectError, Selection, sample};
+use alloc::vec::Vec;
 use crate::tables::{Engine, Rule, Tables, Values};
 use crate::{Graph, NodeId, Operator};
 
@@ -65,6 +66,18 @@ pub trait Selector: Sized {
         self.tables().rules
     }
 
+    /// Small inputs for testing actions. For each rule there is the smallest tree whose cover uses
+    /// it, and that tree again with each integer payload at the limits of its range.
+    ///
+    /// Guards are tried on a few hundred likely payloads. A rule has no sample if none of those
+    /// gets it chosen; a [`Coverage`](crate::Coverage) of the samples shows which.
+    fn samples<C: ?Sized>(&mut self, context: &C) -> Vec<Sample<Self::Op, Self::Goal>>
+    where
+        Self: Actions<C>,
+    {
+        sample::samples(self, context)
+    }
+
     /// Labels and does no more, so that labelling can be measured.
     #[doc(hidden)]
     fn label<G, C>(&mut self, graph: &G, context: &C) -> Result<(), CoverError>
@@ -86,6 +99,12 @@ pub trait Selector: Sized {
 
     #[doc(hidden)]
     fn nonterminal(goal: Self::Goal) -> u16;
+
+    #[doc(hidden)]
+    fn goal_at(nonterminal: u16) -> Self::Goal;
+
+    #[doc(hidden)]
+    fn op_at(&self, index: u16) -> Self::Op;
 }
 
 /// A selector whose guards and actions take a context of type `C`. `grammar!` implements this.

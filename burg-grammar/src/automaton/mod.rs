@@ -11,7 +11,7 @@ mod groups;
 mod trees;
 
 pub(crate) use divergence::Divergence;
-pub(crate) use trees::{Example, Smallest, Trees};
+pub(crate) use trees::{Example, ExampleNode, Smallest, Trees};
 
 use crate::limits::TooMuchWork;
 
@@ -75,6 +75,8 @@ pub(crate) struct Group {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sample {
     pub(crate) payload: i64,
+    /// The segment around `payload`.
+    pub(crate) span: (i64, i64),
     /// Whether the payload's type has such a value.
     pub(crate) is_possible: bool,
 }

@@ -25,6 +25,8 @@ pub(crate) struct ExampleNode {
     pub(crate) operator: u16,
     /// `None` if any will do.
     pub(crate) payload: Option<i64>,
+    /// The payloads that would do as well.
+    pub(crate) span: (i64, i64),
     pub(crate) operands: Vec<usize>,
     /// The outcomes that it needs from productions' guards.
     pub(crate) guards: Vec<(u16, bool)>,
@@ -83,7 +85,8 @@ impl Automaton {
         let group = &self.groups[transition.group];
         let payload = (!group.bounds.is_empty()).then(|| group.samples[transition.sample].payload);
         let guards = transition.guards.clone();
-        ExampleNode { operator: group.operators[0], payload, operands, guards }
+        let span = group.samples[transition.sample].span;
+ExampleNode { operator: group.operators[0], payload, span, operands, guards }
     }
 }
 

@@ -1,11 +1,11 @@
 //! Where each rule is chosen: nowhere, or first on some small input.
 
 use crate::analysis::Possible;
-use crate::automaton::{Automaton, Example};
+use crate::automaton::{Automaton, Example, ExampleNode};
 use crate::model::Model;
 use crate::normal::Normal;
 use crate::{Diagnostic, Lint};
-use burg_core::tables::Storage;
+use burg_core::tables::{SampleNode, Storage};
 
 /// For each rule, the smallest transition, and its candidate, at which the rule is chosen; or,
 /// with `chosen` false, at which it applies.
@@ -40,15 +40,24 @@ fn example(automaton: &Automaton, possible: &mut Possible, transition: usize) ->
     possible.trees.example(automaton, tree)
 }
 
-/// For each rule, the smallest tree at whose root the selector chooses it.
+/// For each rule, the smallest tree at whose root the selector chooses it, or else could.
 pub(crate) fn samples(
     model: &Model,
     normal: &Normal,
     automaton: &Automaton,
     possible: &mut Possible,
-) -> Vec<Option<Example>> {
-    let uses = first_uses(model, normal, automaton, possible, true);
-    uses.into_iter().map(|first| example(automaton, possible, first?.0)).collect()
+    chosen: bool,
+) -> Vec<Vec<SampleNode>> {
+    let node = |node: ExampleNode| {
+        let (least, most) = model.operators[usize::from(node.operator)].domain().unwrap_or((0, 0));
+        match node.payload {
+            Some(_) => (node.operator, node.span.0, node.span.1),
+            None => (node.operator, least as i64, i64::try_from(most).unwrap_or(i64::MAX)),
+        }
+    };
+    let uses = first_uses(model, normal, automaton, possible, chosen);
+    let trees = uses.into_iter().map(|first| example(automaton, possible, first?.0));
+    trees.map(|tree| tree.unwrap_or_default().0.into_iter().map(node).collect()).collect()
 }
 
 /// `excused` lists rules that are reported otherwise, or that win on some DAG.

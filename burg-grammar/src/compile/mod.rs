@@ -11,18 +11,27 @@ use crate::automaton::Automaton;
 use crate::dynamic::Dynamic;
 use crate::model::Model;
 use crate::normal::{Normal, Production};
-use burg_core::tables::{self, Storage, Tables};
+use burg_core::tables::{self, SampleNode, Storage, Tables};
 
 /// Owns what [`Tables`] borrows.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Compiled {
-    operators: Vec<(String, Vec<u16>)>,
+    operators: Vec<Operator>,
     nonterminals: Vec<(String, Storage, Option<u16>)>,
     start: u16,
     rules: Vec<Rule>,
     pub(crate) productions: Vec<Production>,
     chains: Vec<u16>,
+    pub(crate) samples: Vec<Vec<SampleNode>>,
     pub(crate) packed: Option<Packed>,
+}
+
+#[derive(Clone, Debug)]
+struct Operator {
+    name: String,
+    arity: u8,
+    integer: bool,
+    productions: Vec<u16>,
 }
 
 #[derive(Clone, Debug)]
@@ -44,14 +53,14 @@ impl Packed {
 
 impl Compiled {
     pub(crate) fn new(model: &Model, normal: &Normal, packed: Option<Packed>) -> Self {
-        let names = model.operators.iter().map(|operator| (operator.name.text.clone(), Vec::new()));
+        let names = model.operators.iter().map(|operator| Operator { name: operator.name.text.clone(), arity: operator.operands.len() as u8, integer: operator.domain().is_some(), productions: Vec::new() });
         let (mut operators, mut chains): (Vec<_>, _) = (names.collect(), Vec::new());
         for (id, production) in normal.productions.iter().enumerate() {
             chains.extend(production.is_chain().then_some(id as u16));
             production
                 .operators
                 .iter()
-                .for_each(|&op| operators[usize::from(op)].1.push(id as u16));
+                .for_each(|&op| operators[usize::from(op)].productions.push(id as u16));
         }
         let named = model.nonterminals.iter().map(|it| (it.name.text.clone(), it.storage(), None));
         let helpers = normal.helpers.iter();
@@ -68,14 +77,12 @@ impl Compiled {
             start: model.start,
             rules: rules.collect(),
             productions: normal.productions.clone(),
-            chains,
-            packed,
-        }
+            chains, samples: Vec::new(), packed }
     }
 
     pub(crate) fn with_tables<T>(&self, user: impl FnOnce(&Tables) -> T) -> T {
         let operators = (self.operators.iter())
-            .map(|(name, productions)| tables::OperatorInfo { name, productions });
+            .map(|Operator { name, arity, integer, productions }| tables::OperatorInfo { name, arity: *arity, integer: *integer, productions });
         let nonterminals = (self.nonterminals.iter()).map(|(name, storage, helper)| {
             tables::Nonterminal { name, storage: *storage, helper: *helper }
         });
@@ -102,6 +109,7 @@ impl Compiled {
             rules: &rules.collect::<Vec<_>>(),
             productions: &productions.collect::<Vec<_>>(),
             chains: &self.chains,
+samples: &self.samples.iter().map(Vec::as_slice).collect::<Vec<_>>(),
             automaton: self.packed.as_ref().map(|packed| packed.automaton(&quick)),
         })
     }

@@ -6,6 +6,7 @@ mod pattern;
 mod rules;
 mod sorts;
 
+pub(crate) use declarations::variant_name;
 pub(crate) use operators::integer_domain;
 
 use crate::numbering::Map;

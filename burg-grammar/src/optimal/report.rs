@@ -14,7 +14,7 @@ use crate::numbering::Numbering;
 use crate::syntax::Property;
 use crate::{Diagnostic, Lint};
 use burg_core::tables::Storage;
-use burg_core::{Cover, Dag, NodeId, Selector};
+use burg_core::{Cover, Dag, Explanation, NodeId, Selector};
 use std::cmp::Reverse;
 
 /// How many suggestions are tried, since each takes a proof of its own.
@@ -35,6 +35,8 @@ pub struct Conflict {
     pub chosen: Cover,
     /// The cheapest cover.
     pub best: Cover,
+    /// The same two covers, with their reasons.
+    pub explanations: [Explanation; 2],
     /// The rule that the selector chose for the first goal, and the rule that beats it.
     pub rules: (usize, usize),
     /// The most that one such place can lose; `None` if there is no bound.
@@ -118,12 +120,14 @@ fn run(
     }
     let (dag, root) = (example.dag(model), NodeId(root as u32));
     let mut goals = vec![(root, production.nonterminal)];
-    let (chosen, best) = compiled.with_selector(|selector| {
+    let ((chosen, why_chosen), (best, why_best)) = compiled.with_selector(|selector| {
         let holds = |id, node: NodeId| example.0[node.index()].guards.contains(&(id, true));
         let context: Context = selector.context().with_production_guards(&holds);
         selector.tables().for_each_leaf(&dag, root, rival, &mut |at, goal| goals.push((at, goal)));
-        let selection = selector.cover(&dag, &goals, &context).ok()?;
-        Some((selection.to_cover(), selection.exact(EXACT_BUDGET, &context).to_cover()))
+        let mut selection = selector.cover(&dag, &goals, &context).ok()?;
+        let chosen = (selection.to_cover(), selection.explain(&context));
+        let mut selection = selection.exact(EXACT_BUDGET, &context);
+        Some((chosen, (selection.to_cover(), selection.explain(&context))))
     })?;
     let mut guards = Vec::new();
     for (at, node) in example.0.iter().enumerate() {
@@ -133,12 +137,7 @@ fn run(
     let most_lost = (loss != UNBOUNDED).then_some(loss);
     let (mend, cause, pairs) = (None, rules.0, vec![rules]);
     let conflict = Conflict {
-        dag,
-        goals,
-        guards,
-        chosen,
-        best,
-        rules,
+        dag, goals, guards, chosen, best, explanations: [why_chosen, why_best], rules,
         most_lost,
         mend,
         example,

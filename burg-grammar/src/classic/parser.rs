@@ -1,0 +1,167 @@
+//! One parser for all three dialects, which differ only in what follows a rule's pattern.
+
+use super::scanner::{Scanned, Scanner};
+use super::{File, Rule};
+use crate::syntax::{Form, PatternSyntax};
+use crate::{Diagnostic, Place, limits};
+
+const RULE: &str = "a rule looks like `reg: ADD(reg,reg) = 7 (1);` in burg and iburg, \
+                    and like `reg: ADD(reg,reg) \"add\\n\" 1` in lburg";
+
+/// The file has at least one rule.
+pub(super) fn parse(text: &str) -> Result<File, Vec<Diagnostic>> {
+    let (mut scanner, mut file, mut errors) = (Scanner::new(text), File::default(), Vec::new());
+    declarations(&mut scanner, &mut file).map_err(|error| vec![*error])?;
+    while errors.len() < limits::ERRORS {
+        match rule(&mut scanner) {
+            Ok(None) => break,
+            Ok(Some(rule)) if file.rules.len() == limits::DECLARATIONS => {
+                let message = format!("this passes the limit of {} rules", limits::DECLARATIONS);
+                return Err(vec![Diagnostic::error(rule.place, message)]);
+            }
+            Ok(Some(rule)) => file.rules.push(rule),
+            Err(error) if error.message.contains(FOREIGN) => return Err(vec![*error]),
+            Err(error) => {
+                // The rule may lack only its end, and the error be at the start of the next.
+                if error.place.start().1 > 0 || scanner.clone().name("").is_err() {
+                    scanner.take_line();
+                }
+                errors.push(*error);
+            }
+        }
+    }
+    if errors.is_empty() && file.rules.is_empty() {
+        errors.push(Diagnostic::error(scanner.place(0), "this file has no rules").help(RULE));
+    }
+    if errors.is_empty() { Ok(file) } else { Err(errors) }
+}
+
+const FOREIGN: &str = "a dialect that burg does not read";
+
+fn foreign(place: Place, feature: &str, dialect: &str) -> Box<Diagnostic> {
+    let message = format!("{feature} belongs to {dialect}, {FOREIGN}");
+    Diagnostic::error(place, message).help("burg reads the files of burg, iburg and lburg").into()
+}
+
+fn declarations(scanner: &mut Scanner, file: &mut File) -> Scanned<()> {
+    while !scanner.eat("%%")? {
+        let place = scanner.place(1);
+        if !scanner.eat("%")? {
+            return Err(scanner.expected("`%term`, `%start`, or `%%` before the rules"));
+        }
+        let word = scanner.word()?;
+        let (place, feature) = (place.to(scanner.place(0)), format!("`%{word}`"));
+        match word {
+            "term" => terms(scanner, file)?,
+            "start" if file.start.is_some() => {
+                return Err(Diagnostic::error(place, "a grammar has one `%start`").into());
+            }
+            "start" => file.start = Some(scanner.name("the start nonterminal")?),
+            // It only names nonterminals for burg's diagnostics.
+            "gram" => drop(scanner.take_while(|character| character != '%')),
+            "declare" => return Err(foreign(place, &feature, "OLIVE")),
+            "termprefix" => return Err(foreign(place, &feature, "monoburg or ML-Burg")),
+            "ruleprefix" | "sig" | "name" => return Err(foreign(place, &feature, "ML-Burg")),
+            _ => return Err(foreign(place, &feature, "another generator")),
+        }
+    }
+    Ok(())
+}
+
+/// The terms' numbers are ignored: operators go by their names.
+fn terms(scanner: &mut Scanner, file: &mut File) -> Scanned<()> {
+    loop {
+        while scanner.eat(",")? || scanner.eat(";")? {}
+        if scanner.rest.starts_with('|') {
+            return Err(foreign(scanner.place(1), "`|` between terms", "ML-Burg"));
+        }
+        if scanner.rest.is_empty() || scanner.rest.starts_with('%') {
+            return Ok(());
+        }
+        file.terms.push(scanner.name("a term, or `%%` before the rules")?);
+        if scanner.eat("=")? {
+            scanner.eat("-")?;
+            scanner.skip_space()?;
+            let number = if scanner.rest.starts_with('\'') { scanner.quoted('\'') } else { scanner.word() };
+            if number?.is_empty() {
+                return Err(scanner.expected("the term's number"));
+            }
+        }
+    }
+}
+
+fn rule(scanner: &mut Scanner) -> Scanned<Option<Rule>> {
+    while scanner.eat(";")? {}
+    if scanner.rest.is_empty() || scanner.rest.starts_with("%%") {
+        return Ok(None);
+    }
+    let with_help = |error: Box<Diagnostic>| Box::new(error.help(RULE));
+    let nonterminal = scanner.name("a rule").map_err(with_help)?;
+    if !scanner.eat(":")? {
+        return Err(with_help(scanner.expected("`:` after the nonterminal")));
+    }
+    let pattern = pattern(scanner, 1, &mut 0)?;
+    let place = nonterminal.place.to(pattern.place);
+    scanner.skip_space()?;
+    let (tag, cost) = if scanner.rest.starts_with('"') {
+        let template = scanner.quoted('"')?.to_owned();
+        (template, scanner.expression(false)?.trim_end_matches(';').trim_end().to_owned())
+    } else {
+        numbered(scanner)?
+    };
+    let is_number = cost.bytes().all(|digit| digit.is_ascii_digit());
+    let cost = match cost.parse() {
+        _ if cost.is_empty() => Ok(0),
+        Ok(cost) => Ok(cost),
+        Err(_) if is_number => {
+            let message = format!("this rule's cost passes the limit of {}", u32::MAX);
+            return Err(Diagnostic::error(place, message).into());
+        }
+        Err(_) => Err(cost),
+    };
+    Ok(Some(Rule { nonterminal, pattern, place, cost, tag }))
+}
+
+/// `= NUMBER (COST, ..);`. Of burg's cost vectors only the first element counts, as by default there.
+fn numbered(scanner: &mut Scanner) -> Scanned<(String, String)> {
+    let number = if scanner.eat("=")? { format!("= {}", scanner.word()?) } else { String::new() };
+    let mut cost = String::new();
+    if scanner.eat("(")? {
+        cost = scanner.expression(true)?;
+        if !scanner.eat(")")? {
+            return Err(scanner.expected("`)` after the cost"));
+        }
+        if !cost.contains('(') {
+            cost = cost.split(',').next().unwrap_or_default().trim().to_owned();
+        }
+    }
+    if scanner.eat(";")? {
+        Ok((number, cost))
+    } else if scanner.rest.starts_with('{') {
+        Err(foreign(scanner.place(1), "an action in braces", "monoburg or OLIVE"))
+    } else {
+        Err(scanner.expected("`;` to end the rule").help(RULE).into())
+    }
+}
+
+fn pattern(scanner: &mut Scanner, depth: usize, size: &mut usize) -> Scanned<PatternSyntax> {
+    let name = scanner.name("a term or a nonterminal")?;
+    *size += 1;
+    if let Some(error) = PatternSyntax::past_limits(name.place, depth, *size) {
+        return Err(error.into());
+    }
+    let (mut place, mut operands, mut ahead) = (name.place, None, scanner.clone());
+    // A cost can follow a leaf directly, as in `reg: CONST (1);`.
+    if ahead.eat("(")? && !ahead.word()?.starts_with(|first: char| first.is_ascii_digit()) {
+        scanner.eat("(")?;
+        let operands = operands.insert(vec![pattern(scanner, depth + 1, size)?]);
+        while !scanner.eat(")")? {
+            if !scanner.eat(",")? {
+                return Err(scanner.expected("`,` or `)`"));
+            }
+            operands.push(pattern(scanner, depth + 1, size)?);
+        }
+        place = place.to(scanner.place(0));
+    }
+    Ok(PatternSyntax { binding: None, place, form: Form::Names(vec![name], operands) })
+}

@@ -1,0 +1,136 @@
+//! Stepping through a burg file, past comments and embedded C.
+
+use crate::syntax::Name;
+use crate::{Diagnostic, Place};
+
+pub(super) type Scanned<T> = Result<T, Box<Diagnostic>>;
+
+#[derive(Clone)]
+pub(super) struct Scanner<'a> {
+    pub(super) rest: &'a str,
+    line: usize,
+    column: usize,
+}
+
+impl<'a> Scanner<'a> {
+    pub(super) fn new(text: &'a str) -> Self {
+        Self { rest: text.strip_prefix('\u{feff}').unwrap_or(text), line: 1, column: 0 }
+    }
+
+    pub(super) fn place(&self, length: usize) -> Place {
+        Place::Text { line: self.line, column: self.column, length }
+    }
+
+    pub(super) fn take(&mut self, bytes: usize) -> &'a str {
+        let (taken, rest) = self.rest.split_at(bytes);
+        for character in taken.chars() {
+            (self.line, self.column) =
+                if character == '\n' { (self.line + 1, 0) } else { (self.line, self.column + 1) };
+        }
+        self.rest = rest;
+        taken
+    }
+
+    pub(super) fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
+        self.take(self.rest.find(|character| !wanted(character)).unwrap_or(self.rest.len()))
+    }
+
+    pub(super) fn take_line(&mut self) -> &'a str {
+        self.take_while(|character| character != '\n')
+    }
+
+    /// Steps over a comment or a `%{ .. %}`, and says whether there was one.
+    fn skip_comment(&mut self) -> Scanned<bool> {
+        let (open, close) = match self.rest.as_bytes() {
+            [b'#', ..] | [b'/', b'/', ..] => return Ok(!self.take_line().is_empty()),
+            [b'/', b'*', ..] => ("/*", "*/"),
+            [b'%', b'{', ..] => ("%{", "%}"),
+            _ => return Ok(false),
+        };
+        // C can have `%}` in a string, so it must start or end its line.
+        let ends = |&(at, _): &(usize, &str)| {
+            let (before, after) = (&self.rest[..at + 2], &self.rest[at + 4..]);
+            let after = after.trim_start_matches([' ', '\t', '\r']);
+            open == "/*"
+                || before.trim_end_matches([' ', '\t']).ends_with('\n')
+                || after.is_empty()
+                || after.starts_with('\n')
+        };
+        let Some((at, _)) = self.rest[2..].match_indices(close).find(ends) else {
+            let error = Diagnostic::error(self.place(2), format!("this `{open}` has no `{close}`"));
+            self.take(self.rest.len());
+            return Err(error.into());
+        };
+        self.take(at + 4);
+        Ok(true)
+    }
+
+    pub(super) fn skip_space(&mut self) -> Scanned<()> {
+        loop {
+            // Ctrl-Z ends files that come from DOS.
+            self.take_while(|character| character.is_whitespace() || character == '\u{1a}');
+            if !self.skip_comment()? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// The text up to the end of the line, or up to an unmatched `)`, without comments.
+    pub(super) fn expression(&mut self, is_bracketed: bool) -> Scanned<String> {
+        let (mut text, mut depth) = (String::new(), 0_usize);
+        while let Some(next) = self.rest.chars().next() {
+            match next {
+                '\n' if !is_bracketed => break,
+                ')' if is_bracketed && depth == 0 => break,
+                ';' if is_bracketed => break,
+                '/' | '#' if self.skip_comment()? => continue,
+                '(' => depth += 1,
+                ')' => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+            text.push_str(self.take(next.len_utf8()));
+        }
+        Ok(text.trim().to_owned())
+    }
+
+    pub(super) fn eat(&mut self, text: &str) -> Scanned<bool> {
+        self.skip_space()?;
+        let found = self.rest.starts_with(text);
+        self.take(if found { text.len() } else { 0 });
+        Ok(found)
+    }
+
+    pub(super) fn word(&mut self) -> Scanned<&'a str> {
+        self.skip_space()?;
+        Ok(self.take_while(|character| character.is_ascii_alphanumeric() || character == '_'))
+    }
+
+    pub(super) fn name(&mut self, what: &str) -> Scanned<Name> {
+        self.skip_space()?;
+        if !self.rest.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_') {
+            return Err(self.expected(what));
+        }
+        let (line, column, text) = (self.line, self.column, self.word()?.to_owned());
+        Ok(Name { place: Place::Text { line, column, length: text.len() }, text, ident: None })
+    }
+
+    /// A string or a character in its quotes, which must end on its line.
+    pub(super) fn quoted(&mut self, quote: char) -> Scanned<&'a str> {
+        let mut is_escaped = true;
+        for (at, character) in self.rest.char_indices().take_while(|it| it.1 != '\n') {
+            if character == quote && !is_escaped {
+                return Ok(self.take(at + 1));
+            }
+            is_escaped = character == '\\' && !is_escaped;
+        }
+        Err(Diagnostic::error(self.place(1), format!("this `{quote}` is not closed on its line")).into())
+    }
+
+    pub(super) fn expected(&self, what: &str) -> Box<Diagnostic> {
+        let found = match self.rest.chars().next() {
+            Some(next) => format!("`{}`", next.escape_debug()),
+            None => "the end of the file".to_owned(),
+        };
+        Diagnostic::error(self.place(1), format!("expected {what}, found {found}")).into()
+    }
+}
