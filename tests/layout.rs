@@ -285,7 +285,7 @@ fn an_entry_in_the_middle_can_save_a_jump() {
 #[test]
 fn large_graphs_need_no_deep_stack() {
     let run = || {
-        for (name, graph) in flow::large_graphs(cases(30_000) as usize) {
+        for (name, graph) in flow::large_graphs(30_000) {
             assert!(lay_out(&graph, Entry::First(0)).is_minimal(), "{name}");
         }
     };

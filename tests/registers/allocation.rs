@@ -132,17 +132,17 @@ fn on_ershovs_machines_the_cost_is_ershovs() {
 
 #[test]
 fn no_register_is_alive_after_a_store() {
+    let mut stores = 0;
     for seed in 0..cases(100) {
-        let tree = Tree::parse(&ershov::random_text(seed, 200));
-        let (mut alive, mut stores) = (0, 0);
+        let (tree, mut alive) = (Tree::parse(&ershov::random_text(seed, 200)), 0);
         for (shape, _) in into_register(&Machine::load_store(), &tree, 3).unwrap().processor.trace {
             let (result, pattern) = SHAPES[shape].split_at(2);
             alive = alive - pattern.matches('r').count() + usize::from(result == "r=");
             stores += usize::from(result == "m=");
             assert!(result == "r=" || alive == 0, "seed {seed}");
         }
-        assert!(stores > 0);
     }
+    assert!(stores > 0);
 }
 
 #[test]

@@ -4,14 +4,16 @@
 //! unmarked nonterminals, such as addressing modes. So for those we keep every useful *way* to
 //! derive them, with the register operands that it leaves for the instruction to order.
 
+mod unmarked;
+
 use super::RegisterError;
 use super::assignment::{Assignment, INFINITE, Operands};
-use super::error::MAX_WAYS;
 use super::forest::Forest;
 use crate::select::matches::{Match, Matches};
 use crate::tables::{Storage, Tables};
 use alloc::vec::Vec;
 use core::ops::Range;
+use unmarked::Prefixes;
 
 /// The way of a value that another tree has left in memory.
 pub(super) const ALREADY_STORED: u32 = u32::MAX;
@@ -61,19 +63,6 @@ pub(super) struct Costs {
     /// The ways to derive the first operands of a production, without it and with one more.
     prefixes: [Prefixes; 2],
     pub(super) assignment: Assignment,
-}
-
-#[derive(Clone, Debug, Default)]
-struct Prefixes {
-    entries: Vec<Prefix>,
-    lists: Vec<u32>,
-}
-
-#[derive(Clone, Debug)]
-struct Prefix {
-    fixed: u64,
-    parts: Range<usize>,
-    registers: Range<usize>,
 }
 
 /// What one run works on.
@@ -177,96 +166,51 @@ impl Costs {
 
     /// Offers each way to apply a production, and tells whether any was an improvement.
     fn apply(&mut self, problem: Problem, copy: u32, it: Match) -> Result<bool, RegisterError> {
-        let too_many = RegisterError::TooManyWays(problem.forest.original(copy));
-        let mut prefixes = core::mem::take(&mut self.prefixes);
-        let [known, longer] = &mut prefixes;
-        known.entries.clear();
-        known.entries.push(Prefix { fixed: it.cost.into(), parts: 0..0, registers: 0..0 });
+        let operands = problem.tables.production(it.production).operands;
+        let improved = if operands.iter().any(|&it| problem.storage(it) == Storage::Unmarked) {
+            self.apply_each_way(problem, copy, it)
+        } else {
+            self.apply_only_way(problem, copy, it)
+        };
+        improved.ok_or(RegisterError::TooManyWays(problem.forest.original(copy)))
+    }
+
+    fn apply_only_way(&mut self, problem: Problem, copy: u32, it: Match) -> Option<bool> {
+        let (start, mut fixed) = (self.lists.len(), u64::from(it.cost));
         for (operand, nonterminal) in problem.operands(copy, it.production) {
-            self.extend(problem, known, self.item(operand, nonterminal), longer).ok_or(too_many)?;
-            core::mem::swap(known, longer);
-        }
-        let mut improved = false;
-        for prefix in &known.entries {
-            let start = self.lists.len();
-            self.lists.extend(&known.lists[prefix.parts.start..prefix.registers.end]);
-            self.ways.push(Way {
-                fixed: prefix.fixed,
-                start: start as u32,
-                register_operands: prefix.registers.len().try_into().map_err(|_| too_many)?,
-                production: it.production,
-            });
-            if self.offer(problem, self.ways.len() as u32 - 1).ok_or(too_many)? {
-                improved = true;
-            } else {
-                self.ways.pop();
+            let Some(item) = self.item(operand, nonterminal) else {
                 self.lists.truncate(start);
-            }
-        }
-        self.prefixes = prefixes;
-        Ok(improved)
-    }
-
-    /// Fills `longer` with each of `known` followed by each way to have `item` as an operand.
-    fn extend(
-        &self,
-        problem: Problem,
-        known: &Prefixes,
-        item: Option<u32>,
-        longer: &mut Prefixes,
-    ) -> Option<()> {
-        let Prefixes { entries, lists } = longer;
-        entries.clear();
-        lists.clear();
-        let Some(item) = item else { return Some(()) };
-        let storage = problem.storage(self.items[item as usize].nonterminal);
-        let cells = self.cells(item);
-        let cells = if storage == Storage::Unmarked { cells } else { &cells[..1] };
-        for (prefix, cell) in known.entries.iter().flat_map(|p| cells.iter().map(move |c| (p, c))) {
-            let (part, fixed, registers) = match storage {
-                Storage::Unmarked => (cell.way, cell.cost, self.registers(problem, cell.way)),
-                Storage::Memory => (item, cell.cost, &[][..]),
-                _ => (item, 0, &[item][..]),
+                return Some(false);
             };
-            if prefix.registers.len() + registers.len() > problem.registers as usize {
-                continue;
-            }
-            let start = lists.len();
-            lists.extend(&known.lists[prefix.parts.clone()]);
-            lists.push(part);
-            let parts = start..lists.len();
-            lists.extend(known.lists[prefix.registers.clone()].iter().chain(registers));
-            let fixed = prefix.fixed.saturating_add(fixed);
-            let new = Prefix { fixed, registers: parts.end..lists.len(), parts };
-            let summary = |it: &Prefix| (it.fixed, &lists[it.registers.clone()]);
-            if !entries.iter().any(|old| self.dominates(summary(old), summary(&new))) {
-                entries.retain(|old| !self.dominates(summary(&new), summary(old)));
-                entries.push(new);
-            }
-            if entries.len() > MAX_WAYS {
-                return None;
+            self.lists.push(item);
+        }
+        let parts = start..self.lists.len();
+        for at in parts.clone() {
+            let item = self.lists[at];
+            match problem.storage(self.items[item as usize].nonterminal) {
+                Storage::Memory => fixed = fixed.saturating_add(self.cell(item, 1).cost),
+                _ => self.lists.push(item),
             }
         }
-        Some(())
+        self.try_way(problem, it.production, fixed, parts)
     }
 
-    /// Whether `a` is as cheap as `b` however many registers each operand is given.
-    fn dominates(&self, a: (u64, &[u32]), b: (u64, &[u32])) -> bool {
-        if a.1.len() > b.1.len() {
-            return false;
+    /// Keeps the way whose list has just been written, if it is an improvement.
+    fn try_way(
+        &mut self,
+        problem: Problem,
+        production: u16,
+        fixed: u64,
+        parts: Range<usize>,
+    ) -> Option<bool> {
+        let register_operands = (self.lists.len() - parts.end).try_into().ok()?;
+        self.ways.push(Way { fixed, start: parts.start as u32, register_operands, production });
+        let improved = self.offer(problem, self.ways.len() as u32 - 1)?;
+        if !improved {
+            self.ways.pop();
+            self.lists.truncate(parts.start);
         }
-        let wide = |cost: u64| if cost == INFINITE { 1 << 96 } else { i128::from(cost) };
-        let mut excess = i128::from(a.0) - i128::from(b.0);
-        for (at, &theirs) in b.1.iter().enumerate() {
-            let ours = a.1.get(at).copied();
-            let levels = self.cells(theirs).len().max(ours.map_or(0, |it| self.cells(it).len()));
-            let differences = (1..=levels as u32).filter_map(|level| {
-                let theirs = Some(self.cell(theirs, level).cost).filter(|&it| it != INFINITE)?;
-                Some(ours.map_or(0, |it| wide(self.cell(it, level).cost)) - wide(theirs))
-            });
-            excess += differences.max().unwrap_or(0);
-        }
-        excess <= 0
+        Some(improved)
     }
 
     /// Records `way` wherever it is an improvement, and tells whether it was one.
@@ -275,17 +219,7 @@ impl Costs {
         let nonterminal = problem.tables.production(production).nonterminal;
         let storage = problem.storage(nonterminal);
         if storage == Storage::Unmarked {
-            let open = self.open_item(nonterminal);
-            let mut cells = core::mem::take(&mut self.open[open]);
-            let summary = |it: &Cell| (it.cost, self.registers(problem, it.way));
-            let new = Cell { cost: fixed, way };
-            let improved = !cells.iter().any(|old| self.dominates(summary(old), summary(&new)));
-            if improved {
-                cells.retain(|old| !self.dominates(summary(&new), summary(old)));
-                cells.push(new);
-            }
-            self.open[open] = cells;
-            return (self.open[open].len() <= MAX_WAYS).then_some(improved);
+            return self.offer_unmarked(problem, nonterminal, Cell { cost: fixed, way });
         }
         let least = self.cost(problem, way, problem.registers);
         if least == INFINITE || storage != Storage::Memory && problem.registers == 0 {
