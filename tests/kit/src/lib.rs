@@ -16,3 +16,11 @@ mod layout_manual {}
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/registers.md")]
 mod registers_manual {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/scheduling.md")]
+mod scheduling_manual {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/tms320c25.md")]
+mod tms320c25_manual {}
