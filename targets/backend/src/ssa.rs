@@ -8,6 +8,7 @@ use crate::flow::{Flow, Lists};
 use crate::{Code, Instruction, Opcode, Operation, Reg};
 use alloc::vec;
 use alloc::vec::Vec;
+use burg::ir::Type;
 
 pub(crate) fn convert<O: Opcode>(code: &mut Code<O>, flow: &Flow) {
     let parameters = place_parameters(code, flow);
@@ -75,6 +76,8 @@ fn rename<O: Opcode>(code: &mut Code<O>, flow: &Flow, parameters: &Lists) {
     let (types, mut values) = (&mut code.types, vec![Reg::ZERO; code.variables]);
     // The block, the variable and the value before, for each assignment that dominates.
     let mut assignments: Vec<(u32, usize, Reg)> = Vec::new();
+    // Only the entry clears variables, so one zero of each type serves them all.
+    let mut float_zeros = [None; 2];
     for &number in &flow.preorder {
         while let Some((_, variable, old)) = assignments.pop_if(|a| !flow.dominates(a.0, number)) {
             values[variable] = old;
@@ -99,9 +102,13 @@ fn rename<O: Opcode>(code: &mut Code<O>, flow: &Flow, parameters: &Lists) {
             let known = match instruction.operation {
                 Operation::Copy => instruction.reads().next(),
                 Operation::Zero if !is_float(ty) => Some(Reg::ZERO),
+                Operation::Zero => float_zeros[usize::from(ty == Type::F64)],
                 _ => None,
             };
             let value = known.unwrap_or_else(|| new_register(types, ty));
+            if instruction.operation == Operation::Zero && is_float(ty) {
+                float_zeros[usize::from(ty == Type::F64)] = Some(value);
+            }
             instruction.result = Some(value);
             assign(&mut values, variable, value);
             known.is_none()
@@ -110,7 +117,7 @@ fn rename<O: Opcode>(code: &mut Code<O>, flow: &Flow, parameters: &Lists) {
             for &variable in parameters.of(successor) {
                 let mut value = values[variable as usize];
                 if value == Reg::ZERO {
-                    value = new_register(types, burg::ir::Type::I32);
+                    value = new_register(types, Type::I32);
                     block.insert_before_last(Instruction::of(Operation::Zero, Some(value), ()));
                 }
                 block.arguments.push(value);
