@@ -137,3 +137,15 @@ fn a_deep_tree_needs_two_registers_and_no_deep_stack() {
         assert_eq!((counter.most_alive, counter.returned), (2, vec![1_000_000]));
     });
 }
+
+#[test]
+fn a_warm_selector_orders_without_allocating() {
+    let (dag, nodes) = random_dag(&mut Rng::with_seed(0), 0..20, true);
+    let mut selector = Unmarked::default();
+    let mut allocations = || {
+        let order = || _ = selector.cover(&dag, &nodes[50..], &()).unwrap().order_by_need();
+        allocation_counter::measure(order).count_total
+    };
+    let [cold, _, warm] = [(); 3].map(|()| allocations());
+    assert!(cold > 0 && warm == 0, "{cold} allocations when cold, {warm} when warm");
+}
