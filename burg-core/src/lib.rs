@@ -19,7 +19,7 @@ pub mod tables;
 pub use dag::{Dag, DagError};
 pub use graph::{Graph, NodeId, Operator, Payload};
 pub use select::{ActionError, CoverError, SelectError};
-pub use select::{Choice, Contender, Coverage, Explanation, Sample};
 pub use select::{Actions, Cover, CoverStep, Reduced, Root, Selection, Selector};
+pub use select::{Choice, Contender, Coverage, Explanation, Sample};
 #[doc(inline)]
 pub use tables::Rule;

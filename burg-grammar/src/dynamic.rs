@@ -113,9 +113,13 @@ impl Selector for Dynamic<'_> {
         (self.tables, &mut self.engine, &mut self.values)
     }
 
-    fn nonterminal(goal: u16) -> u16 { goal }
+    fn nonterminal(goal: u16) -> u16 {
+        goal
+    }
 
-    fn goal_at(nonterminal: u16) -> u16 { nonterminal }
+    fn goal_at(nonterminal: u16) -> u16 {
+        nonterminal
+    }
 
     fn op_at(&self, index: u16) -> DynamicOp {
         DynamicOp { index, arity: self.tables.operators[usize::from(index)].arity }

@@ -4,7 +4,8 @@ use crate::numbering::Map;
 use crate::{Diagnostic, Place};
 use burg_core::{Dag, NodeId, Operator};
 
-const FORMAT: &str = "a line is `ID OPERATOR VALUE OPERAND..`, with `-` for no value, or `roots ID..`";
+const FORMAT: &str =
+    "a line is `ID OPERATOR VALUE OPERAND..`, with `-` for no value, or `roots ID..`";
 
 /// One DAG and its roots.
 #[derive(Clone, Debug)]
@@ -34,8 +35,10 @@ struct Line<'a> {
 impl Line<'_> {
     /// `word` is part of this line, or `None` for its end.
     fn error(&self, word: Option<&str>, message: String) -> Diagnostic {
-        let start = word.map_or(self.text.len(), |word| word.as_ptr().addr() - self.text.as_ptr().addr());
-        let (column, length) = (self.text[..start].chars().count(), word.map_or(0, |it| it.chars().count()));
+        let start =
+            word.map_or(self.text.len(), |word| word.as_ptr().addr() - self.text.as_ptr().addr());
+        let (column, length) =
+            (self.text[..start].chars().count(), word.map_or(0, |it| it.chars().count()));
         Diagnostic::error(Place::Text { line: self.number, column, length }, message)
     }
 
@@ -80,7 +83,10 @@ impl<'a, O: Operator> Forests<'a, O> {
             }
         }
         let Some(&line) = self.forest.lines.last() else { return Ok(None) };
-        let error = Diagnostic::error(Place::Text { line, column: 0, length: 0 }, "the last forest has no roots");
+        let error = Diagnostic::error(
+            Place::Text { line, column: 0, length: 0 },
+            "the last forest has no roots",
+        );
         Err(error.help("end it with a line `roots ID..`").into())
     }
 
@@ -97,7 +103,8 @@ impl<'a, O: Operator> Forests<'a, O> {
             let mut known: Vec<&str> = self.operators.keys().copied().collect();
             known.sort_unstable();
             let shown: String = name.escape_debug().take(60).collect();
-            let error = line.error(Some(name), format!("node {next} has no cover: no rule mentions `{shown}`"));
+            let error = line
+                .error(Some(name), format!("node {next} has no cover: no rule mentions `{shown}`"));
             return Err(error.suggest(name, known, "add a rule for it to the grammar").into());
         };
         let value = line.words.next();

@@ -49,10 +49,10 @@ mod rtg;
 pub mod syntax;
 
 pub use classic::import;
-pub use forest::{Forest, Forests};
 pub use compile::Packed;
 pub use diagnostic::{Diagnostic, Lint, Place, nearest};
 pub use dynamic::{Applied, Context, Dynamic, DynamicOp};
+pub use forest::{Forest, Forests};
 pub use grammar::{Grammar, Verdict};
 pub use normal::Production;
 pub use optimal::Conflict;

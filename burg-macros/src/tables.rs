@@ -67,7 +67,8 @@ fn write_tables(tables: &Tables, packed: Option<&Packed>, statics: &mut Statics)
             it.nonterminal, it.rule, it.cost, it.chain, it.judged, it.operands, it.ranges
         )
     });
-    let samples = statics.array("SAMPLES", "&[SampleNode]", tables.samples, |it| format!("&{it:?}"));
+    let samples =
+        statics.array("SAMPLES", "&[SampleNode]", tables.samples, |it| format!("&{it:?}"));
     let chains = statics.numbers("CHAINS", "u16", tables.chains);
     let automaton = match tables.automaton.as_ref().zip(packed) {
         Some((automaton, packed)) => {

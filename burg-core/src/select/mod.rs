@@ -20,8 +20,8 @@ mod walk;
 
 pub use cover::{Cover, CoverStep};
 pub use coverage::Coverage;
+pub use error::{ActionError, CoverError, SelectError};
 pub use explain::{Choice, Contender, Explanation};
 pub use sample::Sample;
-pub use error::{ActionError, CoverError, SelectError};
 pub use selection::{Reduced, Selection};
 pub use selector::{Actions, Root, Selector};

@@ -1,9 +1,9 @@
 //! The interface of every generated selector.
 
 use super::{CoverError, Reduced, Sample, SelectError, Selection, sample};
-use alloc::vec::Vec;
 use crate::tables::{Engine, Rule, Tables, Values};
 use crate::{Graph, NodeId, Operator};
+use alloc::vec::Vec;
 
 /// An instruction selector. `grammar!` implements this for the type that it generates.
 ///

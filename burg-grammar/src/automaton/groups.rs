@@ -88,7 +88,8 @@ impl Group {
             let high = self.bounds.get(segment).map_or(i64::MAX, |next| next - 1);
             // Examples read best with small numbers.
             let payload = 0.clamp(low, high);
-            let sample = Sample { payload, span: (low, high), is_possible: in_ranges(&[domain], payload) };
+            let sample =
+                Sample { payload, span: (low, high), is_possible: in_ranges(&[domain], payload) };
             let inside: Vec<bool> =
                 ranges.iter().map(|ranges| in_ranges(ranges, payload)).collect();
             let kind = kinds.number((inside, sample.is_possible));

@@ -86,7 +86,7 @@ impl Automaton {
         let payload = (!group.bounds.is_empty()).then(|| group.samples[transition.sample].payload);
         let guards = transition.guards.clone();
         let span = group.samples[transition.sample].span;
-ExampleNode { operator: group.operators[0], payload, span, operands, guards }
+        ExampleNode { operator: group.operators[0], payload, span, operands, guards }
     }
 }
 

@@ -20,7 +20,8 @@ pub fn import(text: &str, name: &str, options: &Options) -> Option<String> {
     }
     out += &format!("    pub {selector}<{selector}Op>;\n\n    operators {{\n");
     for (name, arity, is_value) in file.operators() {
-        let operands = if arity > 0 { format!("({})", vec![SORT; arity].join(", ")) } else { String::new() };
+        let operands =
+            if arity > 0 { format!("({})", vec![SORT; arity].join(", ")) } else { String::new() };
         let result = if is_value { format!(" -> {SORT}") } else { String::new() };
         out += &format!("        {}{operands}{result};\n", rename(&name.text));
     }
@@ -30,8 +31,13 @@ pub fn import(text: &str, name: &str, options: &Options) -> Option<String> {
     }
     out.push('\n');
     let lines = file.rules.iter().map(|rule| {
-        let start = format!("{} = {}", rename(&rule.nonterminal.text), pattern_text(&rule.pattern, &rename));
-        let written = rule.cost.as_ref().err().map_or(String::new(), |cost| format!(" cost: {cost}"));
+        let start = format!(
+            "{} = {}",
+            rename(&rule.nonterminal.text),
+            pattern_text(&rule.pattern, &rename)
+        );
+        let written =
+            rule.cost.as_ref().err().map_or(String::new(), |cost| format!(" cost: {cost}"));
         let code = match rule.cost(options) {
             Some(cost) => format!("{start} [{cost}];"),
             None => format!("// {start} [?];"),
@@ -39,7 +45,8 @@ pub fn import(text: &str, name: &str, options: &Options) -> Option<String> {
         (code, printable(format!("{}{written}", rule.tag).trim()))
     });
     let lines: Vec<_> = lines.collect();
-    let width = lines.iter().map(|line| line.0.len()).filter(|&width| width <= 48).max().unwrap_or(0);
+    let width =
+        lines.iter().map(|line| line.0.len()).filter(|&width| width <= 48).max().unwrap_or(0);
     for (code, comment) in lines {
         out += &match comment.is_empty() {
             true => format!("    {code}\n"),
@@ -76,7 +83,12 @@ fn selector_name(file_stem: &str) -> String {
 
 /// New names for those that Rust reserves, or that would give two nonterminals one variant.
 fn rust_names(file: &File) -> Map<String, String> {
-    let all = || file.terms.iter().map(|it| (it, false)).chain(file.nonterminals().into_iter().map(|it| (it, true)));
+    let all = || {
+        file.terms
+            .iter()
+            .map(|it| (it, false))
+            .chain(file.nonterminals().into_iter().map(|it| (it, true)))
+    };
     let mut taken: Map<String, ()> = all().map(|(name, _)| (name.text.clone(), ())).collect();
     let (mut variants, mut renamed) = (Map::default(), Map::default());
     for (name, is_nonterminal) in all() {
@@ -89,7 +101,8 @@ fn rust_names(file: &File) -> Map<String, String> {
         };
         let mut chosen = name.text.clone();
         if !is_free(&chosen) {
-            let stem = if variant_name(&chosen).starts_with(char::is_alphabetic) { "" } else { "n" };
+            let stem =
+                if variant_name(&chosen).starts_with(char::is_alphabetic) { "" } else { "n" };
             let mut others = (2_usize..).map(|number| format!("{stem}{}{number}", name.text));
             chosen = others.find(|it| is_free(it) && !taken.contains_key(it)).unwrap_or_default();
             taken.insert(chosen.clone(), ());

@@ -53,7 +53,11 @@ impl Rule {
 }
 
 /// Visits every name in a pattern with its number of operands and its depth.
-fn visit<'a>(pattern: &'a PatternSyntax, depth: usize, visitor: &mut impl FnMut(&'a Name, usize, usize)) {
+fn visit<'a>(
+    pattern: &'a PatternSyntax,
+    depth: usize,
+    visitor: &mut impl FnMut(&'a Name, usize, usize),
+) {
     if let Form::Names(names, operands) = &pattern.form {
         let operands = operands.as_deref().unwrap_or_default();
         visitor(&names[0], operands.len(), depth);
@@ -101,7 +105,8 @@ impl File {
                 result: is_value.then_some(sort),
             }
         });
-        let left_out: Vec<&Rule> = self.rules.iter().filter(|it| it.cost(options).is_none()).collect();
+        let left_out: Vec<&Rule> =
+            self.rules.iter().filter(|it| it.cost(options).is_none()).collect();
         diagnostics.extend(warn_of(&left_out));
         let nonterminals = self.nonterminals().into_iter().map(|name| {
             let mut attributes = Attributes::default();
@@ -143,7 +148,8 @@ fn warn_of(left_out: &[&Rule]) -> Option<Diagnostic> {
         rules => format!("{rules} rules are left out, because their costs are C expressions"),
     };
     let line = |rule: &&Rule| {
-        let (line, pattern) = (rule.place.line(), import::pattern_text(&rule.pattern, &Clone::clone));
+        let (line, pattern) =
+            (rule.place.line(), import::pattern_text(&rule.pattern, &Clone::clone));
         let cost = import::printable(rule.cost.as_ref().err().map_or("", String::as_str));
         format!("\n  line {line}: {} = {pattern} [{cost}]", rule.nonterminal.text)
     };

@@ -82,7 +82,8 @@ fn terms(scanner: &mut Scanner, file: &mut File) -> Scanned<()> {
         if scanner.eat("=")? {
             scanner.eat("-")?;
             scanner.skip_space()?;
-            let number = if scanner.rest.starts_with('\'') { scanner.quoted('\'') } else { scanner.word() };
+            let number =
+                if scanner.rest.starts_with('\'') { scanner.quoted('\'') } else { scanner.word() };
             if number?.is_empty() {
                 return Err(scanner.expected("the term's number"));
             }

@@ -123,7 +123,8 @@ impl<'a> Scanner<'a> {
             }
             is_escaped = character == '\\' && !is_escaped;
         }
-        Err(Diagnostic::error(self.place(1), format!("this `{quote}` is not closed on its line")).into())
+        Err(Diagnostic::error(self.place(1), format!("this `{quote}` is not closed on its line"))
+            .into())
     }
 
     pub(super) fn expected(&self, what: &str) -> Box<Diagnostic> {

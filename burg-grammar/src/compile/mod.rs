@@ -53,7 +53,12 @@ impl Packed {
 
 impl Compiled {
     pub(crate) fn new(model: &Model, normal: &Normal, packed: Option<Packed>) -> Self {
-        let names = model.operators.iter().map(|operator| Operator { name: operator.name.text.clone(), arity: operator.operands.len() as u8, integer: operator.domain().is_some(), productions: Vec::new() });
+        let names = model.operators.iter().map(|operator| Operator {
+            name: operator.name.text.clone(),
+            arity: operator.operands.len() as u8,
+            integer: operator.domain().is_some(),
+            productions: Vec::new(),
+        });
         let (mut operators, mut chains): (Vec<_>, _) = (names.collect(), Vec::new());
         for (id, production) in normal.productions.iter().enumerate() {
             chains.extend(production.is_chain().then_some(id as u16));
@@ -77,12 +82,17 @@ impl Compiled {
             start: model.start,
             rules: rules.collect(),
             productions: normal.productions.clone(),
-            chains, samples: Vec::new(), packed }
+            chains,
+            samples: Vec::new(),
+            packed,
+        }
     }
 
     pub(crate) fn with_tables<T>(&self, user: impl FnOnce(&Tables) -> T) -> T {
-        let operators = (self.operators.iter())
-            .map(|Operator { name, arity, integer, productions }| tables::OperatorInfo { name, arity: *arity, integer: *integer, productions });
+        let operators =
+            (self.operators.iter()).map(|Operator { name, arity, integer, productions }| {
+                tables::OperatorInfo { name, arity: *arity, integer: *integer, productions }
+            });
         let nonterminals = (self.nonterminals.iter()).map(|(name, storage, helper)| {
             tables::Nonterminal { name, storage: *storage, helper: *helper }
         });
@@ -109,7 +119,7 @@ impl Compiled {
             rules: &rules.collect::<Vec<_>>(),
             productions: &productions.collect::<Vec<_>>(),
             chains: &self.chains,
-samples: &self.samples.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+            samples: &self.samples.iter().map(Vec::as_slice).collect::<Vec<_>>(),
             automaton: self.packed.as_ref().map(|packed| packed.automaton(&quick)),
         })
     }

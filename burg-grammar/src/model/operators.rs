@@ -26,7 +26,7 @@ pub(crate) fn integer_domain(name: &str) -> Option<(i128, i128)> {
 
 impl Operator {
     /// The values that its payload can have, if that is an integer.
-    pub(crate) fn domain(&self) -> Option<(i128, i128)> {
+    pub fn domain(&self) -> Option<(i128, i128)> {
         integer_domain(&self.payload.as_ref()?.name)
     }
 }

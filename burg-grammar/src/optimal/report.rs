@@ -137,7 +137,13 @@ fn run(
     let most_lost = (loss != UNBOUNDED).then_some(loss);
     let (mend, cause, pairs) = (None, rules.0, vec![rules]);
     let conflict = Conflict {
-        dag, goals, guards, chosen, best, explanations: [why_chosen, why_best], rules,
+        dag,
+        goals,
+        guards,
+        chosen,
+        best,
+        explanations: [why_chosen, why_best],
+        rules,
         most_lost,
         mend,
         example,

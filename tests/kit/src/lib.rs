@@ -1,6 +1,8 @@
 //! Random inputs and independent judges for burg's tests and benchmarks.
 
+pub mod exhaustive;
 pub mod flow;
+pub mod grammars;
 pub mod machines;
 pub mod programs;
 

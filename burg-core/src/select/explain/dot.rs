@@ -9,7 +9,10 @@ const COLOURS: [&str; 8] =
 
 /// The inside of a DOT string. Graphviz would read `&` as the start of an entity.
 fn escape(text: &str) -> String {
-    text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace(char::is_control, " ")
+    text.replace('\\', "\\\\")
+        .replace('"', "\\\"")
+        .replace('&', "&amp;")
+        .replace(char::is_control, " ")
 }
 
 impl Explanation {
@@ -36,7 +39,8 @@ impl Explanation {
     }
 
     fn draw(&self, prefix: &str, dot: &mut String) {
-        let (mut lines, mut tiles) = (vec![String::new(); self.nodes.len()], vec![Vec::new(); self.nodes.len()]);
+        let (mut lines, mut tiles) =
+            (vec![String::new(); self.nodes.len()], vec![Vec::new(); self.nodes.len()]);
         for (tile, choice) in self.choices.iter().filter(|it| !it.covered.is_empty()).enumerate() {
             choice.covered.iter().for_each(|node| tiles[node.index()].push(tile));
         }
@@ -47,7 +51,8 @@ impl Explanation {
             lines[root.index()] += &format!("\\nwanted as {}", escape(goal));
         }
         for (index, (_, _, operands)) in self.nodes.iter().enumerate() {
-            let colours: Vec<&str> = tiles[index].iter().take(8).map(|tile| COLOURS[tile % COLOURS.len()]).collect();
+            let colours: Vec<&str> =
+                tiles[index].iter().take(8).map(|tile| COLOURS[tile % COLOURS.len()]).collect();
             let style = match colours.len() {
                 0 => "style=dashed".into(),
                 1 => format!("style=filled, fillcolor=\"{}\"", colours[0]),
@@ -56,7 +61,9 @@ impl Explanation {
             let label = escape(&self.node_text(NodeId(index as u32))) + &lines[index];
             *dot += &format!("    {prefix}{index} [label=\"{label}\", {style}];\n");
             for operand in operands {
-                let is_inside = tiles[index].iter().any(|tile| tiles[operand.index()].binary_search(tile).is_ok());
+                let is_inside = tiles[index]
+                    .iter()
+                    .any(|tile| tiles[operand.index()].binary_search(tile).is_ok());
                 let style = if is_inside { " [penwidth=3]" } else { "" };
                 *dot += &format!("    {prefix}{index} -> {prefix}{operand}{style};\n");
             }

@@ -68,7 +68,8 @@ impl<S: Selector, G: Graph<Op = S::Op>> Selection<'_, S, G> {
             cover_nodes(tables, graph, step.node, step.production(), &mut covered);
             Choice { node: step.node, chosen, rivals, covered }
         };
-        let root = |&(root, goal): &(_, u16)| (root, tables.nonterminals[usize::from(goal)].name.into());
+        let root =
+            |&(root, goal): &(_, u16)| (root, tables.nonterminals[usize::from(goal)].name.into());
         Explanation {
             nodes: (0..graph.node_count() as u32).map(NodeId).map(node).collect(),
             roots: self.engine.roots.iter().map(root).collect(),
@@ -79,7 +80,13 @@ impl<S: Selector, G: Graph<Op = S::Op>> Selection<'_, S, G> {
     }
 }
 
-fn cover_nodes<G: Graph>(tables: &Tables, graph: &G, node: NodeId, id: u16, nodes: &mut Vec<NodeId>) {
+fn cover_nodes<G: Graph>(
+    tables: &Tables,
+    graph: &G,
+    node: NodeId,
+    id: u16,
+    nodes: &mut Vec<NodeId>,
+) {
     nodes.extend((!tables.production(id).chain).then_some(node));
     for (operand, nonterminal) in tables.operand_items(graph, node, id) {
         if let Some(helper) = tables.nonterminals[usize::from(nonterminal)].helper {
@@ -98,11 +105,19 @@ impl Explanation {
         let (name, payload, operands) = &self.nodes[node.index()];
         let operands = operands.iter().map(|operand| format!("n{operand}"));
         let parts: Vec<String> = payload.iter().map(i64::to_string).chain(operands).collect();
-        if parts.is_empty() { format!("n{node} = {name}") } else { format!("n{node} = {name}({})", parts.join(", ")) }
+        if parts.is_empty() {
+            format!("n{node} = {name}")
+        } else {
+            format!("n{node} = {name}({})", parts.join(", "))
+        }
     }
 
     fn summary(&self) -> String {
-        format!("cost {}, {}", self.cost, if self.optimal { "optimal" } else { "not proved optimal" })
+        format!(
+            "cost {}, {}",
+            self.cost,
+            if self.optimal { "optimal" } else { "not proved optimal" }
+        )
     }
 }
 
@@ -120,8 +135,11 @@ impl fmt::Display for Explanation {
             if previous.replace(node) != Some(node) {
                 writeln!(f, "{}", self.node_text(*node))?;
             }
-            let width = rivals.iter().chain([chosen]).map(|it| it.text.chars().count()).max().unwrap_or(0);
-            for (at, Contender { text, line, outcome, .. }) in [chosen].into_iter().chain(rivals).enumerate() {
+            let width =
+                rivals.iter().chain([chosen]).map(|it| it.text.chars().count()).max().unwrap_or(0);
+            for (at, Contender { text, line, outcome, .. }) in
+                [chosen].into_iter().chain(rivals).enumerate()
+            {
                 let (role, detail) = match outcome {
                     Ok(u64::MAX) => (["chosen", "rival"][at.min(1)], "tree cost above 2^64".into()),
                     Ok(cost) => (["chosen", "rival"][at.min(1)], format!("tree cost {cost}")),

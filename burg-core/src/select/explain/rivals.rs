@@ -27,7 +27,8 @@ impl<G: Graph> Contest<'_, G> {
         let others = self.productions(node, self.tables.production(chosen).nonterminal);
         let others = others.map(|id| (id, self.contender(node, id)));
         // Any chain rule could be listed anywhere, so only its near misses are.
-        let others = others.filter(|(id, (_, is_near))| *is_near || !self.tables.production(*id).chain);
+        let others =
+            others.filter(|(id, (_, is_near))| *is_near || !self.tables.production(*id).chain);
         let mut rivals: Vec<Contender> = others.map(|(_, (rival, _))| rival).collect();
         rivals.sort_by_key(|rival| (rival.outcome.clone().map_err(drop), rival.rule));
         // A commutative rule shows once, in its best operand order.
@@ -75,7 +76,9 @@ impl<G: Graph> Contest<'_, G> {
             let line = production.rule.map_or(0, |rule| self.tables.rules[usize::from(rule)].line);
             format!("the guard on line {line} does not hold")
         } else {
-            let range = |&(low, high): &(i64, i64)| if low == high { format!("{low}") } else { format!("{low}..={high}") };
+            let range = |&(low, high): &(i64, i64)| {
+                if low == high { format!("{low}") } else { format!("{low}..={high}") }
+            };
             let ranges: Vec<String> = production.ranges.iter().map(range).collect();
             format!("n{node} is {}, outside {}", self.graph.payload(node), ranges.join(" | "))
         };

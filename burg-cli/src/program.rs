@@ -1,0 +1,94 @@
+//! `burg compile` and `burg run`.
+
+use crate::arguments::{Compile, Run, Target};
+use crate::output;
+use crate::report::{self, Failure};
+use crate::source::{PROGRAM_BYTES, Source};
+use burg::ir::{Interpreter, Module, Number};
+use burg_backend::Runner;
+use burg_grammar::{Place, nearest};
+use std::error::Error;
+
+pub(crate) fn parse(source: &Source) -> Result<Module, Failure> {
+    let module = source.text.parse().map_err(|error: burg::ir::Error| match error.position {
+        Some(at) => {
+            let place = Place::Text { line: at.line, column: at.column - 1, length: at.length };
+            source.fail_at(place, error.message)
+        }
+        None => report::fail(format!("{}: {}", source.name, error.message)),
+    })?;
+    // In a comment such bytes do no harm, but in a string their meaning would be a guess.
+    if source.is_lossy && source.text.replace('\u{fffd}', "?").parse().as_ref() != Ok(&module) {
+        let mut lines = source.text.lines().zip(1..);
+        let line = lines.find(|(text, _)| text.contains('\u{fffd}') && text.contains('"'));
+        let place = Place::Text { line: line.map_or(1, |line| line.1), column: 0, length: 0 };
+        return Err(source.fail_at(place, "a string here is not Unicode: save the file as UTF-8"));
+    }
+    Ok(module)
+}
+
+pub(crate) fn compile(arguments: &Compile) -> Result<(), Failure> {
+    let source = Source::read(&arguments.file, PROGRAM_BYTES)?;
+    let text = assembly(&parse(&source)?, arguments.target)
+        .map_err(|error| report::fail(format!("{}: {error}", source.name)))?;
+    match &arguments.output {
+        Some(path) => output::write(path, text),
+        None => output::print(text),
+    }
+}
+
+fn assembly(module: &Module, target: Target) -> Result<String, Box<dyn Error>> {
+    Ok(match target {
+        Target::Mips => burg_mips::compile(module)?.text().to_owned(),
+        Target::Sparc => burg_sparc::compile(module)?.text().to_owned(),
+        Target::Tms320c25 => burg_tms320c25::compile(module)?.to_string(),
+    })
+}
+
+pub(crate) fn run(arguments: &Run) -> Result<String, Failure> {
+    let source = Source::read(&arguments.file, PROGRAM_BYTES)?;
+    let (module, name) = (parse(&source)?, &arguments.invoke);
+    let Some(function) = module.function(name) else {
+        let known = module.functions().map(|(symbol, _)| module.name(symbol));
+        let hint =
+            nearest(name, known).map_or(String::new(), |it| format!("; did you mean `{it}`?"));
+        return Err(report::fail(format!("{} defines no function `{name}`{hint}", source.name)));
+    };
+    let types = &function.signature().parameters;
+    if types.len() != arguments.arguments.len() {
+        let (types, given) =
+            (Vec::from_iter(types.iter().map(|ty| ty.name())), arguments.arguments.len());
+        return Err(report::misuse(format!(
+            "`{name}` takes ({}), but it was given {given}",
+            types.join(", ")
+        )));
+    }
+    let numbers = types.iter().zip(&arguments.arguments).map(|(&ty, text)| Number::parse(ty, text));
+    let numbers: Vec<Number> = numbers.collect::<Result<_, _>>().map_err(report::misuse)?;
+    let results = call(&module, name, &numbers, arguments.target)
+        .map_err(|error| report::fail(format!("{}: {error}", source.name)))?;
+    Ok(results.iter().map(|result| format!("{result}\n")).collect())
+}
+
+fn call(
+    module: &Module,
+    name: &str,
+    arguments: &[Number],
+    target: Option<Target>,
+) -> Result<Vec<Number>, Box<dyn Error>> {
+    Ok(match target {
+        None => Interpreter::new(module).call(name, arguments)?,
+        Some(Target::Mips) => {
+            Runner::new(burg_mips::TOOLCHAIN).call(module, name, arguments, burg_mips::compile)?
+        }
+        Some(Target::Sparc) => {
+            Runner::new(burg_sparc::TOOLCHAIN).call(module, name, arguments, burg_sparc::compile)?
+        }
+        Some(Target::Tms320c25) => {
+            // It compiles only functions whose parameters are all `i16`.
+            let program = burg_tms320c25::compile(module)?;
+            let words = Vec::from_iter(arguments.iter().map(|number| number.bits() as i16));
+            Vec::from_iter(program.run(name, &words)?.result.map(Number::I16))
+        }
+    })
+}
