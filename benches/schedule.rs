@@ -16,7 +16,7 @@ burg::grammar! {
     #[register] a;
     #[register] p;
     #[register] t;
-    #[memory] m: u32;
+    #[memory] m;
 
     #[commutative]
     a = Add(a, m)  [1];
@@ -27,8 +27,8 @@ burg::grammar! {
     a = p          [1];
     a = m          [1];
     t = m          [1];
-    n @ m = a      [1] => n;
-    m = Get(v)     [0] => v.0;
+    n @ m = a      [1] => _ = std::hint::black_box(n);
+    m = Get        [0];
 }
 
 /// Joins the last two subtrees with this probability, and otherwise adds a leaf, which with

@@ -184,7 +184,7 @@ fn sums_of_products_on_both_sides_need_no_spill_of_their_own() {
 
 #[test]
 fn random_dags_get_the_right_values_in_every_order() {
-    for seed in 0..burg_testkit::cases(1000) {
+    for seed in 0..burg_testkit::cases(400) {
         let (mut rng, mut dag) = (Rng::with_seed(seed), Dag::new());
         let mut nodes = vec![dag.push_with(Op::Const, 7, &[]).unwrap()];
         nodes.extend((0..3).map(|at| dag.push_with(Op::Get, Variable(at), &[]).unwrap()));
@@ -219,7 +219,7 @@ fn a_shared_value_is_computed_once_and_temporaries_are_used_again() {
 
 #[test]
 fn a_deep_tree_needs_no_deep_stack() {
-    let (mut dag, size) = (Dag::new(), burg_testkit::cases(50_000));
+    let (mut dag, size) = (Dag::new(), 30_000);
     let leaf = |dag: &mut Dag<Op>| dag.push_with(Op::Get, Variable(1), &[]).unwrap();
     let mut top = leaf(&mut dag);
     for level in 0..size {

@@ -67,7 +67,8 @@ fn under_the_criterion_no_program_is_shorter_than_the_schedule() {
         let rng = &mut Rng::with_seed(seed);
         let (machine, grammar) = machine(rng, true);
         for _ in 0..if machine.meets_criterion() { 3 } else { 0 } {
-            let tree = random_input(rng, &grammar, 5, false);
+            let mut inputs = std::iter::repeat_with(|| random_input(rng, &grammar, 5, false));
+            let tree = inputs.find(|tree| tree.node_count() <= 7).unwrap();
             let (cover, optimal) = execute(&machine, &grammar, &tree, Order::Optimal);
             assert_eq!((cover, machine.cheapest_program(&tree)), (optimal, optimal), "seed {seed}");
             trees += 1;

@@ -1,4 +1,4 @@
-//! The instruction set. Costs are cycles.
+//! The instruction set. Costs are cycles; where a rule's cases differ, a usual case's.
 
 use crate::assembler::Assembler;
 use crate::chip::{Branch, Long, Memory, Plain, Shifted, Short, Update};
@@ -126,7 +126,17 @@ burg::grammar! {
     a      = ShlI16(x: src, t)                      [1] => asm.memory(Memory::Lact, x);
     a      = sign @ Right(x: src, ConstI16(1))      [2] => asm.halve(sign, x);
     #[clobbers(a)]
-    n @ m  = sign @ Right(x: src, ConstI16(k @ 1..=15)) [2] => asm.shift_right(sign, x, k as u8, n);
+    n @ m  = sign @ Right(x: src, ConstI16(k @ 1..=15)) [2] => {
+        let to = asm.frame.temporary(n);
+        asm.shift_right(sign, x, k as u8, to);
+        to
+    }
+    #[clobbers(a)]
+    stmt   = StoreWord(to: fixed, sign @ Right(x: src, ConstI16(k @ 1..=15)))
+                                                    [2] => asm.shift_right(sign, x, k as u8, to);
+    #[clobbers(a)]
+    stmt   = SetI16(v, sign @ Right(x: src, ConstI16(k @ 1..=15)))
+                                                    [2] if !asm.is_pointer(v) => asm.shift_right(sign, x, k as u8, asm.frame.variable(v));
     #[clobbers(a, t)]
     n @ m  = sign @ Right(x: src, count: m)         [6] => asm.shift_right_by(sign, x, count, n);
     #[clobbers(a, t, p)]

@@ -122,11 +122,9 @@ impl Assembler<'_> {
     }
 
     /// Shifts left by the rest of 16, and keeps the high half.
-    pub(crate) fn shift_right(&mut self, sign: Sign, word: Word, k: u8, temporary: u32) -> Word {
-        let result = self.frame.temporary(temporary);
+    pub(crate) fn shift_right(&mut self, sign: Sign, word: Word, k: u8, to: Word) {
         self.with_sign(sign, |asm| asm.shifted(Shifted::Lac, word, 16 - k));
-        self.shifted(Shifted::Sach, result, 0);
-        result
+        self.shifted(Shifted::Sach, to, 0);
     }
 
     /// The complement of the count's four bits is 15 minus the count. The store shifts once more.

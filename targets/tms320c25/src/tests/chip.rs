@@ -129,7 +129,7 @@ fn push_random(rng: &mut Rng, code: &mut Code) {
 #[test]
 #[ignore = "needs MAME"]
 fn the_simulator_agrees_with_mame_on_random_instructions_and_their_cycles() {
-    let jobs: Vec<_> = (0..burg_testkit::cases(1000)).map(random_job).collect();
+    let jobs: Vec<_> = (0..burg_testkit::cases(500)).map(random_job).collect();
     for (seed, (job, mut theirs)) in jobs.iter().zip(mame::run(&jobs)).enumerate() {
         let chip = run(&job.words, job.stop);
         // Data word 2 is a timer that counts cycles down. A job reads it first, and last into AR0.

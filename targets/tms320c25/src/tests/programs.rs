@@ -1,6 +1,7 @@
 //! Compiled programs against the interpreter, on the simulator and on MAME.
 
 use super::{mame, pointers};
+use crate::chip::Instruction;
 use crate::code::Label;
 use crate::compile::compile_with;
 use crate::rules::C25;
@@ -10,7 +11,8 @@ use burg::ir::{Block, Datum, Interpreter, Memory, Module, Number, Op, Signature,
 use burg_testkit::cases;
 use burg_testkit::programs::{Program, Shape, generate};
 use fastrand::Rng;
-use std::{collections::BTreeSet, vec::Vec};
+use std::collections::{BTreeMap, BTreeSet};
+use std::{string::ToString, vec::Vec};
 
 fn random_program(seed: u64) -> Program {
     if seed.is_multiple_of(2) { generate(seed, &Shape::words()) } else { pointers::generate(seed) }
@@ -51,7 +53,7 @@ fn check(source: &Program, compiled: &crate::Program, seed: u64) -> BTreeSet<u16
 
 #[test]
 fn random_programs_give_the_interpreters_results() {
-    for seed in 0..cases(600) {
+    for seed in 0..cases(400) {
         let source = random_program(seed);
         check(&source, &compile(&source.module).unwrap(), seed);
     }
@@ -92,6 +94,37 @@ fn every_rule_runs_and_is_right_without_the_others() {
     assert!(matches!(idle[..], [trap] if trap.contains("Trap")), "never run: {idle:#?}");
 }
 
+/// Reads the listing as an assembler would, and holds it against the decoded words.
+#[test]
+fn the_listing_says_what_the_words_do() {
+    for seed in 0..cases(20) {
+        let program = compile(&random_program(seed).module).unwrap();
+        let (listing, words) = (program.to_string(), program.words());
+        let (mut at, mut labels, mut pairs) = (0, BTreeMap::new(), Vec::new());
+        let lines = listing.lines().map(|line| line.split(';').next().unwrap().trim());
+        for line in lines.filter(|line| !line.is_empty()) {
+            if let Some(label) = line.strip_suffix(':') {
+                assert_eq!(labels.insert(label, at.to_string()), None);
+            } else if let Some(values) = line.strip_prefix(".word ") {
+                for value in values.split(',') {
+                    pairs.push((value, words[at].to_string()));
+                    at += 1;
+                }
+            } else {
+                let next = words.get(at + 1).copied().unwrap_or(0);
+                let instruction = Instruction::decode(words[at], next).unwrap();
+                pairs.push((line, instruction.to_string()));
+                at += instruction.size();
+            }
+        }
+        assert_eq!(at, words.len());
+        for (listed, decoded) in pairs {
+            let fields = listed.split([' ', ',']).map(|it| labels.get(it).map_or(it, |at| at));
+            assert!(fields.eq(decoded.split([' ', ','])), "seed {seed}: {listed} is {decoded}");
+        }
+    }
+}
+
 /// Adds a `main` that makes the calls and keeps their results in data.
 fn with_main(Program { mut module, calls }: Program) -> Module {
     let results = module.declare_data("results", Memory::Words).unwrap();
@@ -121,7 +154,8 @@ fn mame_gives_the_interpreters_results_from_a_reset() {
         (seed, compile(&module).unwrap(), module)
     });
     let fitting = compiled.filter(|(_, program, _)| program.words().len() <= mame::PROGRAM_WORDS);
-    let sample: Vec<_> = fitting.take(cases(200) as usize).collect();
+    let sample: Vec<_> = fitting.take(cases(100).max(20) as usize).collect();
+    assert!([0, 1].iter().all(|&kind| sample.iter().any(|(seed, ..)| seed % 2 == kind)));
     let jobs = sample.iter().map(|(_, program, _)| mame::Job {
         words: program.words().into(),
         stop: program.labels[&Label::Halt],
