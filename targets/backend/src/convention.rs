@@ -31,6 +31,8 @@ struct Extent {
 
 pub(crate) struct Lowered<O> {
     pub(crate) steps: Vec<Step<O>>,
+    /// Kept apart, since the allocator asks often.
+    kinds: Vec<Kind>,
     constraints: Vec<Constraint>,
     /// Where each step's constraints start, and where the last one's end.
     bounds: Vec<u32>,
@@ -61,6 +63,7 @@ pub(crate) fn lower<T: Target>(
     let count = code.blocks.iter().map(|block| block.instructions.len()).sum::<usize>() + 8;
     let mut lowered = Lowered {
         steps: Vec::with_capacity(count),
+        kinds: Vec::with_capacity(count),
         constraints: Vec::with_capacity(3 * count),
         bounds: Vec::with_capacity(count),
         extents: Vec::with_capacity(code.blocks.len()),
@@ -141,6 +144,11 @@ impl<O: Opcode> Lowered<O> {
     fn step(&mut self, step: Step<O>, constraints: &[Constraint]) {
         self.constraints.extend_from_slice(constraints);
         self.bounds.push(self.constraints.len() as u32);
+        self.kinds.push(if let Step::Machine(machine) = &step {
+            machine.kind()
+        } else {
+            Kind::Ordered
+        });
         self.steps.push(step);
     }
 
@@ -299,13 +307,6 @@ impl<O: Opcode> Lowered<O> {
         }
         self.push(instruction, &fixed);
     }
-
-    fn kind(&self, inst: Inst) -> Kind {
-        match &self.steps[inst.index()] {
-            Step::Machine(instruction) => instruction.kind(),
-            _ => Kind::Ordered,
-        }
-    }
 }
 
 impl<O: Opcode> regalloc2::Function for Lowered<O> {
@@ -339,11 +340,11 @@ impl<O: Opcode> regalloc2::Function for Lowered<O> {
     }
 
     fn is_ret(&self, inst: Inst) -> bool {
-        matches!(self.kind(inst), Kind::Return | Kind::Trap)
+        matches!(self.kinds[inst.index()], Kind::Return | Kind::Trap)
     }
 
     fn is_branch(&self, inst: Inst) -> bool {
-        matches!(self.kind(inst), Kind::Jump | Kind::Branch | Kind::Switch)
+        matches!(self.kinds[inst.index()], Kind::Jump | Kind::Branch | Kind::Switch)
     }
 
     fn branch_blockparams(&self, block: Block, _: Inst, _: usize) -> &[VReg] {
@@ -356,7 +357,7 @@ impl<O: Opcode> regalloc2::Function for Lowered<O> {
     }
 
     fn inst_clobbers(&self, inst: Inst) -> PRegSet {
-        if self.kind(inst) != Kind::Call {
+        if self.kinds[inst.index()] != Kind::Call {
             return PRegSet::empty();
         }
         let mut clobbers = self.clobbers;

@@ -76,36 +76,15 @@ pub(crate) struct Flow {
 }
 
 impl Flow {
-    /// Finds dominators as in Cooper, Harvey and Kennedy, *A Simple, Fast Dominance Algorithm*.
     pub(crate) fn new<O>(blocks: &[BasicBlock<O>]) -> Self {
         let (count, order) = (blocks.len(), reverse_postorder(blocks));
         let mut rank = vec![0; count];
         (0..).zip(&order).for_each(|(position, &block)| rank[block as usize] = position);
-        // Late predecessors come first, so that a join of many climbs the tree only once.
         let edges = order
             .iter()
-            .rev()
             .flat_map(|&from| blocks[from as usize].successors.iter().map(move |&to| (to, from)));
         let predecessors = Lists::new(count, edges);
-
-        let (mut dominator, mut changed) = (vec![u32::MAX; count], true);
-        dominator[0] = 0;
-        while core::mem::take(&mut changed) {
-            for &block in &order[1..] {
-                let known = predecessors.of(block).iter().copied();
-                let known = known.filter(|&from| dominator[from as usize] != u32::MAX);
-                let common = known.reduce(|mut a, mut b| {
-                    while a != b {
-                        let later =
-                            if rank[a as usize] > rank[b as usize] { &mut a } else { &mut b };
-                        *later = dominator[*later as usize];
-                    }
-                    a
-                });
-                let common = common.expect("a block's parent in the search comes before it");
-                changed |= core::mem::replace(&mut dominator[block as usize], common) != common;
-            }
-        }
+        let dominator = dominators(&order, &rank, &predecessors);
 
         let mut size = vec![1u32; count];
         for &block in order[1..].iter().rev() {
@@ -142,6 +121,34 @@ impl Flow {
         }
         Lists::new(self.order.len(), pairs.iter().copied())
     }
+}
+
+/// As in Cooper, Harvey and Kennedy, *A Simple, Fast Dominance Algorithm*. A climb also stops at a
+/// block that an earlier one for the same join has passed, so a join of many costs linear time.
+fn dominators(order: &[u32], rank: &[u32], predecessors: &Lists) -> Vec<u32> {
+    const UNKNOWN: u32 = u32::MAX;
+    let (mut dominator, mut changed) = (vec![UNKNOWN; order.len()], true);
+    let (mut passed, mut visit) = (vec![0u64; order.len()], 0);
+    dominator[0] = 0;
+    while core::mem::take(&mut changed) {
+        for &block in &order[1..] {
+            visit += 1;
+            let known = predecessors.of(block).iter().copied();
+            let known = known.filter(|&from| dominator[from as usize] != UNKNOWN);
+            let common = known.reduce(|mut common, mut other| {
+                while common != other && passed[other as usize] != visit {
+                    let is_later = rank[common as usize] > rank[other as usize];
+                    let later = if is_later { &mut common } else { &mut other };
+                    passed[*later as usize] = visit;
+                    *later = dominator[*later as usize];
+                }
+                common
+            });
+            let common = common.expect("a block's parent in the search comes before it");
+            changed |= core::mem::replace(&mut dominator[block as usize], common) != common;
+        }
+    }
+    dominator
 }
 
 fn reverse_postorder<O>(blocks: &[BasicBlock<O>]) -> Vec<u32> {

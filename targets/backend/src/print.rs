@@ -153,12 +153,12 @@ impl<'m, T: Target> Printer<'m, T> {
             unreachable!("allocation leaves only machine instructions")
         };
         let form = opcode.form();
-        let mut bytes = if instruction.inverted { form.inverse } else { form.text }.chars();
+        let mut text = if instruction.inverted { form.inverse } else { form.text }.chars();
         self.text.push('\t');
-        while let Some(next) = bytes.next() {
+        while let Some(next) = text.next() {
             match next {
                 '\n' => self.text.push_str("\n\t"),
-                '@' => match bytes.next().unwrap_or('n') {
+                '@' => match text.next().unwrap_or('n') {
                     'n' => self.text.push_str(if instruction.annulled { T::ANNUL } else { "" }),
                     't' => self.label(".Ltable", run, ""),
                     mark => {
@@ -213,6 +213,13 @@ impl<'m, T: Target> Printer<'m, T> {
     }
 
     fn number(&mut self, number: i64) {
-        put!(self, "{number}");
+        // Most operands pass through here, and `write!` costs several times as much.
+        let (mut digits, mut start, mut rest) = ([0; 20], 20, number.unsigned_abs());
+        while rest > 0 || start == digits.len() {
+            start -= 1;
+            (digits[start], rest) = (b'0' + (rest % 10) as u8, rest / 10);
+        }
+        self.text.push_str(if number < 0 { "-" } else { "" });
+        digits[start..].iter().for_each(|&digit| self.text.push(digit.into()));
     }
 }

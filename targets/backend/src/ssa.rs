@@ -41,33 +41,40 @@ fn place_parameters<O: Opcode>(code: &Code<O>, flow: &Flow) -> Lists {
     let frontiers = flow.frontiers();
 
     // Each holds, for each block, the latest variable of which it is true.
-    let [mut assigns, mut is_alive, mut takes] =
+    let [mut assigns, mut is_alive, mut meets] =
         [(); 3].map(|()| vec![u32::MAX; code.blocks.len()]);
-    let (mut placed, mut pending) = (Vec::new(), Vec::new());
+    let (mut placed, mut pending, mut joins) = (Vec::new(), Vec::new(), Vec::new());
     for variable in 0..code.variables as u32 {
         // The entry assigns whatever is read, so one assignment dominates all the reads.
         if reads.of(variable).is_empty() || writes.of(variable).len() < 2 {
             continue;
         }
         writes.of(variable).iter().for_each(|&block| assigns[block as usize] = variable);
-        pending.extend(reads.of(variable));
-        while let Some(block) = pending.pop() {
-            if core::mem::replace(&mut is_alive[block as usize], variable) != variable {
-                let before = flow.predecessors.of(block).iter();
-                pending.extend(before.filter(|&&from| assigns[from as usize] != variable));
-            }
-        }
         pending.extend(writes.of(variable));
         while let Some(block) = pending.pop() {
             for &join in frontiers.of(block) {
-                if is_alive[join as usize] == variable
-                    && core::mem::replace(&mut takes[join as usize], variable) != variable
-                {
-                    placed.push((join, variable));
+                if core::mem::replace(&mut meets[join as usize], variable) != variable {
+                    joins.push(join);
                     pending.push(join);
                 }
             }
         }
+        // A path from a join to an earlier block meets another join on the way, so the search for
+        // where the variable is alive need not go back beyond the first.
+        let Some(first) = joins.iter().map(|&join| flow.rank[join as usize]).min() else {
+            continue;
+        };
+        pending.extend(reads.of(variable));
+        while let Some(block) = pending.pop() {
+            if flow.rank[block as usize] >= first
+                && core::mem::replace(&mut is_alive[block as usize], variable) != variable
+            {
+                let before = flow.predecessors.of(block).iter();
+                pending.extend(before.filter(|&&from| assigns[from as usize] != variable));
+            }
+        }
+        let alive = joins.drain(..).filter(|&join| is_alive[join as usize] == variable);
+        placed.extend(alive.map(|join| (join, variable)));
     }
     Lists::new(code.blocks.len(), placed.iter().copied())
 }
