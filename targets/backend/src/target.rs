@@ -5,6 +5,9 @@ use alloc::vec::Vec;
 use burg::ir::Type;
 
 /// A big-endian 32-bit load-store machine with a zero register and delay slots.
+///
+/// The target crates depend on this crate's exact version. Implementing this trait elsewhere, and
+/// so building a [`Convention`] or [`Helpers`], is not a stable interface.
 pub trait Target: 'static {
     /// Its opcodes.
     type Opcode: Opcode;

@@ -26,3 +26,11 @@ mod scheduling_manual {}
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/tms320c25.md")]
 mod tms320c25_manual {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/ir.md")]
+mod ir_manual {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/targets.md")]
+mod targets_manual {}

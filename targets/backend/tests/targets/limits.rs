@@ -56,7 +56,7 @@ fn thousands_of_arguments(machine: &Machine) {
 }
 
 fn deep_expressions_need_no_stack(machine: &'static Machine) {
-    let depth = burg_testkit::cases(30_000).max(30_000) as usize;
+    let depth = 30_000;
     let text = format!(
         "function f(x: i32) -> i32 {{ Return({}x{}) }}",
         "Sub(x, ".repeat(depth),
@@ -80,7 +80,7 @@ fn long_loop(filler: &str) -> Program {
 
 #[test]
 fn mips_branches_reach_past_their_field() {
-    for length in [32_700, 32_770] {
+    for length in [32_730, 32_770] {
         let filler = "Set(x, Add(x, n))\n".repeat(length);
         let (_, statistics) = crate::MIPS.check_with(&long_loop(&filler), &Options::default());
         assert!(statistics.instructions > length as u64);

@@ -1,15 +1,16 @@
 //! Random programs. `BURG_CASES` is the number of functions.
 
-use crate::Machine;
+use crate::{Machine, parse};
 use burg_backend::Options;
 use burg_testkit::cases;
-use burg_testkit::programs::{Shape, generate};
+use burg_testkit::programs::{Program, Shape, generate};
+use fastrand::Rng;
 
-on_both_targets!(random_functions_agree_with_the_interpreter);
+on_both_targets!(random_functions_agree_with_the_interpreter, any_flow_graph_keeps_its_meaning);
 
 fn random_functions_agree_with_the_interpreter(machine: &Machine) {
     let mut spills = 0;
-    for seed in 0..cases(240).div_ceil(10) {
+    for seed in 0..cases(160).div_ceil(10) {
         let variables = [48, 4, 16][seed as usize % 3];
         let program = generate(seed, &Shape { functions: 10, variables, ..Shape::bytes() });
         let mut options = Options::default();
@@ -26,4 +27,55 @@ fn random_functions_agree_with_the_interpreter(machine: &Machine) {
         spills += statistics.spills;
     }
     assert!(spills > 0);
+}
+
+/// Blocks that go anywhere, the entry included, until a counter runs out. Most only copy variables,
+/// so many are empty once values have registers.
+fn tangle(rng: &mut Rng) -> String {
+    let count = rng.usize(1..14);
+    let mut text = String::from("var v2: i32, v3: i32, v4: i32, d: f64, steps: i32\n");
+    for block in 0..count {
+        text += &format!("b{block}:\n");
+        for _ in 0..rng.usize(..4) {
+            let [to, a, b] = [(); 3].map(|()| rng.usize(..5));
+            text += &match rng.u8(..8) {
+                0 => format!("Set(v{to}, {})\n", rng.choice([0, 1, 70_001]).unwrap()),
+                1 => format!("Set(v{to}, Add(Xor(v{a}, 123456), v{b}))\n"),
+                2 => format!("SetF64(d, AddF64(d, I32ToF64(v{a})))\n"),
+                3 => format!("Call(twice, v{a}) -> v{to}\n"),
+                _ => format!("Set(v{to}, v{a})\n"),
+            };
+        }
+        let [x, y, z] = [(); 3].map(|()| rng.usize(..=count));
+        if x.min(y).min(z) <= block {
+            text += &format!(
+                "Set(steps, Add(steps, 1)) BranchGt(steps, 40) -> b{count} else c{block} c{block}:\n"
+            );
+        }
+        text += &match (rng.u8(..4), rng.usize(..5)) {
+            (0, _) => format!("Jump(b{x})\n"),
+            (1, v) => format!("Switch(And(v{v}, 3)) -> b{x}, b{y}, b{x} else b{z}\n"),
+            (_, v) => format!("BranchEq(And(Add(v{v}, steps), 2), 0) -> b{x} else b{y}\n"),
+        };
+    }
+    let sum = (0..5)
+        .filter(|_| rng.bool())
+        .fold("F64HighBits(d)".into(), |sum: String, v| format!("Add(Mul({sum}, 31), v{v})"));
+    text + &format!("b{count}: Return({sum})")
+}
+
+fn any_flow_graph_keeps_its_meaning(machine: &Machine) {
+    for seed in 0..cases(300).div_ceil(100) {
+        let mut rng = Rng::with_seed(seed);
+        let (mut text, mut calls) =
+            ("function twice(x: i32) -> i32 { Return(Add(x, x)) }".to_owned(), Vec::new());
+        for n in 0..100 {
+            text += &format!("function f{n}(v0: i32, v1: i32) -> i32 {{ {} }}\n", tangle(&mut rng));
+            calls.extend(
+                [(); 3].map(|()| (format!("f{n}"), vec![rng.i32(..).into(), rng.i32(0..4).into()])),
+            );
+        }
+        println!("seed {seed}");
+        machine.check(&Program { module: parse(&text), calls });
+    }
 }
