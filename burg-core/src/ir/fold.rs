@@ -40,6 +40,7 @@ impl Draft {
         let simpler = match (self.constant_at(a), self.constant_at(b)) {
             (Some(_), None) if op.is_commutative() => Some(self.binary(op, b, a)),
             (Some(0), None) if op.widened() == Op::Sub => Some(self.unary(Op::Neg.at(ty), b)),
+            (Some(0), None) if matches!(op.widened(), Op::Shl | Op::Shr | Op::ShrU) => Some(a),
             (Some(_), None) => {
                 op.relation().map(|r| self.binary(r.mirrored().comparison(ty), b, a))
             }
@@ -75,8 +76,20 @@ impl Draft {
                 let first = self.constant_at(inner.operands[1])?;
                 (op, inner.operands[0], evaluate(inner.op, first, k).ok()?)
             }
+            (Shl | Shr | ShrU, _) if inner.op.widened() == op => {
+                match self.constant_at(inner.operands[1])? + k {
+                    total if total < width(ty) || op == Shr => {
+                        (op, inner.operands[0], total.min(width(ty) - 1))
+                    }
+                    _ => (And, inner.operands[0], 0),
+                }
+            }
+            (And, _) => return (self.possible_bits(a) & !k == 0).then_some(a),
+            (Eq | Ne, 0) if inner.op == Xor => {
+                return Some(self.binary(op, inner.operands[0], inner.operands[1]));
+            }
             (Ne | NeI16, 0) => return inner.op.relation().map(|_| a),
-            (Eq | EqI16, 0) => {
+            (Eq | EqI16, 0) | (Xor, 1) => {
                 let negated = inner.op.relation()?.negated();
                 let (compared, [x, y]) = (inner.op.operand_types()[0], inner.operands);
                 return compared
@@ -87,6 +100,18 @@ impl Draft {
         };
         let k = self.constant(ty, k);
         Some(self.binary(op.at(ty), a, k))
+    }
+
+    /// The bits that a node's operator lets it have set.
+    fn possible_bits(&self, place: Place) -> i64 {
+        let node = self.node(place);
+        match node.op {
+            Op::Load8U => 0xff,
+            Op::Load16U | Op::WidenU => 0xffff,
+            Op::ShrU => self.constant_at(node.operands[1]).map_or(-1, |count| 0xffff_ffff >> count),
+            op if op.relation().is_some() => 1,
+            _ => -1,
+        }
     }
 
     pub(super) fn branch(&mut self, mut op: Op, mut operands: [Place; 2], mut targets: Targets) {
@@ -105,6 +130,11 @@ impl Draft {
                     if relation == Relation::Eq {
                         targets = Targets { then: targets.otherwise, otherwise: targets.then };
                     }
+                }
+                (None, Some(0), None)
+                    if matches!(op, Op::BranchEq | Op::BranchNe) && inner.op == Op::Xor =>
+                {
+                    operands = inner.operands;
                 }
                 _ => break None,
             }

@@ -66,7 +66,8 @@ pub(crate) fn compare(b: &Builder<'_>, op: Op, x: Pair, y: Pair) -> Value {
         Op::LtU | Op::LeU => (Op::LtU, op),
         _ => (Op::GtU, op),
     };
-    let by_low = b.binary(unsigned, x.low, y.low);
-    let by_low = b.binary(Op::And, b.binary(Op::Eq, x.high, y.high), by_low);
+    // The low words decide only if the high ones differ by less than 1.
+    let difference = b.binary(Op::Xor, x.high, y.high);
+    let by_low = b.binary(Op::LtU, difference, b.binary(unsigned, x.low, y.low));
     b.binary(Op::Or, b.binary(strict, x.high, y.high), by_low)
 }

@@ -63,9 +63,8 @@ pub(crate) fn split_critical_edges<T: Target>(code: &mut Code<T::Opcode>) {
 
 pub(crate) struct Flow {
     pub(crate) predecessors: Lists,
-    /// The blocks in reverse postorder, and each block's position there.
+    /// The blocks in reverse postorder.
     pub(crate) order: Vec<u32>,
-    pub(crate) rank: Vec<u32>,
     /// Each block's immediate dominator.
     pub(crate) dominator: Vec<u32>,
     /// The blocks in a preorder of the dominator tree, each block's position there, and the
@@ -98,12 +97,18 @@ impl Flow {
             end[index] = first[index] + 1;
             preorder[first[index] as usize] = block;
         }
-        Self { predecessors, order, rank, dominator, preorder, first, end }
+        Self { predecessors, order, dominator, preorder, first, end }
     }
 
     #[inline]
     pub(crate) fn dominates(&self, above: u32, below: u32) -> bool {
         (self.first[above as usize]..self.end[above as usize]).contains(&self.first[below as usize])
+    }
+
+    /// The blocks that close a loop by going to `header`, the latest first.
+    pub(crate) fn latches(&self, header: u32) -> impl Iterator<Item = u32> {
+        let predecessors = self.predecessors.of(header).iter().copied();
+        predecessors.filter(move |&from| self.dominates(header, from))
     }
 
     /// For each block, the joins where its dominance ends.

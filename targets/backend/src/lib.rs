@@ -21,6 +21,8 @@ mod flow;
 mod form;
 mod hoist;
 mod instruction;
+mod loops;
+mod numbering;
 mod options;
 mod pipeline;
 mod print;
@@ -28,6 +30,7 @@ mod prune;
 #[cfg(feature = "std")]
 mod runner;
 mod select;
+mod simplify;
 mod ssa;
 mod target;
 
@@ -41,7 +44,7 @@ pub use pipeline::{compile, compile_in_stages};
 #[cfg(feature = "std")]
 pub use runner::{Executable, Outcome, RunError, Runner};
 pub use select::{Grammar, select};
-pub use target::{Convention, Frame, Helpers, StackPlace, Target, Toolchain};
+pub use target::{Convention, Frame, Helpers, Meaning, StackPlace, Target, Toolchain};
 
 #[doc(hidden)]
 pub use burg::ir::Type as __Type;

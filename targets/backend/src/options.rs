@@ -14,6 +14,8 @@ pub struct Options {
     pub need_order: bool,
     /// Orders blocks for the fewest jumps. If off, they keep the IR's order.
     pub layout: bool,
+    /// Computes equal values once across blocks, and regroups the sums that are addresses.
+    pub simplifying: bool,
     /// Moves what does not change out of loops.
     pub hoisting: bool,
     /// The budget of [`exact`](burg::Selection::exact) for each function, which matters only for
@@ -29,6 +31,7 @@ impl Default for Options {
             dag_covers: true,
             need_order: true,
             layout: true,
+            simplifying: true,
             hoisting: true,
             exact_budget: 10_000_000,
             disabled_rules: Vec::new(),

@@ -2,9 +2,10 @@
 
 use crate::allocate::Allocator;
 use crate::flow::Flow;
+use crate::loops::Loops;
 use crate::print::Printer;
 use crate::{Assembly, Error, Grammar, Options, Statistics, Target};
-use crate::{arrange, convention, delay, flow, hoist, prune, select, ssa};
+use crate::{arrange, convention, delay, flow, hoist, prune, select, simplify, ssa};
 use burg::ir::Module;
 
 /// Compiles a module for the target `T`, with its own selector or an extension of that.
@@ -35,9 +36,13 @@ pub fn compile_in_stages<T: Target>(
         flow::split_critical_edges::<T>(&mut code);
         let flow = Flow::new(&code.blocks);
         ssa::convert(&mut code, &flow);
+        let loops = Loops::new(&flow);
+        if options.simplifying {
+            simplify::simplify::<T>(&mut code, &flow, &loops);
+        }
         prune::remove_unused(&mut code, &flow);
         if options.hoisting {
-            hoist::hoist_invariants(&mut code, &flow);
+            hoist::hoist_invariants::<T>(&mut code, &flow, &loops);
         }
         finished("ssa");
 

@@ -28,6 +28,9 @@ pub trait Target: 'static {
     /// The opcodes that the pipeline itself emits.
     const HELPERS: Helpers<Self::Opcode>;
 
+    /// What an opcode computes, as far as the simplification of addresses needs to know.
+    fn meaning(opcode: Self::Opcode) -> Meaning;
+
     /// The offset, from the register that the grammar uses for slots, of the slot that takes the
     /// bytes from `start` to `end` of the slots' area. Only `frame.outgoing` is known yet.
     fn slot_offset(frame: &Frame, start: u32, end: u32) -> i32;
@@ -44,6 +47,27 @@ pub trait Target: 'static {
 
     /// Emits what comes before a return.
     fn leave(frame: &Frame, code: &mut Vec<Instruction<Self::Opcode>>);
+}
+
+/// What an opcode does with its operands `a` and `b`, which are registers or numbers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Meaning {
+    /// It gives `a + b`.
+    Add,
+    /// It gives `a - b`.
+    Subtract,
+    /// It gives `a | b`.
+    Or,
+    /// It gives the number `a`, shifted left.
+    Constant {
+        /// By how many bits.
+        shift: u32,
+    },
+    /// It loads from or stores to `a + b`, and `b` may be any offset that fits.
+    Access,
+    /// Anything else. It is always safe to say so of an opcode that is not in [`Helpers`].
+    Other,
 }
 
 /// A calling convention that lays arguments out in words, and passes the first in registers.
@@ -108,6 +132,14 @@ pub struct Helpers<O> {
     pub nop: O,
     /// Copies an integer register, and a pair of floating-point registers.
     pub moves: [O; 2],
+    /// Adds two registers.
+    pub add: O,
+    /// Subtracts one register from another.
+    pub subtract: O,
+    /// A [`Meaning::Constant`] that sets all the bits above an offset's.
+    pub upper: O,
+    /// The width of the signed offset in an [`Address`].
+    pub offset_bits: u32,
     /// Read from an [`Address`].
     pub loads: [O; 3],
     /// Write to an [`Address`].

@@ -6,7 +6,7 @@ use crate::Opcode::{self, *};
 use crate::actions::{SP, fits};
 use alloc::vec::Vec;
 use burg_backend::{
-    Address, Convention, Frame, Helpers, Instruction, Reg, StackPlace, Target, Toolchain,
+    Address, Convention, Frame, Helpers, Instruction, Meaning, Reg, StackPlace, Target, Toolchain,
 };
 
 /// MIPS32 release 1, big-endian, with the o32 convention and without position-independent code.
@@ -70,6 +70,10 @@ impl Target for Mips {
     const HELPERS: Helpers<Opcode> = Helpers {
         nop: Nop,
         moves: [Move, MovD],
+        add: Addu,
+        subtract: Subu,
+        upper: Lui,
+        offset_bits: 16,
         loads: [Lw, Lwc1, Ldc1],
         stores: [Sw, Swc1, Sdc1],
         constants: [ConstS, ConstD],
@@ -78,6 +82,17 @@ impl Target for Mips {
         jumps: [J, J],
         after_return: None,
     };
+
+    fn meaning(opcode: Opcode) -> Meaning {
+        match opcode {
+            Addu | Addiu => Meaning::Add,
+            Subu => Meaning::Subtract,
+            Or | Ori => Meaning::Or,
+            Lui => Meaning::Constant { shift: 16 },
+            Lb | Lbu | Lh | Lhu | Lw | Lwc1 | Ldc1 | Sb | Sh | Sw | Swc1 | Sdc1 => Meaning::Access,
+            _ => Meaning::Other,
+        }
+    }
 
     fn slot_offset(frame: &Frame, start: u32, _: u32) -> i32 {
         (frame.outgoing + start) as i32

@@ -7,7 +7,7 @@ use crate::Opcode::{self, *};
 use crate::actions::{FP, fits};
 use alloc::vec::Vec;
 use burg_backend::{
-    Address, Convention, Frame, Helpers, Instruction, Reg, StackPlace, Target, Toolchain,
+    Address, Convention, Frame, Helpers, Instruction, Meaning, Reg, StackPlace, Target, Toolchain,
 };
 
 /// SPARC V8, with the System V convention and without position-independent code.
@@ -84,6 +84,10 @@ impl Target for Sparc {
     const HELPERS: Helpers<Opcode> = Helpers {
         nop: Nop,
         moves: [Mov, MovPair],
+        add: Add,
+        subtract: Sub,
+        upper: Sethi,
+        offset_bits: 13,
         loads: [Ld, Ldf, Lddf],
         stores: [St, St, Stdf],
         constants: [ConstS, ConstD],
@@ -92,6 +96,18 @@ impl Target for Sparc {
         jumps: [Ba, Jmp],
         after_return: Some(Restore),
     };
+
+    fn meaning(opcode: Opcode) -> Meaning {
+        match opcode {
+            Add => Meaning::Add,
+            Sub => Meaning::Subtract,
+            Or => Meaning::Or,
+            Mov => Meaning::Constant { shift: 0 },
+            Sethi => Meaning::Constant { shift: 10 },
+            Ldsb | Ldub | Ldsh | Lduh | Ld | Ldf | Lddf | Stb | Sth | St | Stdf => Meaning::Access,
+            _ => Meaning::Other,
+        }
+    }
 
     fn slot_offset(_: &Frame, _: u32, end: u32) -> i32 {
         -((EXCHANGE + end) as i32)

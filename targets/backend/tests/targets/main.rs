@@ -17,6 +17,7 @@ macro_rules! on_both_targets {
     )*};
 }
 
+mod addresses;
 mod exhaustive;
 mod faults;
 mod limits;

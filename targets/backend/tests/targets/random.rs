@@ -19,6 +19,7 @@ fn random_functions_agree_with_the_interpreter(machine: &Machine) {
             1 => options.need_order = false,
             2 => options.layout = false,
             3 => options.hoisting = false,
+            4 => options.simplifying = false,
             _ => {}
         }
         println!("seed {seed}");
