@@ -63,8 +63,9 @@ pub(crate) fn split_critical_edges<T: Target>(code: &mut Code<T::Opcode>) {
 
 pub(crate) struct Flow {
     pub(crate) predecessors: Lists,
-    /// The blocks in reverse postorder.
+    /// The blocks in reverse postorder, and each block's position there.
     pub(crate) order: Vec<u32>,
+    pub(crate) rank: Vec<u32>,
     /// Each block's immediate dominator.
     pub(crate) dominator: Vec<u32>,
     /// The blocks in a preorder of the dominator tree, each block's position there, and the
@@ -97,7 +98,7 @@ impl Flow {
             end[index] = first[index] + 1;
             preorder[first[index] as usize] = block;
         }
-        Self { predecessors, order, dominator, preorder, first, end }
+        Self { predecessors, order, rank, dominator, preorder, first, end }
     }
 
     #[inline]
