@@ -61,6 +61,10 @@ pub(crate) fn lower<T: Target>(
     parameters: &[Type],
 ) -> Lowered<T::Opcode> {
     let count = code.blocks.iter().map(|block| block.instructions.len()).sum::<usize>() + 8;
+    // The allocator pays for each clobbered register at each call, even in a class that is unused.
+    let has_floats = code.types.iter().copied().any(is_float);
+    let clobbered = T::CONVENTION.caller_saved.iter().copied();
+    let clobbered = clobbered.filter(|reg| has_floats || !reg.is_machine_float());
     let mut lowered = Lowered {
         steps: Vec::with_capacity(count),
         kinds: Vec::with_capacity(count),
@@ -70,7 +74,7 @@ pub(crate) fn lower<T: Target>(
         edges: Vec::new(),
         values: Vec::new(),
         types: core::mem::take(&mut code.types),
-        clobbers: T::CONVENTION.caller_saved.iter().copied().map(physical).collect(),
+        clobbers: clobbered.map(physical).collect(),
     };
     lowered.bounds.push(0);
     for (number, block) in (0..).zip(&code.blocks) {
