@@ -6,19 +6,21 @@ use alloc::vec::Vec;
 
 /// After this many instructions, computing a value again is cheaper than the register that holds it.
 const LIFETIME: u32 = 96;
-const BUCKETS: usize = 1024;
+const BUCKETS: usize = 256;
 
 #[derive(Clone, Copy)]
 struct Entry<O> {
     instruction: Instruction<O>,
     block: u32,
     last_use: u32,
+    /// The entry before it in its bucket.
+    previous: u32,
 }
 
 /// It must be shown the blocks in an order that puts dominators first.
 pub(crate) struct Numbering<O> {
     entries: Vec<Entry<O>>,
-    /// The position of the latest entry of each hash. Losing an older one only loses a saving.
+    /// The position of the latest entry of each hash.
     buckets: [u32; BUCKETS],
     now: u32,
 }
@@ -38,17 +40,28 @@ impl<O: Opcode> Numbering<O> {
 
     /// The result of an equal instruction that has run whenever `block` gets here.
     pub(crate) fn find(&mut self, wanted: &Instruction<O>, block: u32, flow: &Flow) -> Option<Reg> {
-        let entry = self.entries.get_mut(self.buckets[bucket(wanted)] as usize)?;
-        let is_found = entry.last_use >= self.now.saturating_sub(LIFETIME)
-            && entry.instruction.operands == wanted.operands
-            && entry.instruction.operation == wanted.operation
-            && flow.dominates(entry.block, block);
-        is_found.then(|| entry.last_use = self.now).and(entry.instruction.result)
+        let mut position = self.buckets[bucket(wanted)];
+        while let Some(entry) = self.entries.get_mut(position as usize)
+            && self.now - entry.last_use <= LIFETIME
+        {
+            if entry.instruction.operands == wanted.operands
+                && entry.instruction.operation == wanted.operation
+                && flow.dominates(entry.block, block)
+            {
+                entry.last_use = self.now;
+                return entry.instruction.result;
+            }
+            position = entry.previous;
+        }
+        None
     }
 
     pub(crate) fn add(&mut self, instruction: Instruction<O>, block: u32) {
-        self.buckets[bucket(&instruction)] = self.entries.len() as u32;
-        self.entries.push(Entry { instruction, block, last_use: self.now });
+        let position = self.entries.len() as u32;
+        let previous = core::mem::replace(&mut self.buckets[bucket(&instruction)], position);
+        // A bucket may still point at what has been forgotten.
+        let previous = if previous < position { previous } else { u32::MAX };
+        self.entries.push(Entry { instruction, block, last_use: self.now, previous });
     }
 }
 
