@@ -1,4 +1,10 @@
-//! Instruction selectors from tree grammars.
+//! Instruction selectors from tree grammars, proved optimal on DAGs at compile time.
+//!
+//! - [`grammar!`] generates a selector, and documents the language.
+//! - [`Selector`] is what that selector can do, on a [`Dag`] or on a [`Graph`] of your own.
+//! - [`ir`] is a ready IR, which the `burg-mips`, `burg-sparc` and `burg-tms320c25` crates compile.
+//!
+//! The `serde` feature serialises the IR and covers. The crate is `no_std`, and needs `alloc`.
 #![no_std]
 #![forbid(unsafe_code)]
 

@@ -1,1 +1,27 @@
-//! Benchmarks of burg.
+//! What the selector benchmarks share: the selectors, their input and their peers.
+
+// The code that ISLE generates names it.
+extern crate alloc;
+
+pub mod greedy;
+pub mod peers;
+pub mod ranged;
+pub mod workload;
+
+include!(concat!(env!("OUT_DIR"), "/risc.rs"));
+include!(concat!(env!("OUT_DIR"), "/acting.rs"));
+
+/// The burg file that every selector here was made from.
+pub const GRAMMAR: &str = include_str!(env!("GRAMMAR_PATH"));
+
+/// What [`Acting`]'s actions build: a rule and up to three registers for each step.
+#[derive(Debug, Default)]
+pub struct Code(pub Vec<(u16, [u32; 3])>);
+
+impl Code {
+    #[inline]
+    fn emit<const N: usize>(&mut self, rule: u16, operands: [u32; N]) -> u32 {
+        self.0.push((rule, std::array::from_fn(|at| operands.get(at).copied().unwrap_or(0))));
+        self.0.len() as u32
+    }
+}

@@ -46,6 +46,7 @@ impl Automaton {
         for group in (0..combined.len()).filter(|&group| combined[group].is_empty()) {
             builder.add_cell(group, Vec::new())?;
         }
+        builder.automaton.leaf_states = builder.automaton.states.len();
         let (mut class, mut next_inspection) = (0, 16);
         while let Some(&Class { view, .. }) = builder.automaton.classes.get(class) {
             for &(group, position) in &users[view] {

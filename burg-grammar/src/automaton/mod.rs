@@ -125,6 +125,8 @@ pub(crate) struct Candidate {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Automaton {
     pub(crate) states: Vec<State>,
+    /// How many of the first states are those of leaves.
+    pub(crate) leaf_states: usize,
     /// By state, its class in each view of its sort.
     pub(crate) memberships: Vec<Vec<usize>>,
     pub(crate) views: Vec<View>,

@@ -49,10 +49,18 @@ impl Trees {
         self.0[tree].size
     }
 
-    /// The transition at the bottom of a path of operands that derive nothing.
-    pub(crate) fn lowest_underived(&self, automaton: &Automaton, mut tree: usize) -> usize {
-        let is_underived =
-            |&&tree: &&usize| automaton.transitions[self.0[tree].transition].chosen.is_empty();
+    /// The transition at the bottom of a path of operands that derive none of the first `named`
+    /// nonterminals.
+    pub(crate) fn lowest_underived(
+        &self,
+        automaton: &Automaton,
+        named: usize,
+        mut tree: usize,
+    ) -> usize {
+        let is_underived = |&&tree: &&usize| {
+            let state = &automaton.states[automaton.transitions[self.0[tree].transition].state];
+            state.nonterminals.first().is_none_or(|&first| usize::from(first) >= named)
+        };
         while let Some(&operand) = self.0[tree].operands.iter().find(is_underived) {
             tree = operand;
         }

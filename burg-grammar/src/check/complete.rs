@@ -82,7 +82,7 @@ impl<'a> Gaps<'a> {
         for (_, index) in gaps {
             let transition = &automaton.transitions[index];
             let tree = trees.add(index, smallest.operands(transition));
-            let fault = trees.lowest_underived(automaton, tree);
+            let fault = trees.lowest_underived(automaton, normal.named, tree);
             let group = automaton.transitions[fault].group;
             if shown.is_empty() || (is_mentioned(group) && !faults.contains(&group)) {
                 faults.push(group);

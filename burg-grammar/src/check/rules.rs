@@ -70,11 +70,11 @@ fn unreachable(model: &Model, leaves: &[Vec<u16>], found: &mut Vec<Diagnostic>) 
 /// stand in for it at no cost, and unlike a register it is not made from itself.
 fn folded_costs(model: &Model, leaves: &[Vec<u16>], found: &mut Vec<Diagnostic>) {
     let count = model.nonterminals.len();
-    let (mut is_operand, mut is_recursive) = (vec![false; count], vec![false; count]);
+    let mut is_operand = vec![false; count];
+    let is_recursive: Vec<bool> = model.nonterminals.iter().map(|it| it.is_recursive).collect();
     for (rule, leaves) in model.rules.iter().zip(leaves) {
         for &leaf in leaves.iter().filter(|_| rule.chain_source().is_none()) {
             is_operand[usize::from(leaf)] = true;
-            is_recursive[usize::from(leaf)] |= leaf == rule.nonterminal;
         }
     }
     let mut takes_register = vec![false; count];

@@ -153,9 +153,16 @@ impl Resolver<'_> {
             } else if self
                 .declare(&name, Meaning::Nonterminal(self.model.nonterminals.len() as u16))
             {
-                let sorts = Vec::new();
-                let nonterminal =
-                    Nonterminal { name, variant, rust_type, attributes, layer, sorts };
+                let (sorts, is_recursive) = (Vec::new(), false);
+                let nonterminal = Nonterminal {
+                    name,
+                    variant,
+                    rust_type,
+                    attributes,
+                    layer,
+                    sorts,
+                    is_recursive,
+                };
                 self.model.nonterminals.push(nonterminal);
             }
         }

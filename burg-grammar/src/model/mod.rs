@@ -78,6 +78,8 @@ pub struct Nonterminal {
     pub layer: usize,
     /// What its trees can yield, ascending; `None` stands for statements.
     pub(crate) sorts: Vec<Option<u16>>,
+    /// Whether some operator makes it from itself, as instructions do with registers.
+    pub(crate) is_recursive: bool,
 }
 
 /// A named set of operators.

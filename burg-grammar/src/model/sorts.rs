@@ -50,6 +50,8 @@ impl Model {
         let mut chained = vec![Vec::new(); self.nonterminals.len()];
         let mut pending = Vec::new();
         for rule in &self.rules {
+            self.nonterminals[usize::from(rule.nonterminal)].is_recursive |=
+                rule.chain_source().is_none() && rule.leaves().contains(&rule.nonterminal);
             match rule.chain_source() {
                 Some(source) => chained[usize::from(source)].push(rule.nonterminal),
                 None => pending.extend(

@@ -153,13 +153,17 @@ fn run(
     Some(conflict).filter(|conflict| conflict.best.cost < conflict.chosen.cost)
 }
 
-/// The two rules, and any other with operands that only the selector's cover has. Leaves and
-/// chain rules take part in almost every conflict, so they would merge unrelated ones.
+/// The two rules, and any other that only the selector's cover has and that makes an addressing
+/// mode or the like. Leaves, chain rules and plain instructions take part in almost every
+/// conflict, so they would merge unrelated ones.
 fn suspects(model: &Model, conflict: &Conflict) -> Vec<usize> {
     let wasted = conflict.chosen.steps.iter().filter(|step| !conflict.best.steps.contains(step));
     let wasted = wasted.filter(|step| {
+        let rule = &model.rules[step.rule];
         !conflict.example.0[step.node.index()].operands.is_empty()
-            && model.rules[step.rule].chain_source().is_none()
+            && rule.chain_source().is_none()
+            && rule.cost() != Some(0)
+            && !model.nonterminals[usize::from(rule.nonterminal)].is_recursive
     });
     let mut suspects = vec![conflict.rules.0, conflict.rules.1];
     for step in wasted {

@@ -3,9 +3,9 @@
 //! The search is greedy, but whatever it settles on is checked from scratch. Neither step sees
 //! the order in which the rules were written.
 
-use super::Proof;
 use super::extras::{Extras, Subject};
-use super::paths::Choice;
+use super::paths::{Choice, Term};
+use super::{Proof, Violation};
 use crate::automaton::Automaton;
 use crate::limits::{TooMuchWork, Work};
 use crate::normal::Normal;
@@ -118,7 +118,7 @@ fn improve(on: Subject, best: &mut Proof, work: &mut Work) -> Result<(), TooMuch
         }
         let proof = check(on, extras, choices, work)?;
         (extras, choices) = (proof.extras.clone(), proof.choices.clone());
-        if proof.violations.len() < best.violations.len() {
+        if proof.violations.len() <= best.violations.len() {
             *best = proof;
         }
         if best.holds() {
@@ -128,15 +128,24 @@ fn improve(on: Subject, best: &mut Proof, work: &mut Work) -> Result<(), TooMuch
     Ok(())
 }
 
-/// Prefers fewer violations here, then smaller extras for the users above.
-fn score(on: Subject, extras: &Extras, choice: &Choice) -> (usize, u128) {
+/// Prefers fewer violations here; then fewer that waste cost on a leaf, since it is inner nodes
+/// that others tend to have paid for; then smaller extras for the users above.
+fn score(on: Subject, extras: &Extras, choice: &Choice) -> (usize, usize, u128) {
     let (transition, mut violations) = (&on.1.transitions[choice.transition], Vec::new());
     extras.test(on, 0, choice, &mut violations);
     let burden = extras.targets[transition.state].iter().map(|target| {
         let value = extras.value(on, transition, choice.between(target.wanted, target.given));
         u128::from(value) * target.variables.len() as u128
     });
-    (violations.len(), burden.sum())
+    let wastes_on_leaf = |violation: &&Violation| {
+        let Term { wanted, given, .. } = violation.term;
+        transition.classes.iter().enumerate().any(|(at, &class)| {
+            wanted != given
+                && on.1.classes[class].first_state < on.1.leaf_states
+                && extras.values[extras.variable(on, transition, violation.term, at)] > 0
+        })
+    };
+    (violations.len(), violations.iter().filter(wastes_on_leaf).count(), burden.sum())
 }
 
 /// Replaces `choice` by the best way to break its ties, and says whether that is another.

@@ -34,3 +34,15 @@ mod ir_manual {}
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/targets.md")]
 mod targets_manual {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+mod readme {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/tutorial.md")]
+mod tutorial {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/selectors.md")]
+mod selectors_manual {}

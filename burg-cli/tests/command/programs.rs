@@ -1,0 +1,45 @@
+use crate::{GCD, burg, burg_with};
+
+const HALVE: &str =
+    "burg_ir 1\nfunction f(x: i16, y: i16) -> i16 { entry: ReturnI16(ShrI16(SubI16(x, y), 1)) }";
+
+#[test]
+fn run_interprets_or_simulates_with_nothing_installed() {
+    assert_eq!(burg(&format!("run {GCD} --invoke gcd 1071 462")).done(), "21\n");
+    assert_eq!(burg_with("run - --target tms320c25 --invoke f -30 12", HALVE).done(), "-21\n");
+}
+
+#[test]
+#[ignore = "needs GNU binutils and qemu"]
+fn run_executes_mips_and_sparc_code() {
+    for target in ["mips", "sparc"] {
+        assert_eq!(
+            burg(&format!("run {GCD} --target {target} --invoke gcd 1071 462")).done(),
+            "21\n"
+        );
+    }
+}
+
+#[test]
+fn a_wrong_call_says_what_is_wrong() {
+    burg(&format!("run {GCD} --invoke gdc 1 2")).fails(1, &["did you mean `gcd`?"]);
+    burg(&format!("run {GCD} --invoke gcd 1")).fails(2, &["takes (i32, i32)"]);
+    burg(&format!("run {GCD} --invoke gcd 1 two")).fails(2, &["two"]);
+}
+
+#[test]
+fn compile_writes_all_of_its_output_or_none() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out.s");
+    let assembly = burg(&format!("compile {GCD} --target mips")).done();
+    assert!(assembly.contains("divu"));
+    assert_eq!(burg(&format!("compile {GCD} --target mips -o {}", path.display())).done(), "");
+    burg(&format!("compile {GCD} --target tms320c25 -o {}", path.display())).fails(1, &["gcd"]);
+    let broken = HALVE.replace("SubI16", "SubbI16");
+    burg_with(&format!("compile - --target sparc -o {}", path.display()), broken)
+        .fails(1, &["<stdin>:2:", "^^^^^^^"]);
+    assert_eq!(std::fs::read_to_string(path).unwrap(), assembly);
+    assert_eq!(folder.path().read_dir().unwrap().count(), 1);
+    burg(&format!("compile {GCD} --target mips -o missing/out.s"))
+        .fails(1, &["cannot write missing/out.s"]);
+}

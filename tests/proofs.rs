@@ -1,0 +1,191 @@
+//! The checks on grammars whose answers are known, and on grammars at and past the limits.
+
+use burg::{Dag, Graph, NodeId, Selector};
+use burg_grammar::{DynamicOp, Grammar, Lint, Verdict};
+
+/// Rules in burg's notation, `nonterminal: PATTERN cost`, between semicolons.
+fn grammar(terms: &str, rules: &str) -> Grammar {
+    let rule = |rule: &str| {
+        let (rule, cost) = rule.rsplit_once(' ').unwrap();
+        format!("{rule} = 0 ({cost});\n")
+    };
+    Grammar::parse(&format!(
+        "%term {terms}\n%%\n{}",
+        rules.split(';').map(rule).collect::<String>()
+    ))
+}
+
+fn cost(grammar: &Grammar, nodes: &[(&str, &[u32])]) -> u64 {
+    let mut dag = Dag::new();
+    for (op, operands) in nodes {
+        dag.push(grammar.op(op).unwrap(), &Vec::from_iter(operands.iter().copied().map(NodeId)))
+            .unwrap();
+    }
+    let root = NodeId(nodes.len() as u32 - 1);
+    grammar.with_selector(|selector| {
+        selector.cover(&dag, &[root], &selector.context()).unwrap().cost()
+    })
+}
+
+fn operators(grammar: &Grammar, dag: &Dag<DynamicOp>) -> String {
+    Vec::from_iter(dag.nodes().map(|node| grammar.op_name(dag.op(node)))).join(" ")
+}
+
+fn first_error(text: &str) -> String {
+    let grammar = Grammar::parse(text);
+    assert!(grammar.has_errors());
+    grammar.diagnostics[0].message.clone()
+}
+
+#[test]
+fn ertls_example_is_optimal() {
+    let ertl = grammar(
+        "Reg Int Fetch Plus",
+        "start: reg 0; reg: Reg 0; reg: Int 1; reg: Fetch(addr) 2; reg: Plus(reg,reg) 2;
+         addr: reg 0; addr: Int 0; addr: Plus(reg,Int) 0",
+    );
+    assert_eq!((ertl.dag_optimal.holds(), ertl.complete.holds()), (Some(true), Some(true)));
+    let sum = [("Reg", &[][..]), ("Int", &[]), ("Plus", &[0, 1]), ("Fetch", &[2])];
+    assert_eq!(cost(&ertl, &[&sum[..], &[("Fetch", &[3])]].concat()), 4);
+    assert_eq!(cost(&ertl, &[&sum[..], &[("Plus", &[2, 3])]].concat()), 7);
+    assert!(ertl.normal_form().ends_with("addr = Plus(reg, #1) [0];\n#1 = Int [0];\n"));
+}
+
+const CONSTANTS: &str = "reg: cons 1; cons: Cons 0; reg: Reg 0; reg: Plus(reg,reg) 1;
+                         reg: Plus(reg,cons) 1; reg: Plus(cons,reg) 1";
+
+#[test]
+fn two_constants_conflict_until_they_are_folded() {
+    let open = grammar("Cons Reg Plus", CONSTANTS);
+    let [conflict] = &open.conflicts[..] else { panic!("{:?}", open.conflicts) };
+    assert_eq!(operators(&open, &conflict.dag), "Cons Cons Plus");
+    assert_eq!((conflict.chosen.cost, conflict.best.cost, conflict.most_lost), (3, 2, Some(1)));
+    assert_eq!(conflict.mend.as_deref(), Some("cons = Plus(cons, cons) [0]"));
+    assert_eq!((open.dag_optimal.holds(), open.states()), (Some(false), Some(5)));
+
+    let mended = grammar("Cons Reg Plus", &format!("{CONSTANTS}; cons: Plus(cons,cons) 0"));
+    assert_eq!(mended.dag_optimal, Verdict::Proved(None));
+}
+
+const FUSED: &str =
+    "reg: Reg 0; reg: Add(reg,reg) 1; reg: Mul(reg,reg) 3; reg: Add(reg,Mul(reg,reg))";
+
+#[test]
+fn a_shared_product_beats_multiply_and_add() {
+    let fused = grammar("Reg Add Mul", &format!("{FUSED} 3"));
+    let [conflict] = &fused.conflicts[..] else { panic!("{:?}", fused.conflicts) };
+    assert_eq!(operators(&fused, &conflict.dag), "Reg Reg Reg Mul Add");
+    assert_eq!((conflict.chosen.cost, conflict.best.cost, &conflict.mend), (6, 4, &None));
+}
+
+#[test]
+fn ties_are_broken_so_that_the_proof_holds_and_it_says_so() {
+    let tied = grammar("Reg Add Mul", &format!("{FUSED} 4"));
+    assert!(matches!(&tied.dag_optimal, Verdict::Proved(Some(remark)) if remark.contains("ties")));
+}
+
+#[test]
+fn one_bad_rule_gives_one_message_and_two_give_two() {
+    let plain =
+        "reg: Reg 0; reg: Mul(reg,reg) 3; any: reg 0; reg: Add(reg,reg) 1; reg: Add(Reg,reg) 0;
+                 reg: Sub(reg,reg) 1";
+    let conflicts =
+        |more: &str| grammar("Reg Add Sub Mul", &format!("{plain}; {more}")).conflicts.len();
+    assert_eq!(conflicts("reg: Add(reg,Mul(reg,reg)) 2"), 1);
+    assert_eq!(conflicts("reg: Add(reg,Mul(reg,reg)) 2; reg: Sub(reg,Mul(reg,reg)) 2"), 2);
+}
+
+#[test]
+fn a_loss_without_bound_is_found_even_with_huge_costs() {
+    let twins = grammar(
+        "Leaf Neg Use",
+        "s: Use(a) 4000000000; s: Use(b) 4000000000; a: Leaf 0; b: Leaf 0; a: Neg(a) 1; b: Neg(b) 1",
+    );
+    assert_eq!(twins.conflicts[0].most_lost, None);
+    assert_eq!(operators(&twins, &twins.conflicts[0].dag), "Leaf Neg Use");
+}
+
+#[test]
+fn drifting_costs_are_named_and_selection_still_works() {
+    let drifting = grammar(
+        "Leaf Neg Use",
+        "s: Use(a) 9; s: Use(b) 1; a: Leaf 0; b: Leaf 0; a: Neg(a) 1; b: Neg(b) 2",
+    );
+    let reason = "the costs of `b` and `a` drift apart without bound";
+    assert_eq!(drifting.dag_optimal, Verdict::Unproved(reason.to_owned()));
+    assert_eq!((drifting.states(), drifting.complete.holds()), (None, Some(true)));
+    assert!(drifting.diagnostics[0].notes[0].contains("by `Neg(t)`"));
+    assert_eq!(cost(&drifting, &[("Leaf", &[]), ("Neg", &[0]), ("Use", &[1])]), 3);
+}
+
+#[test]
+fn a_gap_that_closes_late_is_not_called_divergent() {
+    let rules =
+        "s: Use(a) 1; s: Use(b) 1; a: Leaf 0; b: Leaf 0; a: Neg(a) 1; b: Neg(b) 2; b: a 300";
+    assert!(grammar("Leaf Neg Use", rules).states().is_some());
+}
+
+#[test]
+fn a_thousand_rules_and_wide_tables_work() {
+    // Each of 300 nonterminals has its own class, column and cost, so no table can stay narrow.
+    let rule = |n| format!("n{n}: L{n} 1; s: Two(n{n},any) {n}; any: n{n} 0; n{n}: Top 2");
+    let terms: String = (0..300).map(|n| format!(" L{n}")).collect();
+    let wide = grammar(
+        &format!("Two Top{terms}"),
+        &Vec::from_iter((0..300).map(rule)).join(";").replacen(
+            "n0: L0 1; s: Two(n0,any) 0",
+            "s: Two(n0,any) 0; n0: L0 1",
+            1,
+        ),
+    );
+    assert!(wide.model.rules.len() == 1200 && wide.states().is_some(), "{}", wide.dag_optimal);
+    assert_eq!(cost(&wide, &[("L299", &[]), ("L7", &[]), ("Two", &[0, 1])]), 301);
+    assert_eq!(cost(&wide, &[("Top", &[]), ("L7", &[]), ("Two", &[0, 1])]), 3);
+}
+
+#[test]
+fn many_alike_guards_stay_on_the_tables() {
+    let rules: String =
+        (0..40).map(|k| format!("reg = Mul(reg, Const(k)) [1] if k == {k};")).collect();
+    let guarded =
+        Grammar::parse(&format!("G; start reg; reg = Const [1]; reg = Mul(reg, reg) [4]; {rules}"));
+    assert_eq!(guarded.dag_optimal.holds(), Some(true));
+}
+
+#[test]
+fn each_limit_is_named_when_it_is_passed() {
+    let rules = |rules: String| format!("G; start reg; reg = Const [1]; {rules}");
+    let nest =
+        |depth: usize| format!("reg = {}reg{} [1];", "Neg(".repeat(depth), ")".repeat(depth));
+    assert!(!Grammar::parse(&rules(nest(31))).has_errors());
+    let wide = |arity| {
+        format!("G; operators {{ L -> v; W({}) -> v; }} start r; r = L [0];", "v, ".repeat(arity))
+    };
+    let ranges: String = (0..300).map(|k| format!("{} | ", 2 * k)).collect();
+    let nevers: String = (0..200).map(|k| format!("never Neg(Const({k}));")).collect();
+    for (text, limit) in [
+        (rules(nest(200)), "32 levels"),
+        (rules(nest(100_000)), "32 levels"),
+        (rules("reg = Get [0];".repeat(5000)), "4096 rules"),
+        (rules(format!("reg = Const({ranges} 1) [0];")), "256 ranges"),
+        (rules(nevers), "128 nested parts"),
+        (wide(65), "64 operands"),
+        (
+            format!("%term A\n%%\nr: {}r{} = 1;", "A(".repeat(100_000), ")".repeat(100_000)),
+            "32 levels",
+        ),
+    ] {
+        assert!(first_error(&text).ends_with(&format!("the limit of {limit}")), "{limit}");
+    }
+}
+
+#[test]
+fn too_many_states_leave_a_requirement_unproved() {
+    let rules =
+        (0..14).map(|n| format!("n{n}; n{n} = Const(k) [0] if bit(k, {n}); reg = Neg(n{n}) [1];"));
+    let text = format!("#[require(dag_optimal)] G; start reg; {}", rules.collect::<String>());
+    let message = "cannot prove `dag_optimal`: the automaton passes the limit of 8192 states";
+    assert_eq!(first_error(&text), message);
+    let warned = Grammar::parse(&text.replace("#[require(dag_optimal)]", ""));
+    assert!(!warned.has_errors() && warned.diagnostics[0].lint == Some(Lint::DynamicProgramming));
+}
