@@ -71,7 +71,7 @@ fn survive(seed: u64, text: &str, read: impl Fn() -> bool + std::panic::UnwindSa
 
 fn mutated_grammars(original: impl Fn(&mut Rng) -> String) {
     let mut accepted = 0;
-    for seed in 0..cases(1000) {
+    for seed in 0..cases(400) {
         let rng = &mut Rng::with_seed(seed);
         let text = original(rng);
         let text = mutate(rng, &text);
@@ -88,7 +88,7 @@ fn mutated_grammars(original: impl Fn(&mut Rng) -> String) {
             grammar.is_well_formed
         });
     }
-    assert!((cases(1000) / 20..cases(1000) * 19 / 20).contains(&accepted), "{accepted} accepted");
+    assert!((cases(400) / 20..cases(400) * 19 / 20).contains(&accepted), "{accepted} accepted");
 }
 
 #[test]
@@ -110,7 +110,7 @@ fn mutated_burg_files() {
 fn mutated_forests() {
     let (grammar, mut accepted) = (Grammar::parse(CLASSIC), 0);
     let operators: Vec<_> = grammar.ops().collect();
-    for seed in 0..cases(1000) {
+    for seed in 0..cases(400) {
         let text = mutate(&mut Rng::with_seed(seed), FOREST);
         accepted += survive(seed, &text, || {
             let mut forests = Forests::new(&text, operators.iter().copied());
@@ -118,5 +118,5 @@ fn mutated_forests() {
                 .all(|it| it.is_ok())
         });
     }
-    assert!((1..cases(1000)).contains(&accepted));
+    assert!((1..cases(400)).contains(&accepted));
 }

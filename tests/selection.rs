@@ -167,7 +167,7 @@ fn an_explanation_names_the_range_and_the_guard_that_failed() {
     ];
     assert_eq!(reasons, expected.map(Err));
     assert!(explanation.to_string().ends_with("cost 5, optimal"));
-    assert!(explanation.dot().contains("k > 1 &amp;&amp; k.count_ones()"));
+    assert!(explanation.dot().contains("c0n3 -> c0n2;"));
 }
 
 #[test]

@@ -45,7 +45,7 @@ fn every_format_reads_the_same_however_it_was_saved() {
 
 #[test]
 fn the_encoding_of_a_string_is_not_guessed() {
-    let text = b"burg_ir 1\nfunction \"caf\xe9\"() { entry: ReturnVoid }";
+    let text = b"burg_ir 1\nfunction \"caf\xe9\"() { entry: ReturnVoid() }";
     burg_with("compile - --target mips", text).fails(1, &["<stdin>:2:", "save the file as UTF-8"]);
 }
 

@@ -146,7 +146,7 @@ fn graphviz_draws_covers_and_counterexamples_with_the_users_text_intact() {
 
 #[test]
 fn check_prints_the_normal_form_and_samples() {
-    assert!(burg("check numbered.brg --normal-form").done().contains("reg = PLUS(reg, #1) [3];\n"));
+    assert!(burg("check numbered.brg --normal-form").done().contains("reg = PLUS(reg, #2) [3];\n"));
     let samples = burg("check select.rs --samples").done();
     assert!(
         samples.contains("    BranchEq(Const(0), Const(9))\n")

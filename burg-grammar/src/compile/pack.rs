@@ -52,9 +52,14 @@ impl Packed {
         }
     }
 
-    /// How many labels there are, apart from the one that derives nothing.
+    /// How many labels differ in their class or their plans, apart from the one that derives nothing.
     pub(crate) fn states(&self) -> usize {
-        self.rows.len() / self.width - 1
+        let class = |row: usize| self.first_row.partition_point(|&first| usize::from(first) <= row);
+        let mut states = Numbering::new();
+        for (row, plans) in self.rows.chunks(self.width).enumerate() {
+            states.number((class(row), plans));
+        }
+        states.len() - 1
     }
 
     pub(crate) fn bytes(&self) -> usize {
