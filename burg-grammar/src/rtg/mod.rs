@@ -88,7 +88,7 @@ fn route(model: &Model, violation: &Violation) -> Option<String> {
     for edge in &violation.cycle {
         // An addressing mode leads on from a register that it holds.
         if edge.from != at {
-            route += &format!(" (in {})", model.name(edge.from));
+            route += &format!(" (holding {})", model.name(edge.from));
         }
         route += &format!(" -> {}", model.name(edge.to));
         at = edge.to;
