@@ -201,3 +201,72 @@ fn square_roots_are_the_hosts() {
         assert_eq!(interpreter.call("f", &[x.into()]).unwrap(), [x.sqrt().into()], "{x:e}");
     }
 }
+
+/// Builds one expression and branch twice: with constants, and with each value in a variable of
+/// its own, which nothing can fold.
+#[test]
+fn folding_changes_no_result_of_any_operator() {
+    let is_integer = |ty: &Type| matches!(ty, Type::I16 | Type::I32);
+    let takes_integers = |op: &&Op| op.operand_types().first().is_some_and(is_integer);
+    let (branches, others): (Vec<Op>, Vec<Op>) =
+        Op::ALL.iter().filter(takes_integers).partition(|op| op.name().starts_with("Branch"));
+    let is_arithmetic = |op: &Op| {
+        op.result_type().is_some_and(|ty| is_integer(&ty)) && !op.name().starts_with("Load")
+    };
+    let operators: Vec<_> = others.into_iter().filter(is_arithmetic).collect();
+    let constants = [0, 0, 1, 1, -1, 2, 8, 15, 16, 31, 255, 65535, -32768, i32::MIN];
+    for seed in 0..6000 {
+        let run = |folds: bool| {
+            let (mut rng, mut module) = (fastrand::Rng::with_seed(seed), Module::new());
+            let signature = Signature::new([Type::I32, Type::I16], [Type::I32]);
+            let f = module.declare_function("f", signature).unwrap();
+            let b = module.define_function(f);
+            let hide = |value| {
+                let variable = b.variable(b.type_of(value).unwrap());
+                b.set(variable, value);
+                if folds { value } else { b.get(variable) }
+            };
+            let inputs = [0, 1].map(|at| b.get(b.parameter(at)));
+            let operand = |rng: &mut fastrand::Rng, ty| match rng.u8(..4) {
+                0 => inputs[usize::from(ty == Type::I16)],
+                _ => hide(b.constant(Number::from_bits(ty, rng.choice(constants).unwrap().into()))),
+            };
+            let (mut value, mut op) = (inputs[rng.usize(..2)], Op::Add);
+            let (count, shown) = (rng.usize(1..4), b.variable(Type::I32));
+            for step in 0..=count {
+                let ty = b.type_of(value).unwrap();
+                let choices = if step < count { &operators } else { &branches };
+                // An operator often follows itself, which is where most folds apply.
+                let mut changes = step == count || rng.u8(..3) > 0;
+                while std::mem::take(&mut changes) || op.operand_types()[0] != ty {
+                    op = *rng.choice(choices).unwrap();
+                }
+                let other = operand(&mut rng, ty);
+                let (x, y) = if rng.u8(..4) == 0 { (other, value) } else { (value, other) };
+                match op.operand_types().len() {
+                    _ if step == count => {
+                        b.set(
+                            shown,
+                            if ty == Type::I16 { b.unary(Op::Widen, value) } else { value },
+                        );
+                        let blocks = [b.block(), b.block()];
+                        b.branch(op, x, y, blocks[0], blocks[1]);
+                        for (block, mark) in blocks.into_iter().zip([0, 0x1234_5678]) {
+                            b.begin(block);
+                            b.ret(&[b.binary(Op::Xor, b.get(shown), b.constant(mark))]);
+                        }
+                    }
+                    1 => value = hide(b.unary(op, value)),
+                    _ => value = hide(b.binary(op, x, y)),
+                }
+            }
+            b.finish().unwrap();
+            let input = if rng.bool() { rng.i32(..) } else { rng.choice(constants).unwrap() };
+            let result =
+                Interpreter::new(&module).call("f", &[input.into(), (input as i16).into()]);
+            (result.map_err(|error| error.fault), module)
+        };
+        let ((expected, plain), (found, folded)) = (run(false), run(true));
+        assert!(expected == Err(Fault::DivisionOverflow) || found == expected, "{plain}{folded}");
+    }
+}

@@ -1,12 +1,17 @@
 //! Random programs. `BURG_CASES` is the number of functions.
 
 use crate::{Machine, parse};
+use burg::ir::Type;
 use burg_backend::Options;
 use burg_testkit::cases;
-use burg_testkit::programs::{Program, Shape, generate};
+use burg_testkit::programs::{Program, Shape, generate, number};
 use fastrand::Rng;
 
-on_both_targets!(random_functions_agree_with_the_interpreter, any_flow_graph_keeps_its_meaning);
+on_both_targets!(
+    random_functions_agree_with_the_interpreter,
+    any_flow_graph_keeps_its_meaning,
+    addresses_survive_regrouping
+);
 
 fn random_functions_agree_with_the_interpreter(machine: &Machine) {
     let mut spills = 0;
@@ -75,6 +80,82 @@ fn any_flow_graph_keeps_its_meaning(machine: &Machine) {
             calls.extend(
                 [(); 3].map(|()| (format!("f{n}"), vec![rng.i32(..).into(), rng.i32(0..4).into()])),
             );
+        }
+        println!("seed {seed}");
+        machine.check(&Program { module: parse(&text), calls });
+    }
+}
+
+/// A sum of the signed terms in a random grouping. `setup` gets the parts that go into variables.
+fn sum(rng: &mut Rng, terms: &[(bool, String)], setup: &mut Vec<String>) -> String {
+    let text = match terms {
+        [(true, term)] => return term.clone(),
+        [(false, term)] => return format!("Neg({term})"),
+        _ => {
+            let (left, right) = terms.split_at(rng.usize(1..terms.len()));
+            let subtracts = !right[0].0;
+            let right: Vec<_> =
+                right.iter().map(|(plus, term)| (*plus != subtracts, term.clone())).collect();
+            let (left, right) = (sum(rng, left, setup), sum(rng, &right, setup));
+            format!("{}({left}, {right})", if subtracts { "Sub" } else { "Add" })
+        }
+    };
+    if rng.u8(..4) > 0 || setup.len() == 8 {
+        return text;
+    }
+    setup.push(format!("Set(t{}, {text})", setup.len()));
+    format!("t{}", setup.len() - 1)
+}
+
+/// Addresses in nested loops, whose terms cancel: constants of any size, invariants and counters.
+fn addresses_survive_regrouping(machine: &Machine) {
+    for seed in 0..cases(200).div_ceil(100) {
+        let mut rng = Rng::with_seed(seed);
+        let contents: String = (0..64).map(|_| format!("\\x{:02x}", rng.u8(..))).collect();
+        let (mut text, mut calls) =
+            (format!("data d: bytes align 8 {{ \"{contents}\" }}"), Vec::new());
+        for n in 0..100 {
+            let mut access = || {
+                let [k, m] = [(); 2].map(|()| number(&mut rng, Type::I32).bits() as i32);
+                let offset = 32i32.wrapping_sub(k).wrapping_sub(m);
+                let mut terms = vec![
+                    (true, format!("Symbol(d, {offset})")),
+                    (true, k.to_string()),
+                    (true, m.to_string()),
+                ];
+                terms.extend(["i", "j"].map(|counter| (rng.bool(), counter.into())));
+                for _ in 0..rng.usize(..3) {
+                    let term = rng.choice(["x", "y", "h", "Shl(i, 9)"]).unwrap();
+                    terms.extend([(true, term.into()), (false, term.into())]);
+                }
+                rng.shuffle(&mut terms);
+                let mut setup = Vec::new();
+                let address = sum(&mut rng, &terms, &mut setup);
+                let effect = match rng.u8(..4) {
+                    0 => format!("Store8({address}, h)"),
+                    1 => {
+                        format!("Set(h, Add(Mul(h, Load8({address})), Sub({address}, Symbol(d))))")
+                    }
+                    _ => format!(
+                        "Set(h, Add(Mul(h, 3), Load8U(Add({address}, {}))))",
+                        rng.i32(-9..9)
+                    ),
+                };
+                format!("{} {effect}", setup.join(" "))
+            };
+            text += &format!(
+                "function f{n}(x: i32, y: i32) -> i32 {{ var i: i32, j: i32, h: i32
+                    var t0: i32, t1: i32, t2: i32, t3: i32, t4: i32, t5: i32, t6: i32, t7: i32
+                outer: {} Set(j, 0) Jump(inner)
+                inner: {} {} Set(j, Add(j, 1)) BranchLt(j, 3) -> inner else tail
+                tail: {} Set(i, Add(i, 1)) BranchLt(i, 3) -> outer else end
+                end: Return(h) }}\n",
+                access(),
+                access(),
+                access(),
+                access(),
+            );
+            calls.push((format!("f{n}"), vec![rng.i32(..).into(), rng.i32(..).into()]));
         }
         println!("seed {seed}");
         machine.check(&Program { module: parse(&text), calls });
