@@ -100,7 +100,10 @@ pub(crate) fn access(ty: ir::Type) -> (Op, Op) {
 }
 
 fn may_grow(source: &Source<'_>) -> bool {
-    let bodies = source.bodies.iter().filter_map(|body| body.get_operators_reader().ok());
+    // Few bodies hold the operator's two bytes, and only those need decoding.
+    let suspects =
+        source.bodies.iter().filter(|body| body.as_bytes().windows(2).any(|it| it == [0x40, 0]));
+    let bodies = suspects.filter_map(|body| body.get_operators_reader().ok());
     bodies.flatten().any(|operator| matches!(operator, Ok(Operator::MemoryGrow { .. })))
 }
 
