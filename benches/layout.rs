@@ -1,8 +1,9 @@
 //! Block layout: time per block on small functions, and as graphs grow.
 
 use burg::layout::Entry;
+use burg_benches::timing::{in_cpu_time, print_growth};
 use burg_testkit::flow;
-use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
+use criterion::{BenchmarkId, Criterion, Throughput};
 use std::time::Duration;
 
 fn small_functions(criterion: &mut Criterion) {
@@ -14,22 +15,10 @@ fn small_functions(criterion: &mut Criterion) {
         let blocks: usize = graphs.iter().map(|graph| graph.blocks().len()).sum();
         group.throughput(Throughput::Elements(blocks as u64));
         group.bench_function(BenchmarkId::from_parameter(blocks / graphs.len()), |bencher| {
-            bencher.iter(|| {
+            in_cpu_time(bencher, || {
                 let layouts = graphs.iter().map(|graph| graph.lay_out(Entry::First(0)).unwrap());
                 layouts.map(|layout| layout.jumps()).sum::<usize>()
             });
-        });
-    }
-}
-
-fn growth(criterion: &mut Criterion) {
-    let mut group = criterion.benchmark_group("layout");
-    group.sample_size(10).sampling_mode(SamplingMode::Flat);
-    let [small, large] = [100_000, 1_000_000].map(flow::large_graphs);
-    for (name, graph) in small.iter().zip(&large).flat_map(<[_; 2]>::from) {
-        group.throughput(Throughput::Elements(graph.blocks().len() as u64));
-        group.bench_function(BenchmarkId::new(*name, graph.blocks().len()), |bencher| {
-            bencher.iter(|| graph.lay_out(Entry::First(0)).unwrap());
         });
     }
 }
@@ -40,6 +29,12 @@ fn main() {
         .measurement_time(Duration::from_secs(1))
         .configure_from_args();
     small_functions(&mut criterion);
-    growth(&mut criterion);
     criterion.final_summary();
+
+    let [small, large] = [100_000, 1_000_000].map(flow::large_graphs);
+    for ((name, small), (_, large)) in small.iter().zip(&large) {
+        let graphs = [small, large];
+        let sizes = graphs.map(|graph| graph.blocks().len());
+        print_growth(name, sizes, |input| graphs[input].lay_out(Entry::First(0)).unwrap());
+    }
 }

@@ -2,9 +2,8 @@
 
 use burg::registers::{Ershov, Form};
 use burg::{Dag, Selector, ir::Op};
+use burg_benches::timing::print_growth;
 use burg_testkit::machines::{Tree, large_trees};
-use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
-use std::time::Duration;
 
 const REGISTERS: u32 = 4;
 
@@ -34,33 +33,22 @@ fn sums(tree: &Tree) -> Dag<Op> {
 }
 
 fn main() {
-    let mut criterion = Criterion::default()
-        .warm_up_time(Duration::from_millis(300))
-        .measurement_time(Duration::from_secs(1))
-        .configure_from_args();
-    let mut group = criterion.benchmark_group("registers");
-    group.sample_size(10).sampling_mode(SamplingMode::Flat);
     let [small, large] = [100_000, 1_000_000].map(large_trees);
-    for (name, tree) in small.iter().zip(&large).flat_map(<[_; 2]>::from) {
-        let (dag, root, mut selector, mut last) = (sums(tree), tree.root, TwoAddress::default(), 0);
-        let id = |method| BenchmarkId::new(format!("{method}/{name}"), dag.nodes().len());
-        group.throughput(Throughput::Elements(dag.nodes().len() as u64));
-        group.bench_function(id("ershov"), |bencher| {
-            bencher.iter(|| Ershov::label(&dag, root, |_| Form::REGISTERS)?.code(REGISTERS));
+    for ((name, small), (_, large)) in small.iter().zip(&large) {
+        let (dags, roots) = ([small, large].map(sums), [small.root, large.root]);
+        let sizes = dags.each_ref().map(|dag| dag.nodes().len());
+        let (mut selector, mut last) = (TwoAddress::default(), 0);
+        print_growth(&format!("ershov, {name}"), sizes, |input| {
+            let tree = Ershov::label(&dags[input], roots[input], |_| Form::REGISTERS).unwrap();
+            tree.code(REGISTERS).unwrap()
         });
-        group.bench_function(id("order_by_need"), |bencher| {
-            bencher.iter(|| {
-                let selection = selector.cover(&dag, &[root], &last).unwrap();
-                selection.order_by_need().reduce(&mut last).unwrap().cost()
-            });
+        print_growth(&format!("order_by_need, {name}"), sizes, |input| {
+            let selection = selector.cover(&dags[input], &[roots[input]], &last).unwrap();
+            selection.order_by_need().reduce(&mut last).unwrap().cost()
         });
-        group.bench_function(id("allocate"), |bencher| {
-            bencher.iter(|| {
-                let selection = selector.cover(&dag, &[root], &last).unwrap();
-                selection.allocate(REGISTERS, &last).unwrap().reduce(&mut last).unwrap().cost()
-            });
+        print_growth(&format!("allocate, {name}"), sizes, |input| {
+            let selection = selector.cover(&dags[input], &[roots[input]], &last).unwrap();
+            selection.allocate(REGISTERS, &last).unwrap().reduce(&mut last).unwrap().cost()
         });
     }
-    group.finish();
-    criterion.final_summary();
 }

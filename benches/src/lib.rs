@@ -6,6 +6,7 @@ extern crate alloc;
 pub mod greedy;
 pub mod peers;
 pub mod ranged;
+pub mod timing;
 pub mod workload;
 
 include!(concat!(env!("OUT_DIR"), "/risc.rs"));
