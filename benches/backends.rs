@@ -4,8 +4,9 @@ use burg::Graph;
 use burg::ir::Module;
 use burg_backend::{Grammar, Options, Target, compile, compile_in_stages};
 use burg_testkit::programs::{Shape, generate};
+use cpu_time::ThreadTime;
 use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// Statements in each function. Every module has the same number in all.
 const SIZES: [usize; 3] = [100, 1000, 10_000];
@@ -14,13 +15,13 @@ fn nodes(module: &Module) -> usize {
     module.functions().map(|(_, function)| function.dag().node_count()).sum()
 }
 
-/// The least nanoseconds a node that each stage took in several runs.
+/// The least nanoseconds of processor time a node that each stage took in several runs.
 fn stages<T: Target>(selector: &mut impl Grammar<T>, module: &Module) -> Vec<(&'static str, f64)> {
     let mut best: Vec<(&str, f64)> = Vec::new();
     for _ in 0..7 {
-        let (mut totals, mut last) = (Vec::<(&str, f64)>::new(), Instant::now());
+        let (mut totals, mut last) = (Vec::<(&str, f64)>::new(), ThreadTime::now());
         let mut finished = |stage| {
-            let taken = std::mem::replace(&mut last, Instant::now()).elapsed().as_nanos() as f64;
+            let taken = std::mem::replace(&mut last, ThreadTime::now()).elapsed().as_nanos() as f64;
             match totals.iter_mut().find(|total| total.0 == stage) {
                 Some(total) => total.1 += taken,
                 None => totals.push((stage, taken)),
@@ -67,7 +68,7 @@ fn measure<T: Target>(
 fn main() {
     let mut criterion = Criterion::default()
         .warm_up_time(Duration::from_millis(300))
-        .measurement_time(Duration::from_secs(2))
+        .measurement_time(Duration::from_secs(8))
         .configure_from_args();
     let modules = SIZES.map(|statements| {
         let functions = 4 * SIZES[2] / statements;
