@@ -44,6 +44,7 @@ burg::grammar! {
     family Alu { Add => "add", Sub => "sub", Mul => "mul" }
     never Alu(Const, _);
 
+    reg  = Not(reg)                         [1] => unimplemented!("an action may diverge");
     reg  = Get(v)                           [0] => asm.emit(format!("get {}", v.index()));
     reg  = Load(from: addr)                 [1] => asm.emit(format!("lw {from:?}"));
     reg  = name @ Alu(a: reg, b: reg)       [2] => asm.emit(format!("{name} {a} {b}"));
@@ -97,7 +98,7 @@ fn an_input_that_never_rules_out_is_still_covered() {
 fn verdicts_are_constants() {
     assert_eq!((Toy::DAG_OPTIMAL, Toy::COMPLETE, Toy::RTG), (Some(true), Some(false), None));
     assert!(Toy::STATES.is_some_and(|states| states > 5 && Toy::TABLE_BYTES > states));
-    assert_eq!(Toy::new().rules()[4].text(), "reg = Add(reg, imm) [1]");
+    assert_eq!(Toy::new().rules()[5].text(), "reg = Add(reg, imm) [1]");
 }
 
 #[test]
@@ -111,7 +112,7 @@ fn any_nonterminal_is_a_goal_and_its_value_can_be_read() {
 #[test]
 fn a_selector_is_send_and_sync() {
     let toy = Toy::new();
-    assert_eq!(std::thread::scope(|scope| scope.spawn(|| toy.rules().len()).join().unwrap()), 11);
+    assert_eq!(std::thread::scope(|scope| scope.spawn(|| toy.rules().len()).join().unwrap()), 12);
     assert_eq!(std::thread::spawn(move || assembly(toy, "5")).join().unwrap(), "li 5");
 }
 

@@ -178,12 +178,15 @@ impl std::fmt::Display for Diagnostic {
 pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST: usize = 40;
     let lower = |name: &str| name.to_lowercase().chars().take(LONGEST).collect::<Vec<_>>();
-    let name = lower(name);
+    let is_capital = |name: &str| name.starts_with(char::is_uppercase);
+    let (was_capital, name) = (is_capital(name), lower(name));
     let tolerance = name.len().max(3) / 3;
     let alike = known.into_iter().filter(|known| known.len().abs_diff(name.len()) <= tolerance);
     let scored = alike.map(|known| (edit_distance(&name, &lower(known)), known));
     let close = scored.filter(|&(distance, _)| distance <= tolerance && distance < name.len());
-    close.min_by_key(|&(distance, _)| distance).map(|(_, known)| known)
+    close
+        .min_by_key(|&(distance, known)| (is_capital(known) != was_capital, distance))
+        .map(|(_, known)| known)
 }
 
 /// Insertions, deletions, replacements and swaps of neighbours each count 1.

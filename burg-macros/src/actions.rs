@@ -82,10 +82,10 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
                 #context: &mut (#context_type),
             ) -> ::core::result::Result<Self::Value, Self::Error> {
                 let _ = (#graph, #node, #place, #values, &#context);
-                ::core::result::Result::Ok(match #production {
+                match #production {
                     #(#actions)*
                     _ => ::core::unreachable!("a helper is never a step"),
-                })
+                }
             }
         }
     }
@@ -165,7 +165,15 @@ impl Emitter<'_> {
         let unit = quote!(());
         let rust_type = self.model.nonterminals[nonterminal].rust_type.as_ref().unwrap_or(&unit);
         let (value, action) = (local("value"), rule.syntax.action.as_ref().unwrap_or(&unit));
-        quote!(#(#ids)|* => { #body let #value: #rust_type = #action; #values::#variant(#value) })
+        quote! {
+            #(#ids)|* => {
+                #body
+                let #value: #rust_type = #action;
+                // An action may be `todo!()`.
+                #[allow(unreachable_code)]
+                return ::core::result::Result::Ok(#values::#variant(#value));
+            }
+        }
     }
 
     /// A layer's imports. An inherited layer also has its own name for the context.

@@ -59,10 +59,19 @@ pub(super) fn find(
                 continue;
             }
             let mut pump = Pump { automaton, deriver, work, context: &context };
-            if let Some((rising, staying, step)) = pump.drift(&automaton.states[top])? {
-                let (seed, context) = describe(model, automaton, state, &context);
-                return Ok(Some(Divergence { rising, staying, step, seed, context }));
+            let Some(drift @ (rising, staying, step)) = pump.drift(&automaton.states[top])? else {
+                continue;
+            };
+            // The earliest state that drifts alike has the smallest tree to show.
+            let mut seed = 0;
+            while seed < top
+                && (automaton.states[seed].sort != automaton.states[top].sort
+                    || pump.drift(&automaton.states[seed])? != Some(drift))
+            {
+                seed += 1;
             }
+            let (seed, context) = describe(model, automaton, seed, &context);
+            return Ok(Some(Divergence { rising, staying, step, seed, context }));
         }
     }
     Ok(None)

@@ -100,7 +100,7 @@ impl<'a> Gaps<'a> {
         let named = state.nonterminals.iter().filter(|&&id| usize::from(id) < normal.named);
         let derived = list(named.map(|&id| format!("`{}`", model.name(id))));
         let start = model.name(model.start);
-        let mut message = format!("incomplete: {} has no cover", text(model, tree));
+        let mut message = format!("the grammar is incomplete: {} has no cover", text(model, tree));
         if !derived.is_empty() {
             message += &format!(" as `{start}`; it derives only {derived}");
         }

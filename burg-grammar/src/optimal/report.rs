@@ -182,9 +182,11 @@ fn group_by_cause(model: &Model, conflicts: Vec<Conflict>) -> Vec<Conflict> {
         let all = left.iter().flat_map(|(suspects, _)| suspects.iter().copied());
         all.clone().for_each(|rule| counts[rule] += 1);
         let Some(cause) = all.min_by_key(|&rule| Reverse(counts[rule])) else { break };
-        let mut members = left.extract_if(.., |(suspects, _)| suspects.contains(&cause));
-        let Some((_, mut first)) = members.next() else { break };
-        for (_, other) in members {
+        let members = left.extract_if(.., |(suspects, _)| suspects.contains(&cause));
+        let mut members: Vec<Conflict> = members.map(|(_, conflict)| conflict).collect();
+        members.sort_by_key(|it| (it.example.0.len(), it.guards.len(), it.rules.0 != cause));
+        let mut first = members.remove(0);
+        for other in members {
             first.most_lost = first.most_lost.zip(other.most_lost).map(|(a, b)| a.max(b));
             first.pairs.push(other.rules);
         }

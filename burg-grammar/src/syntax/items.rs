@@ -4,7 +4,7 @@
 use super::attributes::{self, Owner};
 use super::cursor::{Cursor, Kind, Parsed, fail};
 use super::{Attributes, Cost, FamilySyntax, Layer, NonterminalSyntax, OperatorSyntax};
-use super::{RuleSyntax, Syntax, header, mention, pattern};
+use super::{RuleSyntax, Syntax, header, is_keyword, mention, pattern};
 use crate::{Diagnostic, limits};
 use proc_macro2::{Delimiter, Span, TokenStream};
 
@@ -39,15 +39,14 @@ fn skip_item(cursor: &mut Cursor) {
     }
 }
 
-/// Whether the next tokens can only be the start of a rule: `NAME = PATTERN [`.
-fn starts_rule(cursor: &Cursor) -> bool {
-    if cursor.word(0).is_none() || !cursor.is(1, "=") {
-        return false;
-    }
-    let mut ahead = if cursor.is(3, ":") || cursor.is(3, "@") { 5 } else { 3 };
-    ahead += usize::from(cursor.is_group(ahead, Delimiter::Parenthesis));
-    cursor.is_group(ahead, Delimiter::Bracket)
-        && (cursor.is(ahead + 1, "=>") || cursor.word(ahead + 1) == Some("if"))
+/// Whether a rule starts after the next token, so that an action which ends there lacks its `;`.
+fn precedes_rule(cursor: &Cursor) -> bool {
+    let ends_expression = match cursor.kind(0) {
+        Some(Kind::Punct(punct, _)) => *punct == '?',
+        Some(Kind::Word(word)) => !is_keyword(word),
+        _ => true,
+    };
+    ends_expression && cursor.word(1).is_some() && cursor.is(2, "=")
 }
 
 impl Parser<'_> {
@@ -240,9 +239,12 @@ impl Parser<'_> {
             // As in a `match`, a block needs nothing after it.
             let continues = matches!(cursor.kind(1), Some(Kind::Punct(next, _)) if *next != '#');
             needs_semicolon = !cursor.is_group(0, Delimiter::Brace) || continues;
-            let end = if needs_semicolon { usize::MAX } else { cursor.at + 1 };
+            let mut is_over = false;
             let action = cursor.until("an action", |cursor| {
-                cursor.at == end || cursor.is(0, ";") || cursor.is(0, "#") || starts_rule(cursor)
+                let is_last = !needs_semicolon || precedes_rule(cursor);
+                let is_stray =
+                    matches!(cursor.kind(0), Some(Kind::Punct(';' | '#', _))) || cursor.is(0, "=>");
+                std::mem::replace(&mut is_over, is_last) || is_stray
             })?;
             let context = self.layer.header.context.as_ref();
             rule.emits = context.map(|(name, _)| mention(&action, &name.text).is_some());
