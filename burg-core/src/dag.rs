@@ -146,8 +146,10 @@ impl<O: Operator> Graph for Dag<O> {
         self.tails[node.index()].payload
     }
 
-    #[inline]
+    #[inline(always)]
     fn head(&self, index: usize) -> (O, [NodeId; 2]) {
-        self.heads[index]
+        // Field by field: a copy of the whole would hide the operator's range from the optimiser.
+        let head = &self.heads[index];
+        (head.0, [head.1[0], head.1[1]])
     }
 }

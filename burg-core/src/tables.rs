@@ -114,12 +114,15 @@ pub struct Production<'a> {
 /// The minimised automaton.
 ///
 /// A node's label is a *class*, which is all that its users' labels depend on, and above the
-/// class's bits the number of a *row* within the class. A row has a plan for each nonterminal.
+/// class's bits the number of a *row*. A row has a plan for each nonterminal that it derives.
 #[derive(Clone, Copy, Debug)]
 pub struct Automaton<'a> {
-    /// By operator.
-    pub quick: &'a [Quick<'a>],
-    /// What the quick tables leave open.
+    /// By operator and by an operand's class, what the operand adds to the index in `entries` when
+    /// it is on the left and on the right.
+    pub offsets: &'a [&'a Window<[u8; 2]>],
+    /// By operator, its labels or decisions.
+    pub entries: &'a [&'a Window<u16>],
+    /// What the entries leave open.
     pub decisions: &'a [Decision],
     /// The class maps and outcomes of `decisions`.
     pub links: &'a [u16],
@@ -127,46 +130,31 @@ pub struct Automaton<'a> {
     pub bounds: &'a [i64],
     /// How many low bits of a label are its class: 8, or 15 when there are too many for a byte.
     pub class_bits: u32,
-    /// By class.
+    /// The entries from here up are decisions, not labels.
+    pub first_decision: u16,
+    /// By class, the row that its labels count from. Empty if a byte can number all rows.
     pub first_row: &'a [u16],
+    /// By row, where its plans start. The rows interleave, and no two that differ start alike.
+    pub first_plan: &'a [u32],
     /// By nonterminal, its column in a row. Two that no row derives both can share a column.
     pub columns: &'a [u16],
     /// Columns per row.
     pub width: usize,
-    /// Indices into `plans`. Plan 0 derives nothing.
-    pub rows: &'a [u16],
     /// How items are derived.
     pub plans: &'a [Plan],
     /// By row, whether sharing could make another cover cheaper. Empty if it never can.
     pub doubtful: &'a [bool],
 }
 
-/// The entries from here up are decisions, not labels.
-pub const FIRST_DECISION: u16 = 0x8000;
+/// The most columns that a plan's demands can name.
+pub const SWEEP_WIDTH: usize = u32::BITS as usize;
 
-/// One operator's transitions. The arrays are overlapping windows into shared tables, sized so
-/// that no index needs a check.
-#[derive(Clone, Copy, Debug)]
-pub struct Quick<'a> {
-    /// By an operand's class, what it adds to the index in `entries` as left or right operand.
-    pub offsets: &'a [[u8; 2]; 256],
-    /// Labels or decisions.
-    pub entries: &'a [u16; 256],
-}
+/// A part of a shared table that any byte can index without a check. Windows overlap.
+pub type Window<T> = [T; 256];
 
-impl<'a> Quick<'a> {
-    /// The windows at these positions, each of which has 256 elements after it.
-    pub const fn at(
-        offsets: &'a [[u8; 2]],
-        first: usize,
-        entries: &'a [u16],
-        second: usize,
-    ) -> Self {
-        match (offsets.split_at(first).1.first_chunk(), entries.split_at(second).1.first_chunk()) {
-            (Some(offsets), Some(entries)) => Self { offsets, entries },
-            _ => panic!("the quick tables are padded by a whole window"),
-        }
-    }
+/// The window that starts at this position.
+pub const fn window<T>(table: &[T], start: usize) -> &Window<T> {
+    table.split_at(start).1.first_chunk().expect("a table is padded by a whole window")
 }
 
 /// A question about a node, whose answer gives a label or another decision.
@@ -187,15 +175,16 @@ pub const PLAN_STEPS: usize = 4;
 /// Everything that reducing one nonterminal at one node takes, chain rules included.
 #[derive(Clone, Copy, Debug)]
 pub struct Plan {
-    /// The productions in emission order, padded in front.
+    /// Their [`step_code`]s in emission order, padded in front. The last is always the production
+    /// chosen for the nonterminal itself, even if it is a helper's or `count` is too large.
     pub steps: [u32; PLAN_STEPS],
     /// The column in demand at each of the first two operands, as a bit.
     pub demands: [u32; 2],
     /// The cost of the steps.
     pub cost: u32,
-    /// The production chosen for the nonterminal itself.
-    pub production: u16,
-    /// How many steps there are; above `PLAN_STEPS` if only `production` is valid.
+    /// What it derives; `u16::MAX` in a gap between rows.
+    pub nonterminal: u16,
+    /// How many steps there are; above `PLAN_STEPS` if the plan cannot hold them.
     pub count: u16,
 }
 
@@ -207,26 +196,37 @@ impl Automaton<'_> {
 
     #[inline(always)]
     pub(crate) fn row(&self, label: u16) -> usize {
-        usize::from(self.first_row[self.class(label)]) + usize::from(label >> self.class_bits)
+        let first = if self.first_row.is_empty() { 0 } else { self.first_row[self.class(label)] };
+        usize::from(first) + usize::from(label >> self.class_bits)
+    }
+
+    #[inline(always)]
+    pub(crate) fn plan(&self, label: u16, column: usize) -> &Plan {
+        &self.plans[self.first_plan[self.row(label)] as usize + column]
+    }
+
+    /// The production that was chosen for `nonterminal` at a node with this label.
+    #[inline(always)]
+    pub(crate) fn chosen(&self, label: u16, nonterminal: u16) -> Option<u16> {
+        let plan = self.plan(label, self.columns[usize::from(nonterminal)].into());
+        (plan.nonterminal == nonterminal).then_some(plan.production())
     }
 }
 
-impl Tables<'_> {
-    /// The production that the automaton chose for `nonterminal` at a node with this label.
+impl Plan {
     #[inline(always)]
-    pub(crate) fn chosen(
-        &self,
-        automaton: &Automaton,
-        label: u16,
-        nonterminal: u16,
-    ) -> Option<u16> {
-        let column = usize::from(automaton.columns[usize::from(nonterminal)]);
-        let plan = automaton.rows[automaton.row(label) * automaton.width + column];
-        let production = automaton.plans[usize::from(plan)].production;
-        let derived = plan != 0 && self.production(production).nonterminal == nonterminal;
-        derived.then_some(production)
+    pub(crate) fn production(&self) -> u16 {
+        self.steps[PLAN_STEPS - 1] as u16
     }
+}
 
+/// A production and its rule in one word.
+#[inline]
+pub fn step_code(production: u16, rule: Option<u16>) -> u32 {
+    u32::from(rule.unwrap_or(0)) << 16 | u32::from(production)
+}
+
+impl Tables<'_> {
     #[inline(always)]
     pub(crate) fn production(&self, production: u16) -> &Production<'_> {
         &self.productions[usize::from(production)]

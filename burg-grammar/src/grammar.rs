@@ -225,7 +225,7 @@ impl Grammar {
         &self.normal.productions
     }
 
-    /// The arrays behind the automaton's quick tables.
+    /// The arrays behind the automaton's windows.
     pub fn packed(&self) -> Option<&Packed> {
         self.compiled.packed.as_ref()
     }

@@ -2,6 +2,7 @@
 
 use crate::names::{Generics, Names, accessor};
 use crate::tables;
+use burg_core::tables::Storage;
 use burg_grammar::{Grammar, Verdict};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
@@ -15,6 +16,8 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
     let verdict = |verdict: &Verdict| option(verdict.holds());
     let [dag_optimal, complete, rtg] =
         [&grammar.dag_optimal, &grammar.complete, &grammar.rtg].map(verdict);
+    let has_registers =
+        grammar.model.nonterminals.iter().any(|it| it.storage() == Storage::Register);
     let (states, bytes) = (option(grammar.states()), grammar.table_bytes());
     let (enums, tables) = (enums(grammar, names), tables::emit(grammar, burg));
     quote! {
@@ -70,6 +73,7 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
                 type Goal = #goal;
                 type Value = #value<#arguments>;
                 type Error = #error;
+                const HAS_SINGLE_REGISTERS: bool = #has_registers;
 
                 #[inline(always)]
                 fn tables(&self) -> &#burg::tables::Tables<'_> {
@@ -150,6 +154,7 @@ fn enums(grammar: &Grammar, names: &Names) -> TokenStream {
         #visibility enum #goal { #(#docs #variants,)* }
 
         #[doc = #about_values]
+        #[allow(dead_code)]
         #visibility enum #value<#parameters> #where_clause { #(#docs #variants(#types),)* #unused }
 
         impl<#parameters> #value<#arguments> #where_clause {

@@ -86,11 +86,15 @@ fn write_tables(tables: &Tables, packed: Option<&Packed>, statics: &mut Statics)
 fn write_automaton(automaton: &Automaton, packed: &Packed, statics: &mut Statics) -> String {
     let offsets = statics.numbers("OFFSETS", "[u8; 2]", &packed.offsets);
     let entries = statics.numbers("ENTRIES", "u16", &packed.entries);
-    let quick = statics.array("QUICK", "Quick<'_>", &packed.windows, |(first, second)| {
-        format!("Quick::at({offsets},{first},{entries},{second})")
+    let offsets = statics.array("OFFSET_WINDOWS", "&Window<[u8; 2]>", &packed.windows, |it| {
+        format!("window({offsets},{})", it.0)
+    });
+    let entries = statics.array("ENTRY_WINDOWS", "&Window<u16>", &packed.windows, |it| {
+        format!("window({entries},{})", it.1)
     });
     let fields = [
-        ("quick", quick),
+        ("offsets", offsets),
+        ("entries", entries),
         (
             "decisions",
             statics.array("DECISIONS", "Decision", automaton.decisions, |it| {
@@ -103,7 +107,8 @@ fn write_automaton(automaton: &Automaton, packed: &Packed, statics: &mut Statics
         ("first_row", statics.numbers("FIRST_ROW", "u16", automaton.first_row)),
         ("columns", statics.numbers("COLUMNS", "u16", automaton.columns)),
         ("width", automaton.width.to_string()),
-        ("rows", statics.numbers("ROWS", "u16", automaton.rows)),
+        ("first_decision", automaton.first_decision.to_string()),
+        ("first_plan", statics.numbers("FIRST_PLAN", "u32", automaton.first_plan)),
         ("plans", statics.numbers("PLANS", "Plan", automaton.plans)),
         ("doubtful", statics.numbers("DOUBTFUL", "bool", automaton.doubtful)),
     ];

@@ -108,7 +108,7 @@ impl Needs {
         let mut first_of_root = 0;
         for (position, &step) in (0..).zip(engine.steps()) {
             let next = operands.len();
-            tables.for_each_leaf(graph, step.node, step.production(), &mut |node, goal| {
+            tables.for_each_leaf(graph, step.node(), step.production(), &mut |node, goal| {
                 operands.extend(positions.get(node, goal));
             });
             let demand = |at: u32| match labels[at as usize] {
@@ -125,7 +125,7 @@ impl Needs {
             };
             let (need, end) = (all.need.max(held), operands.len());
             labels.push(Label { step, need, held, next, end, visited: false });
-            positions.insert(step.node, nonterminal, position);
+            positions.insert(step.node(), nonterminal, position);
             while let Some(&(node, goal)) = engine.roots.get(roots.len())
                 && let Some(&root) = positions.get(node, goal)
             {

@@ -141,7 +141,7 @@ impl<G: Graph> Contiguous<'_, G> {
                 continue;
             }
             seen.push((nonterminal, stored.is_some()));
-            for (step, extra) in self.input.chains_from(operand.step.node, nonterminal) {
+            for (step, extra) in self.input.chains_from(operand.step.node(), nonterminal) {
                 let next = self.derivations.chain(tables, step, at);
                 let result = self.derivations[next].nonterminal;
                 let stored = match tables.nonterminals[usize::from(result)].storage {

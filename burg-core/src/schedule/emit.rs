@@ -47,7 +47,8 @@ impl Emitter {
 
     pub(super) fn visit(&mut self, derivations: &Derivations, id: Id) -> Result<(), ScheduleError> {
         let left = self.visits_left.checked_sub(1);
-        self.visits_left = left.ok_or_else(|| ScheduleError::growth(derivations[id].step.node))?;
+        self.visits_left =
+            left.ok_or_else(|| ScheduleError::growth(derivations[id].step.node()))?;
         Ok(())
     }
 

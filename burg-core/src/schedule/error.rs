@@ -36,9 +36,10 @@ impl ScheduleError {
         let message = format!(
             "node {} has no schedule: the operands of `{}` overwrite each other's registers, \
              and no other cover avoids that",
-            step.node, tables.rules[rule].text
+            step.node(),
+            tables.rules[rule].text
         );
-        Self::new(Some(step.node), message)
+        Self::new(Some(step.node()), message)
     }
 
     pub(super) fn growth(node: NodeId) -> Self {

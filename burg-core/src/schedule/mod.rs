@@ -143,13 +143,13 @@ impl Scheduler {
         };
         for &step in steps {
             let mut shared = false;
-            tables.for_each_leaf(graph, step.node, step.production(), &mut |node, goal| {
+            tables.for_each_leaf(graph, step.node(), step.production(), &mut |node, goal| {
                 let operand = find(latest, node, goal);
                 shared |= !derivations.claim(operand);
                 derivations.push_operand(operand);
             });
             match derivations.finish(tables, step) {
-                Some(id) if !shared => latest.insert(step.node, derivations[id].nonterminal, id),
+                Some(id) if !shared => latest.insert(step.node(), derivations[id].nonterminal, id),
                 _ => return false,
             }
         }
@@ -168,11 +168,11 @@ struct Input<'a, G> {
 
 impl<G: Graph> Input<'_, G> {
     fn for_each_leaf(&self, step: Step, mut visit: impl FnMut(NodeId, u16)) {
-        self.tables.for_each_leaf(self.graph, step.node, step.production(), &mut visit);
+        self.tables.for_each_leaf(self.graph, step.node(), step.production(), &mut visit);
     }
 
     fn cost(&self, step: Step) -> u32 {
-        let mut matches = self.matches.at(step.node).iter();
+        let mut matches = self.matches.at(step.node()).iter();
         let found = matches.find(|found| found.production == step.production());
         found.map_or(self.tables.production(step.production()).cost, |found| found.cost)
     }
@@ -182,7 +182,7 @@ impl<G: Graph> Input<'_, G> {
         self.matches.at(node).iter().filter_map(move |found| {
             let production = self.tables.production(found.production);
             (production.chain && production.operands[0] == source)
-                .then_some((Step::new(node, found.production), found.cost))
+                .then_some((Step::new(self.tables, node, found.production), found.cost))
         })
     }
 }

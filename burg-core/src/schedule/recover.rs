@@ -105,7 +105,7 @@ impl Recover {
             if production.chain || production.rule.is_none() {
                 continue;
             }
-            let step = Step::new(node, found.production);
+            let step = Step::new(input.tables, node, found.production);
             self.leaves.clear();
             input.for_each_leaf(step, |node, goal| self.leaves.push((node, goal)));
             let counts = self.leaves.iter().map(|&leaf| self.choices_of(derivations, leaf).count());
@@ -145,7 +145,7 @@ impl Recover {
 
     fn is_worth_having<G>(&self, input: &Input<G>, derivations: &Derivations, id: Id) -> bool {
         let new = derivations[id];
-        let item = (new.step.node, new.nonterminal);
+        let item = (new.step.node(), new.nonterminal);
         let mut cheaper = self.choices_of(derivations, item).map(|choice| derivations[choice.id]);
         let crowded = cheaper.clone().count() >= MAX_CHOICES;
         // Actions see only an item's latest value, so an addressing mode must have one meaning.
@@ -167,7 +167,7 @@ impl Recover {
     ) -> ScheduleError {
         loop {
             let best = input.matches.best(item.0, item.1).expect("the item has a cover");
-            let (step, mut lower) = (Step::new(item.0, best.chosen.production), None);
+            let (step, mut lower) = (Step::new(input.tables, item.0, best.chosen.production), None);
             input.for_each_leaf(step, |node, goal| {
                 if self.choices_of(derivations, (node, goal)).next().is_none() {
                     lower = Some((node, goal));

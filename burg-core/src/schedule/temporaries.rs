@@ -82,7 +82,7 @@ impl Temporaries {
                 self.aliases.extend(describes.then_some((at, operand)));
             });
             self.last_use.push(at);
-            latest.insert(step.node, nonterminal, at);
+            latest.insert(step.node(), nonterminal, at);
         }
         for &(node, goal) in roots {
             if goal != tables.start || storage(goal) == Storage::Memory {

@@ -61,10 +61,15 @@ impl<S: Selector, G: Graph<Op = S::Op>> Selection<'_, S, G> {
     /// Copies the cover out of the selector.
     pub fn to_cover(&self) -> Cover {
         let steps = self.engine.steps().iter().map(|&step| {
-            let (rule, mut operands) = (self.rule(step), Vec::new());
+            let (rule, mut operands) = (step.rule(), Vec::new());
             let mut push = |operand, _| operands.push(operand);
-            self.tables.for_each_leaf(self.graph, step.node, step.production(), &mut push);
-            CoverStep { node: step.node, rule, text: self.tables.rules[rule].text.into(), operands }
+            self.tables.for_each_leaf(self.graph, step.node(), step.production(), &mut push);
+            CoverStep {
+                node: step.node(),
+                rule,
+                text: self.tables.rules[rule].text.into(),
+                operands,
+            }
         });
         Cover {
             version: VERSION,

@@ -2,30 +2,38 @@
 
 use super::matches::Matches;
 use super::walk::Walk;
-use super::{CoverError, label, sweep};
+use super::{CoverError, label};
 use crate::registers::{Allocator, Needs};
 use crate::schedule::Scheduler;
-use crate::tables::Tables;
+use crate::tables::{Automaton, Tables, step_code};
 use crate::{Graph, NodeId, graph};
 use alloc::vec::Vec;
 
-/// One application of a user's rule.
+/// One application of a user's rule: its node above a [`step_code`]. As one word, a plan's steps
+/// are written with two vector stores.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Step {
-    pub(crate) node: NodeId,
-    /// As wide as `node`, so that a plan's steps are written with two vector stores.
-    pub(super) production: u32,
-}
+pub struct Step(pub(super) u64);
 
 impl Step {
     #[inline]
-    pub(crate) fn new(node: NodeId, production: u16) -> Self {
-        Self { node, production: production.into() }
+    pub(crate) fn new(tables: &Tables, node: NodeId, production: u16) -> Self {
+        let code = step_code(production, tables.production(production).rule);
+        Self(u64::from(node.0) << 32 | u64::from(code))
+    }
+
+    #[inline]
+    pub(crate) fn node(self) -> NodeId {
+        NodeId((self.0 >> 32) as u32)
     }
 
     #[inline]
     pub(crate) fn production(self) -> u16 {
-        self.production as u16
+        self.0 as u16
+    }
+
+    #[inline]
+    pub(crate) fn rule(self) -> usize {
+        usize::from((self.0 >> 16) as u16)
     }
 }
 
@@ -105,49 +113,45 @@ impl Engine {
         });
     }
 
-    /// Reduces a labelled graph.
+    /// Starts a cover of a labelled graph, and says whether a sweep has yet to finish it.
     #[inline(always)]
-    pub(super) fn reduce<G: Graph>(
+    pub(super) fn start<G: Graph>(
         &mut self,
         tables: &Tables,
         graph: &G,
-        roots: impl Iterator<Item = (NodeId, u16)>,
-    ) -> Result<(), CoverError> {
+        roots: impl Iterator<Item = (NodeId, u16)> + Clone,
+    ) -> Result<bool, CoverError> {
         self.places.clear();
         self.optimal = None;
         self.restricted = false;
         self.roots.clear();
-        self.roots.extend(roots);
+        self.roots.extend(roots.clone());
         let Some(automaton) = &tables.automaton else {
-            return self.reduce_matches(tables, graph);
+            return self.reduce_matches(tables, graph).map(|()| false);
         };
+        if self.demand_roots(automaton, graph.node_count(), roots) {
+            return Ok(true);
+        }
+        self.reduce_depth_first(tables, automaton, graph).map(|()| false)
+    }
+
+    #[inline(never)]
+    fn reduce_depth_first<G: Graph>(
+        &mut self,
+        tables: &Tables,
+        automaton: &Automaton,
+        graph: &G,
+    ) -> Result<(), CoverError> {
         let labels = &self.labels[..graph.node_count()];
-        let chosen =
-            |node: NodeId, goal| tables.chosen(automaton, *labels.get(node.index())?, goal);
-        let (mut ascending, mut next) = (true, 0);
-        for &(root, goal) in &self.roots {
-            if chosen(root, goal).is_none() {
-                let derives = |node, goal| chosen(node, goal).is_some();
-                return Err(CoverError::uncovered(tables, graph, (root, goal), &derives));
-            }
-            ascending &= root.index() >= next;
-            next = root.index() + 1;
+        let chosen = |node: NodeId, goal| automaton.chosen(*labels.get(node.index())?, goal);
+        let derives = |node, goal| chosen(node, goal).is_some();
+        if let Some(&root) = self.roots.iter().find(|&&(root, goal)| !derives(root, goal)) {
+            return Err(CoverError::uncovered(tables, graph, root, &derives));
         }
-        if ascending && automaton.width <= sweep::MAX_WIDTH {
-            if self.demand.len() < graph.node_count() {
-                self.demand.resize(graph.node_count(), 0);
-            }
-            for &(root, goal) in &self.roots {
-                self.demand[root.index()] = 1 << automaton.columns[usize::from(goal)];
-            }
-            self.sweep(tables, automaton, graph);
-        } else {
-            self.first_step = 0;
-            self.cost = self.walk.run(tables, graph, &self.roots, &mut self.steps, |node, goal| {
-                chosen(node, goal)
-                    .map(|production| (production, tables.production(production).cost))
-            });
-        }
+        self.first_step = 0;
+        self.cost = self.walk.run(tables, graph, &self.roots, &mut self.steps, |node, goal| {
+            chosen(node, goal).map(|production| (production, tables.production(production).cost))
+        });
         Ok(())
     }
 

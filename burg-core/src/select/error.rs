@@ -1,5 +1,6 @@
 //! Why a selection failed.
 
+use crate::schedule::ScheduleError;
 use crate::tables::Tables;
 use crate::{Graph, NodeId, Operator, graph};
 use alloc::{boxed::Box, format, vec::Vec};
@@ -117,6 +118,8 @@ impl<E: fmt::Debug + fmt::Display> Error for ActionError<E> {}
 pub enum SelectError<E> {
     /// There is no cover.
     Cover(CoverError),
+    /// The cover has no order that keeps its registers' values.
+    Schedule(ScheduleError),
     /// An action failed.
     Action(ActionError<E>),
 }
@@ -137,6 +140,7 @@ impl<E: fmt::Display> fmt::Display for SelectError<E> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Cover(error) => error.fmt(f),
+            Self::Schedule(error) => error.fmt(f),
             Self::Action(error) => error.fmt(f),
         }
     }

@@ -1,6 +1,6 @@
 //! Labelling with the automaton: one forward loop of table look-ups.
 
-use crate::tables::{Automaton, Decision, FIRST_DECISION};
+use crate::tables::{Automaton, Decision};
 use crate::{Graph, NodeId, Operator};
 
 /// Labels every node. `labels` has one element for each.
@@ -13,20 +13,37 @@ pub(super) fn label<G: Graph>(
 ) {
     let nodes = graph.node_count();
     let labels = &mut labels[..nodes];
-    for index in 0..nodes {
-        let (op, [left, right]) = graph.head(index);
-        let quick = &automaton.quick[op.index()];
-        // A missing operand reads a stale label, for which the operator's offsets are all zero.
-        let left = quick.offsets[usize::from(labels[left.index()] as u8)][0];
-        let right = quick.offsets[usize::from(labels[right.index()] as u8)][1];
-        let mut entry = quick.entries[usize::from(left.wrapping_add(right))];
-        if !automaton.decisions.is_empty() {
-            while entry >= FIRST_DECISION {
+    if !automaton.decisions.is_empty() {
+        for index in 0..nodes {
+            let mut entry = look_up(automaton, graph, labels, index);
+            while entry >= automaton.first_decision {
                 entry = decide(automaton, entry, graph, NodeId(index as u32), labels, judge);
             }
+            labels[index] = entry;
         }
-        labels[index] = entry;
+        return;
     }
+    // The loop is so short that its own counting matters, so it is unrolled.
+    let mut next = 0;
+    while next < nodes.saturating_sub(3) {
+        for index in next..next + 4 {
+            labels[index] = look_up(automaton, graph, labels, index);
+        }
+        next += 4;
+    }
+    for index in next..nodes {
+        labels[index] = look_up(automaton, graph, labels, index);
+    }
+}
+
+#[inline(always)]
+fn look_up<G: Graph>(automaton: &Automaton, graph: &G, labels: &[u16], index: usize) -> u16 {
+    let (op, [left, right]) = graph.head(index);
+    let offsets = automaton.offsets[op.index()];
+    // A missing operand reads a stale label, for which the operator's offsets are all zero.
+    let left = offsets[usize::from(labels[left.index()] as u8)][0];
+    let right = offsets[usize::from(labels[right.index()] as u8)][1];
+    automaton.entries[op.index()][usize::from(left.wrapping_add(right))]
 }
 
 #[inline(always)]
@@ -38,7 +55,7 @@ fn decide<G: Graph>(
     labels: &[u16],
     judge: &impl Fn(u16, NodeId) -> Option<u32>,
 ) -> u16 {
-    match automaton.decisions[usize::from(entry - FIRST_DECISION)] {
+    match automaton.decisions[usize::from(entry - automaton.first_decision)] {
         Decision::Guard(production, fails, holds) => {
             judge(production, node).map_or(fails, |_| holds)
         }

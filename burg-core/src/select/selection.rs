@@ -2,7 +2,7 @@
 
 use super::items::ItemMap;
 use super::{ActionError, Actions, CoverError, Selector, exact, sharing};
-use crate::tables::{Engine, Step, Tables, Values};
+use crate::tables::{Engine, Tables, Values};
 use crate::{Graph, NodeId};
 use alloc::vec::Vec;
 use core::fmt;
@@ -26,12 +26,7 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
     pub fn steps(
         &self,
     ) -> impl ExactSizeIterator<Item = (NodeId, usize)> + DoubleEndedIterator + '_ {
-        self.engine.steps().iter().map(|&step| (step.node, self.rule(step)))
-    }
-
-    #[inline]
-    pub(crate) fn rule(&self, step: Step) -> usize {
-        self.tables.production(step.production()).rule.map_or(0, usize::from)
+        self.engine.steps().iter().map(|&step| (step.node(), step.rule()))
     }
 
     /// Whether no cover of this input is cheaper. `false` means "not proved".
@@ -106,7 +101,7 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
             chosen.reset(self.graph.node_count());
             for step in engine.steps() {
                 chosen.insert(
-                    step.node,
+                    step.node(),
                     tables.production(step.production()).nonterminal,
                     step.production(),
                 );
@@ -148,7 +143,7 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
     {
         self.values.0.reset(self.graph.node_count());
         for (at, &step) in self.engine.steps().iter().enumerate() {
-            let (node, production) = (step.node, step.production());
+            let (node, production) = (step.node(), step.production());
             let place = self.engine.places.get(at).copied().unwrap_or(at as u32);
             match S::act(production, self.graph, node, place, self.values, context) {
                 Ok(value) => self.values.0.insert(
@@ -156,7 +151,7 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
                     self.tables.production(production).nonterminal,
                     value,
                 ),
-                Err(error) => return Err(ActionError { node, rule: self.rule(step), error }),
+                Err(error) => return Err(ActionError { node, rule: step.rule(), error }),
             }
         }
         Ok(Reduced { values: self.values, cost: self.engine.cost })

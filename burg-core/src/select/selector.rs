@@ -1,6 +1,6 @@
 //! The interface of every generated selector.
 
-use super::{CoverError, Reduced, Sample, SelectError, Selection, sample};
+use super::{CoverError, Reduced, Sample, SelectError, Selection, sample, sweep};
 use crate::tables::{Engine, Rule, Tables, Values};
 use crate::{Graph, NodeId, Operator};
 use alloc::vec::Vec;
@@ -18,8 +18,12 @@ pub trait Selector: Sized {
     /// What `?` in an action converts to.
     type Error;
 
+    #[doc(hidden)]
+    const HAS_SINGLE_REGISTERS: bool = false;
+
     /// Covers the roots and runs the actions: [`cover`](Self::cover), then
-    /// [`reduce`](Selection::reduce).
+    /// [`reduce`](Selection::reduce). If the grammar has `#[register]` nonterminals, whose values
+    /// the wrong order would overwrite, [`schedule`](Selection::schedule) comes in between.
     fn select<'a, G, C>(
         &'a mut self,
         graph: &'a G,
@@ -31,7 +35,11 @@ pub trait Selector: Sized {
         C: ?Sized,
         Self: Actions<C>,
     {
-        Ok(self.cover(graph, roots, context)?.reduce(context)?)
+        let mut selection = self.cover(graph, roots, context)?;
+        if Self::HAS_SINGLE_REGISTERS {
+            selection = selection.schedule(context).map_err(SelectError::Schedule)?;
+        }
+        Ok(selection.reduce(context)?)
     }
 
     /// Chooses the rules that cover the roots, in linear time, and runs no action. Guards and
@@ -50,14 +58,17 @@ pub trait Selector: Sized {
         C: ?Sized,
         Self: Actions<C>,
     {
-        let (tables, engine, values) = self.parts();
+        let (tables, engine, _) = self.parts();
         engine.label(tables, graph, &|production, node| {
             Self::judge(production, graph, node, context)
         })?;
         let roots = roots
             .iter()
             .map(|root| (root.node(), root.goal().map_or(tables.start, Self::nonterminal)));
-        engine.reduce(tables, graph, roots)?;
+        if engine.start(tables, graph, roots)? {
+            sweep::sweep(self, graph);
+        }
+        let (tables, engine, values) = self.parts();
         Ok(Selection { tables, engine, values, graph })
     }
 

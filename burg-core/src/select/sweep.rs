@@ -1,68 +1,91 @@
 //! Reducing with the automaton: one backward loop that passes demands down to operands, and
 //! writes the steps from the end of their buffer, so that they come out operands first.
 
+use super::Selector;
 use super::engine::{Engine, Step};
-use crate::tables::{Automaton, PLAN_STEPS, Tables};
+use crate::tables::{Automaton, PLAN_STEPS, SWEEP_WIDTH, Tables};
 use crate::{Graph, NodeId};
 
-/// The most columns that a node's demand can hold.
-pub(super) const MAX_WIDTH: usize = u32::BITS as usize;
-
-impl Engine {
-    /// Reduces the items in `self.demand`, which leaves that all zero again.
-    #[inline(always)]
-    pub(super) fn sweep<G: Graph>(&mut self, tables: &Tables, automaton: &Automaton, graph: &G) {
-        self.first_step = self.steps.len();
-        self.cost = 0;
-        let mut end = graph.node_count();
-        while let Some(node) = self.sweep_plans(automaton, graph, end) {
-            self.reduce_item_by_item(tables, automaton, graph, node);
-            end = node.index();
+/// Reduces the demanded items, which leaves the demands all zero again.
+pub(super) fn sweep<S: Selector, G: Graph>(selector: &mut S, graph: &G) {
+    let (_, engine, _) = selector.parts();
+    (engine.first_step, engine.cost) = (engine.steps.len(), 0);
+    let mut end = graph.node_count();
+    while let Some(node) = sweep_plans(selector, graph, end) {
+        if let (tables @ Tables { automaton: Some(automaton), .. }, engine, _) = selector.parts() {
+            engine.reduce_item_by_item(tables, automaton, graph, node);
         }
+        let demand = &selector.parts().1.demand[..node.index()];
+        end = demand.iter().rposition(|&wanted| wanted != 0).map_or(0, |last| last + 1);
     }
+}
 
-    /// Goes down from `end` while whole plans apply, and returns the node where none does.
-    #[inline(always)]
-    fn sweep_plans<G: Graph>(
-        &mut self,
-        automaton: &Automaton,
-        graph: &G,
-        end: usize,
-    ) -> Option<NodeId> {
-        let nodes = graph.node_count();
-        let (labels, demand) = (&self.labels[..nodes], &mut self.demand[..nodes]);
-        let steps = self.steps.as_mut_slice();
-        let (mut first_step, mut cost) = (self.first_step.min(steps.len()), self.cost);
-        let mut stop = None;
-        for index in (0..end.min(nodes)).rev() {
-            let wanted = demand[index];
-            if wanted == 0 {
-                continue;
-            }
-            let node = NodeId(index as u32);
-            let cell =
-                automaton.row(labels[index]) * automaton.width + wanted.trailing_zeros() as usize;
-            let plan = &automaton.plans[usize::from(automaton.rows[cell])];
-            let applies = wanted & (wanted - 1) == 0 && usize::from(plan.count) <= PLAN_STEPS;
-            let room = steps[..first_step].last_chunk_mut::<PLAN_STEPS>();
-            let Some(room) = room.filter(|_| applies) else {
-                stop = Some(node);
+/// Goes down from `end` while whole plans apply, and returns the node where none does.
+/// It takes the selector so that the tables are constants, and stands alone so that the loop has
+/// the processor's registers to itself.
+#[inline(never)]
+fn sweep_plans<S: Selector, G: Graph>(selector: &mut S, graph: &G, end: usize) -> Option<NodeId> {
+    let (tables, engine, _) = selector.parts();
+    let (automaton, nodes) = (tables.automaton.as_ref()?, graph.node_count());
+    let (labels, demand) = (&engine.labels[..nodes], &mut engine.demand[..nodes]);
+    let (mut free, mut cost) = (&mut engine.steps[..engine.first_step], engine.cost);
+    let mut left_over = end.min(nodes);
+    for index in (0..left_over).rev() {
+        let wanted = demand[index];
+        if wanted.is_power_of_two() {
+            let plan = automaton.plan(labels[index], wanted.trailing_zeros() as usize);
+            let (count, room) = (usize::from(plan.count), free.len());
+            if count > PLAN_STEPS || room < PLAN_STEPS {
                 break;
-            };
+            }
             // Writing the padding too is cheaper than a branch on the count.
-            *room = plan.steps.map(|production| Step { node, production });
-            first_step -= usize::from(plan.count);
+            let steps = plan.steps.map(|code| Step((index as u64) << 32 | u64::from(code)));
+            free[room - PLAN_STEPS..].copy_from_slice(&steps);
+            free = &mut free[..room - count];
             cost += u64::from(plan.cost);
             let (_, [left, right]) = graph.head(index);
             demand[left.index()] |= plan.demands[0];
             demand[right.index()] |= plan.demands[1];
             demand[index] = 0;
+        } else {
+            break;
         }
-        (self.first_step, self.cost) = (first_step, cost);
-        stop
+        left_over = index;
+    }
+    (engine.first_step, engine.cost) = (free.len(), cost);
+    left_over.checked_sub(1).map(|index| NodeId(index as u32))
+}
+
+impl Engine {
+    /// Demands each root's goal. If a sweep cannot reduce them, it demands nothing and says so.
+    #[inline(always)]
+    pub(super) fn demand_roots(
+        &mut self,
+        automaton: &Automaton,
+        nodes: usize,
+        roots: impl Iterator<Item = (NodeId, u16)>,
+    ) -> bool {
+        if automaton.width > SWEEP_WIDTH {
+            return false;
+        }
+        if self.demand.len() < nodes {
+            self.demand.resize(nodes, 0);
+        }
+        let (labels, demand) = (&self.labels[..nodes], &mut self.demand[..nodes]);
+        let mut next = 0;
+        for (root, goal) in roots {
+            let root = root.index();
+            if root < next || root >= nodes || automaton.chosen(labels[root], goal).is_none() {
+                demand[..next].fill(0);
+                return false;
+            }
+            demand[root] = 1 << automaton.columns[usize::from(goal)];
+            next = root + 1;
+        }
+        true
     }
 
-    /// The general case: several goals at one node, a long chain, or more than two operands.
+    /// The general case: no goal or several at one node, a long chain, or more than two operands.
     #[inline(never)]
     fn reduce_item_by_item<G: Graph>(
         &mut self,
@@ -71,15 +94,15 @@ impl Engine {
         graph: &G,
         node: NodeId,
     ) {
-        let row = &automaton.rows[automaton.row(self.labels[node.index()]) * automaton.width..];
+        let label = self.labels[node.index()];
         let column = |nonterminal: u16| automaton.columns[usize::from(nonterminal)];
         let mut wanted = core::mem::take(&mut self.demand[node.index()]);
-        let (mut done, mut order, mut count) = (0_u32, [0; MAX_WIDTH], 0);
+        let (mut done, mut order, mut count) = (0_u32, [0; SWEEP_WIDTH], 0);
         while wanted != 0 {
             let (mut next, chain_start) = (wanted.trailing_zeros() as u16, count);
             while done & (1 << next) == 0 {
                 done |= 1 << next;
-                let chosen = automaton.plans[usize::from(row[usize::from(next)])].production;
+                let chosen = automaton.plan(label, usize::from(next)).production();
                 let production = tables.production(chosen);
                 self.cost += u64::from(production.cost);
                 if production.rule.is_some() {
@@ -102,7 +125,7 @@ impl Engine {
         }
         self.first_step -= count;
         for (step, &production) in self.steps[self.first_step..].iter_mut().zip(&order[..count]) {
-            *step = Step::new(node, production);
+            *step = Step::new(tables, node, production);
         }
     }
 

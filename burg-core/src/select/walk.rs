@@ -43,7 +43,7 @@ impl Walk {
                     let (production, cost) = choose(node, goal).expect("goals are derivable");
                     total += u64::from(cost);
                     if tables.production(production).rule.is_some() {
-                        self.stack.push(Task::Emit(Step::new(node, production)));
+                        self.stack.push(Task::Emit(Step::new(tables, node, production)));
                     }
                     let operands = tables.operand_items(graph, node, production).rev();
                     self.stack.extend(operands.map(|(node, goal)| Task::Visit(node, goal)));

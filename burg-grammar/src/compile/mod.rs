@@ -45,9 +45,10 @@ struct Rule {
 impl Packed {
     /// `doubtful` is by transition. `None` if the tables' indices would overflow.
     pub(crate) fn new(normal: &Normal, automaton: &Automaton, doubtful: &[bool]) -> Option<Self> {
-        let rows = rows::Rows::new(normal, automaton, doubtful)?;
+        let rows = rows::Rows::new(normal, automaton, doubtful);
         let blocks = minimise::blocks(automaton, &rows.of_transition);
-        pack::pack(automaton, rows, &blocks)
+        let pack = |is_compact| pack::pack(automaton, &rows, &blocks, is_compact);
+        pack(true).or_else(|| pack(false))
     }
 }
 
@@ -111,7 +112,7 @@ impl Compiled {
             operands: &production.operands,
             ranges: &production.ranges,
         });
-        let quick = self.packed.as_ref().map_or(Vec::new(), Packed::quick);
+        let windows = self.packed.as_ref().map(Packed::open_windows).unwrap_or_default();
         user(&Tables {
             operators: &operators.collect::<Vec<_>>(),
             nonterminals: &nonterminals.collect::<Vec<_>>(),
@@ -120,7 +121,7 @@ impl Compiled {
             productions: &productions.collect::<Vec<_>>(),
             chains: &self.chains,
             samples: &self.samples.iter().map(Vec::as_slice).collect::<Vec<_>>(),
-            automaton: self.packed.as_ref().map(|packed| packed.automaton(&quick)),
+            automaton: self.packed.as_ref().map(|packed| packed.automaton(&windows)),
         })
     }
 

@@ -3,9 +3,11 @@
 use super::rows::Rows;
 use crate::automaton::{Automaton, Cell, Group, Outcome};
 use crate::numbering::{Map, Numbering};
-use burg_core::tables::{self, Decision, FIRST_DECISION, Plan, Quick};
+use burg_core::tables::{self, Decision, Plan, Window, window};
 
 const WINDOW: usize = 256;
+/// Labels have 15 bits; or, if a byte numbers the rows, all but what decisions need.
+const LABELS: usize = 0x8000;
 /// The label of a node that derives nothing and is of use to no other.
 const DEAD: u16 = 0;
 
@@ -14,31 +16,38 @@ const DEAD: u16 = 0;
 pub struct Packed {
     /// By operator, where its windows start in `offsets` and in `entries`.
     pub windows: Vec<(usize, usize)>,
-    /// See [`Quick::offsets`].
+    /// The table behind [`tables::Automaton::offsets`].
     pub offsets: Vec<[u8; 2]>,
-    /// See [`Quick::entries`].
+    /// The table behind [`tables::Automaton::entries`].
     pub entries: Vec<u16>,
     decisions: Vec<Decision>,
     links: Vec<u16>,
     bounds: Vec<i64>,
     class_bits: u32,
+    first_decision: u16,
     first_row: Vec<u16>,
+    first_plan: Vec<u32>,
     columns: Vec<u16>,
     width: usize,
-    rows: Vec<u16>,
     plans: Vec<Plan>,
     doubtful: Vec<bool>,
+    states: usize,
 }
 
+/// By operator.
+pub(super) type Windows<'a> = (Vec<&'a Window<[u8; 2]>>, Vec<&'a Window<u16>>);
+
 impl Packed {
-    pub(super) fn quick(&self) -> Vec<Quick<'_>> {
-        let quick = |&(first, second): &_| Quick::at(&self.offsets, first, &self.entries, second);
-        self.windows.iter().map(quick).collect()
+    pub(super) fn open_windows(&self) -> Windows<'_> {
+        let open =
+            |&(first, second): &_| (window(&self.offsets, first), window(&self.entries, second));
+        self.windows.iter().map(open).unzip()
     }
 
-    pub(super) fn automaton<'a>(&'a self, quick: &'a [Quick<'a>]) -> tables::Automaton<'a> {
+    pub(super) fn automaton<'a>(&'a self, windows: &'a Windows<'a>) -> tables::Automaton<'a> {
         tables::Automaton {
-            quick,
+            offsets: &windows.0,
+            entries: &windows.1,
             decisions: &self.decisions,
             links: &self.links,
             bounds: &self.bounds,
@@ -46,7 +55,8 @@ impl Packed {
             first_row: &self.first_row,
             columns: &self.columns,
             width: self.width,
-            rows: &self.rows,
+            first_plan: &self.first_plan,
+            first_decision: self.first_decision,
             plans: &self.plans,
             doubtful: &self.doubtful,
         }
@@ -54,21 +64,17 @@ impl Packed {
 
     /// How many labels differ in their class or their plans, apart from the one that derives nothing.
     pub(crate) fn states(&self) -> usize {
-        let class = |row: usize| self.first_row.partition_point(|&first| usize::from(first) <= row);
-        let mut states = Numbering::new();
-        for (row, plans) in self.rows.chunks(self.width).enumerate() {
-            states.number((class(row), plans));
-        }
-        states.len() - 1
+        self.states
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        let shorts = [&self.entries, &self.links, &self.first_row, &self.columns, &self.rows];
+        let shorts = [&self.entries, &self.links, &self.first_row, &self.columns];
         shorts.iter().map(|table| size_of_val(&table[..])).sum::<usize>()
-            + self.windows.len() * size_of::<Quick>()
+            + self.windows.len() * 2 * size_of::<u64>()
             + size_of_val(&self.offsets[..])
             + size_of_val(&self.decisions[..])
             + size_of_val(&self.bounds[..])
+            + size_of_val(&self.first_plan[..])
             + size_of_val(&self.plans[..])
             + self.doubtful.len()
     }
@@ -99,14 +105,20 @@ struct Packer<'a> {
     labels: Vec<u16>,
     /// By view and then by the class in a label: the rank of the view's class, if the sort fits.
     ranks: Vec<Vec<Option<usize>>>,
+    first_decision: u16,
     decisions: Numbering<Decision>,
     links: Pool<u16>,
     bounds: Pool<i64>,
 }
 
-pub(super) fn pack(automaton: &Automaton, rows: Rows, blocks: &[usize]) -> Option<Packed> {
+pub(super) fn pack(
+    automaton: &Automaton,
+    rows: &Rows,
+    blocks: &[usize],
+    is_compact: bool,
+) -> Option<Packed> {
     let mut packed = Packed { width: rows.width, ..Packed::default() };
-    let (labels, block_of_class) = assign_labels(automaton, &rows, blocks, &mut packed)?;
+    let (labels, block_of_class) = assign_labels(automaton, rows, blocks, is_compact, &mut packed)?;
     let mut members = vec![&[][..]; blocks.len() + 1];
     for (state, &block) in blocks.iter().enumerate().filter(|(_, block)| **block != 0) {
         members[block] = &automaton.memberships[state];
@@ -118,7 +130,15 @@ pub(super) fn pack(automaton: &Automaton, rows: Rows, blocks: &[usize]) -> Optio
         }
     }
     let (decisions, links, bounds) = (Numbering::new(), Pool::new(), Pool::new());
-    let mut packer = Packer { automaton, labels, ranks, decisions, links, bounds };
+    let mut packer = Packer {
+        automaton,
+        labels,
+        ranks,
+        first_decision: packed.first_decision,
+        decisions,
+        links,
+        bounds,
+    };
     let (mut offsets, mut entries) = (Pool::new(), Pool::new());
     let is_narrow = packed.class_bits == 8;
     let window = if is_narrow { block_of_class.len() } else { WINDOW };
@@ -142,8 +162,8 @@ pub(super) fn pack(automaton: &Automaton, rows: Rows, blocks: &[usize]) -> Optio
         decisions: packer.decisions.into_values(),
         links: packer.links.values,
         bounds: packer.bounds.values,
-        columns: rows.columns,
-        plans: rows.plans,
+        columns: rows.columns.clone(),
+        plans: rows.plans.clone(),
         ..packed
     })
 }
@@ -153,6 +173,7 @@ fn assign_labels(
     automaton: &Automaton,
     rows: &Rows,
     blocks: &[usize],
+    is_compact: bool,
     packed: &mut Packed,
 ) -> Option<(Vec<u16>, Vec<usize>)> {
     let mut pairs = Numbering::new();
@@ -161,27 +182,33 @@ fn assign_labels(
     let pair_of =
         transitions.map(|(transition, &row)| pairs.number((blocks[transition.state], row)));
     let pair_of: Vec<usize> = pair_of.collect();
-    if pairs.len() > usize::from(FIRST_DECISION) {
+    if pairs.len() > if is_compact { WINDOW - 1 } else { LABELS } {
         return None;
     }
     let mut pairs: Vec<_> = pairs.into_values().into_iter().zip(0..).collect();
     pairs.sort_unstable();
+    packed.states = pairs.chunk_by(|(a, _), (b, _)| (a.0, a.1 / 2) == (b.0, b.1 / 2)).count() - 1;
     // A block with more rows than a label can number takes several classes.
     let classes = |bits: u32| {
         let blocks = pairs.chunk_by(|a: &((usize, usize), usize), b| a.0.0 == b.0.0);
-        blocks.flat_map(move |block| block.chunks(usize::from(FIRST_DECISION) >> bits))
+        blocks.flat_map(move |block| block.chunks(LABELS >> bits))
     };
     packed.class_bits = if classes(8).count() <= WINDOW { 8 } else { 15 };
+    packed.first_decision = if is_compact { pairs.len() << 8 } else { LABELS } as u16;
     let (mut labels, mut block_of_class) = (vec![DEAD; pairs.len()], Vec::new());
     for (class, members) in classes(packed.class_bits).enumerate() {
         block_of_class.push(members[0].0.0);
-        packed.first_row.push(packed.doubtful.len() as u16);
-        for (within, &((_, row), pair)) in members.iter().enumerate() {
-            labels[pair] = (within << packed.class_bits | class) as u16;
-            packed.rows.extend(&rows.rows[row].0);
-            packed.doubtful.push(rows.rows[row].1);
+        let first_row = if is_compact { 0 } else { packed.first_plan.len() };
+        packed.first_row.extend((!is_compact).then_some(first_row as u16));
+        for &((_, row), pair) in members {
+            labels[pair] =
+                ((packed.first_plan.len() - first_row) << packed.class_bits | class) as u16;
+            packed.first_plan.push((row / 2) as u32);
+            packed.doubtful.push(row % 2 == 1);
         }
     }
+    // Any byte is then a valid index, and needs no check.
+    packed.first_plan.resize(packed.first_plan.len().max(WINDOW), 0);
     if !packed.doubtful.contains(&true) {
         packed.doubtful.clear();
     }
@@ -207,7 +234,7 @@ impl Table {
         index.map_or(DEAD, |index| self.entries[index])
     }
 
-    /// The runs for [`Quick`], if the table has at most two axes and fits a window.
+    /// Its offsets and entries, if the table has at most two axes and fits a window.
     fn quick(&self, window: usize) -> Option<(Vec<[u8; 2]>, Vec<u16>)> {
         let unused = Axis { map: vec![0; window], offsets: vec![Some(0)] };
         let [left, right] = [0, 1].map(|position| self.axes.get(position).unwrap_or(&unused));
@@ -250,7 +277,7 @@ impl Packer<'_> {
     }
 
     fn decision(&mut self, decision: Decision) -> Option<u16> {
-        u16::try_from(self.decisions.number(decision)).ok()?.checked_add(FIRST_DECISION)
+        u16::try_from(self.decisions.number(decision)).ok()?.checked_add(self.first_decision)
     }
 
     fn ask_operands(&mut self, table: &Table, position: usize, index: usize) -> Option<u16> {

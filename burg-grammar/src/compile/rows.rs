@@ -2,81 +2,95 @@
 
 use crate::automaton::{Automaton, NONE, Transition};
 use crate::normal::Normal;
-use crate::numbering::Numbering;
-use burg_core::tables::{PLAN_STEPS, Plan};
+use crate::numbering::Map;
+use burg_core::tables::{PLAN_STEPS, Plan, SWEEP_WIDTH, step_code};
 
-/// The plan that derives nothing.
-const NOTHING: Plan =
-    Plan { steps: [0; PLAN_STEPS], demands: [0; 2], cost: 0, production: 0, count: 0 };
+const GAP: Plan =
+    Plan { steps: [0; PLAN_STEPS], demands: [0; 2], cost: 0, nonterminal: NONE, count: 0 };
+/// How far back from the end of the plans a row looks for gaps that it fits.
+const REACH: usize = 48;
 
 pub(super) struct Rows {
     /// By nonterminal.
     pub(super) columns: Vec<u16>,
     pub(super) width: usize,
     pub(super) plans: Vec<Plan>,
-    /// Each row's plans by column, and whether it is doubtful. Row 0 derives nothing.
-    pub(super) rows: Vec<(Vec<u16>, bool)>,
+    /// By transition, its row: twice the place where its plans start, plus 1 if it is doubtful.
+    /// Row 0 derives nothing.
     pub(super) of_transition: Vec<usize>,
+    /// By plan, whether a row starts there.
+    is_start: Vec<bool>,
 }
 
 impl Rows {
-    pub(super) fn new(normal: &Normal, automaton: &Automaton, doubtful: &[bool]) -> Option<Self> {
+    pub(super) fn new(normal: &Normal, automaton: &Automaton, doubtful: &[bool]) -> Self {
         let columns = columns(normal, automaton);
         let width = columns.iter().max().map_or(1, |&last| usize::from(last) + 1);
-        let mut rows = Self {
-            columns,
-            width,
-            plans: vec![NOTHING],
-            rows: Vec::new(),
-            of_transition: Vec::new(),
-        };
-        let (mut choices, mut chains) = (Numbering::new(), Numbering::new());
-        choices.number((Vec::new(), false));
-        chains.number(Vec::new());
-        rows.rows.push((vec![0; width], false));
+        let (plans, of_transition, is_start) = (Vec::new(), Vec::new(), Vec::new());
+        let mut rows = Self { columns, width, plans, of_transition, is_start };
+        let mut starts = Map::default();
+        starts.insert(Vec::new(), rows.place(&[]));
         for (transition, &doubtful) in automaton.transitions.iter().zip(doubtful) {
             let mut productions = Vec::with_capacity(transition.chosen.len());
             for &candidate in &transition.chosen {
                 productions.push(transition.candidates[candidate as usize].production);
             }
+            let start = *starts.entry(productions).or_insert_with(|| {
+                let items = 0..transition.chosen.len() as u16;
+                let plans: Vec<Plan> =
+                    items.map(|it| rows.plan(normal, &chain(transition, it))).collect();
+                rows.place(&plans)
+            });
             // A node that derives nothing is in no cover.
-            let doubtful = doubtful && !productions.is_empty();
-            let row = choices.number((productions, doubtful));
-            rows.of_transition.push(row);
-            if row < rows.rows.len() {
-                continue;
-            }
-            let mut plans = vec![0; width];
-            for (item, &id) in automaton.states[transition.state].nonterminals.iter().enumerate() {
-                let chain = chain(transition, item as u16);
-                let plan = chains.number(chain.clone());
-                if plan == rows.plans.len() {
-                    rows.plans.push(rows.plan(normal, &chain));
-                }
-                plans[usize::from(rows.columns[usize::from(id)])] = u16::try_from(plan).ok()?;
-            }
-            rows.rows.push((plans, doubtful));
+            rows.of_transition.push(2 * start + usize::from(doubtful && start > 0));
         }
-        Some(rows)
+        rows
+    }
+
+    /// Lays a row into the gaps of those before it, and returns where it starts.
+    fn place(&mut self, plans: &[Plan]) -> usize {
+        let columns =
+            plans.iter().map(|plan| usize::from(self.columns[usize::from(plan.nonterminal)]));
+        let columns: Vec<usize> = columns.collect();
+        let mut start = self.plans.len().saturating_sub(self.width + REACH);
+        loop {
+            if self.plans.len() < start + self.width {
+                self.plans.resize(start + self.width, GAP);
+                self.is_start.resize(start + self.width, false);
+            }
+            let mut free = 0;
+            while free < columns.len() && self.plans[start + columns[free]].nonterminal == NONE {
+                free += 1;
+            }
+            if free == columns.len() && !self.is_start[start] {
+                break;
+            }
+            start += 1;
+        }
+        self.is_start[start] = true;
+        columns.iter().zip(plans).for_each(|(column, plan)| self.plans[start + column] = *plan);
+        start
     }
 
     fn plan(&self, normal: &Normal, chain: &[u16]) -> Plan {
         let production = |id: u16| &normal.productions[usize::from(id)];
-        let mut plan = Plan { production: chain[0], ..NOTHING };
+        let mut plan = Plan { nonterminal: production(chain[0]).nonterminal, ..GAP };
+        for (step, &id) in plan.steps.iter_mut().rev().zip(chain) {
+            *step = step_code(id, normal.rule(id).map(|rule| rule as u16));
+        }
         let base = production(chain[chain.len() - 1]);
         let cost = chain.iter().try_fold(0_u32, |sum, &id| sum.checked_add(production(id).cost));
-        let fits = chain.len() <= PLAN_STEPS && base.operands.len() <= 2 && self.width <= 32;
+        let fits =
+            chain.len() <= PLAN_STEPS && base.operands.len() <= 2 && self.width <= SWEEP_WIDTH;
         let Some(cost) = cost.filter(|_| fits) else {
             return Plan { count: PLAN_STEPS as u16 + 1, ..plan };
         };
-        for &id in chain.iter().filter(|&&id| production(id).rule.is_some()) {
-            plan.count += 1;
-            plan.steps[PLAN_STEPS - usize::from(plan.count)] = id.into();
-        }
         for (demand, &operand) in plan.demands.iter_mut().zip(&base.operands) {
             *demand = 1 << self.columns[usize::from(operand)];
         }
-        Plan { cost, ..plan }
+        // No chain rule starts from a helper.
+        let count = if base.rule.is_some() { chain.len() as u16 } else { 0 };
+        Plan { cost, count, ..plan }
     }
 }
 

@@ -223,7 +223,8 @@ impl Model {
 }
 
 impl Nonterminal {
-    pub(crate) fn storage(&self) -> Storage {
+    /// What it is marked as.
+    pub fn storage(&self) -> Storage {
         self.attributes.storage.unwrap_or(Storage::Unmarked)
     }
 }

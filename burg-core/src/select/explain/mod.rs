@@ -63,10 +63,10 @@ impl<S: Selector, G: Graph<Op = S::Op>> Selection<'_, S, G> {
             (operator.name.into(), payload, graph::operands(graph, node).collect())
         };
         let choice = |step: &Step| {
-            let (chosen, rivals) = contest.at(step.node, step.production());
+            let (chosen, rivals) = contest.at(step.node(), step.production());
             let mut covered = Vec::new();
-            cover_nodes(tables, graph, step.node, step.production(), &mut covered);
-            Choice { node: step.node, chosen, rivals, covered }
+            cover_nodes(tables, graph, step.node(), step.production(), &mut covered);
+            Choice { node: step.node(), chosen, rivals, covered }
         };
         let root =
             |&(root, goal): &(_, u16)| (root, tables.nonterminals[usize::from(goal)].name.into());
