@@ -31,7 +31,7 @@ impl Temporaries {
     ) {
         places.clear();
         places.resize(steps.len(), 0);
-        if !steps.iter().any(|&step| is_placed(input, step)) {
+        if !steps.iter().any(|&step| input.tables.is_placed(step.production())) {
             return;
         }
         self.find_last_uses(input, steps, roots, latest);
@@ -41,7 +41,7 @@ impl Temporaries {
         self.free.clear();
         for (at, &step) in steps.iter().enumerate() {
             // Taking before freeing lets an action write its result before it reads its operands.
-            if is_placed(input, step) {
+            if input.tables.is_placed(step.production()) {
                 places[at] = self.free.pop().unwrap_or_else(|| {
                     self.next_dying.push(NONE);
                     self.next_dying.len() as u32 - 1
@@ -73,7 +73,7 @@ impl Temporaries {
             let nonterminal = tables.production(step.production()).nonterminal;
             let describes = match storage(nonterminal) {
                 Storage::Unmarked => nonterminal != tables.start,
-                Storage::Memory => !is_placed(input, step),
+                Storage::Memory => !input.tables.is_placed(step.production()),
                 Storage::Register | Storage::Registers => false,
             };
             input.for_each_leaf(step, |node, goal| {
@@ -95,9 +95,4 @@ impl Temporaries {
             self.last_use[operand as usize] = until;
         }
     }
-}
-
-fn is_placed<G>(input: &Input<G>, step: Step) -> bool {
-    let rule = input.tables.production(step.production()).rule;
-    rule.is_some_and(|rule| input.tables.rules[usize::from(rule)].placed)
 }

@@ -168,9 +168,11 @@ pub(crate) enum Form {
     Any,
     /// Names joined by `|`, and what follows them in parentheses.
     Names(Vec<Name>, Option<Vec<PatternSyntax>>),
-    /// Inclusive bounds; `None` is open.
-    Ranges(Vec<(Option<i128>, Option<i128>, Place)>),
+    Ranges(Vec<RangeSyntax>),
 }
+
+/// Inclusive bounds; `None` is open.
+pub(crate) type RangeSyntax = (Option<i128>, Option<i128>, Place);
 
 impl Syntax {
     /// Reads the contents of each `grammar!`, those that are extended first.

@@ -1,7 +1,7 @@
 //! Reading patterns and numbers.
 
 use super::cursor::{Cursor, Kind, Parsed, fail};
-use super::{Form, Name, PatternSyntax, is_keyword};
+use super::{Form, Name, PatternSyntax, RangeSyntax, is_keyword};
 use crate::model::integer_domain;
 use crate::{Diagnostic, Place, limits};
 use proc_macro2::Delimiter;
@@ -99,7 +99,7 @@ fn starts_range(cursor: &Cursor) -> bool {
     starts_number(cursor) || named_bound || cursor.is(0, "..") || cursor.is(0, "..=")
 }
 
-fn ranges(cursor: &mut Cursor) -> Parsed<Vec<(Option<i128>, Option<i128>, Place)>> {
+fn ranges(cursor: &mut Cursor) -> Parsed<Vec<RangeSyntax>> {
     let mut ranges = Vec::new();
     loop {
         let first = cursor.place();
