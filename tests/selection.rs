@@ -34,7 +34,7 @@ burg::grammar! {
     Slow(count: &mut u64);
     start reg;
 
-    reg = Get           [0 + u32::MIN] => *count += 1;
+    reg = Get           [u32::MIN]     => *count += 1;
     reg = Neg(reg)      [100]          => *count += 1;
     reg = Add(reg, reg) [1]            => *count += 1;
 }

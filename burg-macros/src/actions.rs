@@ -168,8 +168,9 @@ impl Emitter<'_> {
         quote! {
             #(#ids)|* => {
                 #body
-                let #value: #rust_type = #action;
                 // An action may be `todo!()`.
+                #[allow(clippy::diverging_sub_expression)]
+                let #value: #rust_type = #action;
                 #[allow(unreachable_code)]
                 return ::core::result::Result::Ok(#values::#variant(#value));
             }
