@@ -12,7 +12,7 @@ use std::error::Error;
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-const TURNS: usize = 25;
+const TURNS: usize = 60;
 const PASSES: usize = 4;
 
 type Pass<'a> = Box<dyn FnMut() -> Duration + 'a>;

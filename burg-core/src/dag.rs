@@ -10,9 +10,31 @@ use core::fmt;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Dag<O> {
     // Labelling streams through `heads` alone, so everything else is kept out of its way.
-    heads: Vec<(O, [NodeId; 2])>,
+    heads: Vec<(O, Pair)>,
     tails: Vec<Tail>,
     further_operands: Vec<NodeId>,
+}
+
+/// The first two operands. As bytes they need no padding, and come in one load.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Pair([u8; 8]);
+
+impl Pair {
+    fn new([left, right]: [NodeId; 2]) -> Self {
+        Self((u64::from(right.0) << 32 | u64::from(left.0)).to_le_bytes())
+    }
+
+    #[inline(always)]
+    fn nodes(self) -> [NodeId; 2] {
+        let both = u64::from_le_bytes(self.0);
+        [NodeId(both as u32), NodeId((both >> 32) as u32)]
+    }
+}
+
+impl fmt::Debug for Pair {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.nodes().fmt(f)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -103,7 +125,8 @@ impl<O: Operator> Dag<O> {
         if let Some(&late) = operands.iter().find(|&&operand| operand >= node) {
             return Err(DagError::UnknownOperand(late));
         }
-        self.heads.push((op, [0, 1].map(|at| operands.get(at).copied().unwrap_or(node))));
+        self.heads
+            .push((op, Pair::new([0, 1].map(|at| operands.get(at).copied().unwrap_or(node)))));
         let third_operand = self.further_operands.len();
         self.tails.push(Tail { payload: payload.pack(), third_operand });
         self.further_operands.extend(operands.iter().skip(2));
@@ -136,7 +159,7 @@ impl<O: Operator> Graph for Dag<O> {
     #[inline]
     fn operand(&self, node: NodeId, position: usize) -> NodeId {
         match position.checked_sub(2) {
-            None => self.heads[node.index()].1[position],
+            None => self.heads[node.index()].1.nodes()[position],
             Some(rest) => self.further_operands[self.tails[node.index()].third_operand + rest],
         }
     }
@@ -150,6 +173,12 @@ impl<O: Operator> Graph for Dag<O> {
     fn head(&self, index: usize) -> (O, [NodeId; 2]) {
         // Field by field: a copy of the whole would hide the operator's range from the optimiser.
         let head = &self.heads[index];
-        (head.0, [head.1[0], head.1[1]])
+        (head.0, head.1.nodes())
+    }
+
+    #[inline(always)]
+    fn four_heads(&self, group: usize) -> impl Fn(usize) -> (O, [NodeId; 2]) {
+        let heads = &self.heads.as_chunks::<4>().0[group];
+        move |member| (heads[member].0, heads[member].1.nodes())
     }
 }

@@ -115,6 +115,13 @@ pub trait Graph {
         let op = self.op(node);
         (op, [0, 1].map(|at| if at < op.arity() { self.operand(node, at) } else { node }))
     }
+
+    /// The [`head`](Self::head)s of the nodes from `4 * group`, for one check of bounds.
+    #[doc(hidden)]
+    #[inline]
+    fn four_heads(&self, group: usize) -> impl Fn(usize) -> (Self::Op, [NodeId; 2]) {
+        move |member| self.head(4 * group + member)
+    }
 }
 
 /// The operands of `node`, left to right.

@@ -129,7 +129,7 @@ impl Engine {
         let Some(automaton) = &tables.automaton else {
             return self.reduce_matches(tables, graph).map(|()| false);
         };
-        if self.demand_roots(automaton, graph.node_count(), roots) {
+        if self.demand_roots(automaton, graph.node_count(), tables.start, roots) {
             return Ok(true);
         }
         self.reduce_depth_first(tables, automaton, graph).map(|()| false)

@@ -2,6 +2,7 @@
 
 use crate::tables::{Automaton, Decision};
 use crate::{Graph, NodeId, Operator};
+use core::cell::Cell;
 
 /// Labels every node. `labels` has one element for each.
 #[inline(always)]
@@ -11,38 +12,37 @@ pub(super) fn label<G: Graph>(
     labels: &mut [u16],
     judge: &impl Fn(u16, NodeId) -> Option<u32>,
 ) {
-    let nodes = graph.node_count();
-    let labels = &mut labels[..nodes];
-    if !automaton.decisions.is_empty() {
-        for index in 0..nodes {
-            let mut entry = look_up(automaton, graph, labels, index);
-            while entry >= automaton.first_decision {
-                entry = decide(automaton, entry, graph, NodeId(index as u32), labels, judge);
+    let labels = Cell::from_mut(&mut labels[..graph.node_count()]).as_slice_of_cells();
+    let mut done = 0;
+    if automaton.decisions.is_empty() {
+        // The loop is so short that its own counting matters, so it is unrolled.
+        for (group, four) in labels.as_chunks::<4>().0.iter().enumerate() {
+            let head = graph.four_heads(group);
+            for (member, label) in four.iter().enumerate() {
+                label.set(look_up(automaton, head(member), labels));
             }
-            labels[index] = entry;
         }
-        return;
+        done = labels.len() / 4 * 4;
     }
-    // The loop is so short that its own counting matters, so it is unrolled.
-    let mut next = 0;
-    while next < nodes.saturating_sub(3) {
-        for index in next..next + 4 {
-            labels[index] = look_up(automaton, graph, labels, index);
+    for index in done..labels.len() {
+        let mut entry = look_up(automaton, graph.head(index), labels);
+        while !automaton.decisions.is_empty() && entry >= automaton.first_decision {
+            entry = decide(automaton, entry, graph, NodeId(index as u32), labels, judge);
         }
-        next += 4;
-    }
-    for index in next..nodes {
-        labels[index] = look_up(automaton, graph, labels, index);
+        labels[index].set(entry);
     }
 }
 
 #[inline(always)]
-fn look_up<G: Graph>(automaton: &Automaton, graph: &G, labels: &[u16], index: usize) -> u16 {
-    let (op, [left, right]) = graph.head(index);
+fn look_up(
+    automaton: &Automaton,
+    (op, [left, right]): (impl Operator, [NodeId; 2]),
+    labels: &[Cell<u16>],
+) -> u16 {
     let offsets = automaton.offsets[op.index()];
     // A missing operand reads a stale label, for which the operator's offsets are all zero.
-    let left = offsets[usize::from(labels[left.index()] as u8)][0];
-    let right = offsets[usize::from(labels[right.index()] as u8)][1];
+    let left = offsets[usize::from(labels[left.index()].get() as u8)][0];
+    let right = offsets[usize::from(labels[right.index()].get() as u8)][1];
     automaton.entries[op.index()][usize::from(left.wrapping_add(right))]
 }
 
@@ -52,7 +52,7 @@ fn decide<G: Graph>(
     entry: u16,
     graph: &G,
     node: NodeId,
-    labels: &[u16],
+    labels: &[Cell<u16>],
     judge: &impl Fn(u16, NodeId) -> Option<u32>,
 ) -> u16 {
     match automaton.decisions[usize::from(entry - automaton.first_decision)] {
@@ -65,7 +65,7 @@ fn decide<G: Graph>(
             automaton.links[outcomes as usize + bounds.partition_point(|&bound| bound <= payload)]
         }
         Decision::Operand(position, map, outcomes) => {
-            let class = automaton.class(labels[graph.operand(node, position.into()).index()]);
+            let class = automaton.class(labels[graph.operand(node, position.into()).index()].get());
             automaton.links[outcomes as usize + usize::from(automaton.links[map as usize + class])]
         }
     }

@@ -29,31 +29,27 @@ fn sweep_plans<S: Selector, G: Graph>(selector: &mut S, graph: &G, end: usize) -
     let (automaton, nodes) = (tables.automaton.as_ref()?, graph.node_count());
     let (labels, demand) = (&engine.labels[..nodes], &mut engine.demand[..nodes]);
     let (mut free, mut cost) = (&mut engine.steps[..engine.first_step], engine.cost);
-    let mut left_over = end.min(nodes);
-    for index in (0..left_over).rev() {
-        let wanted = demand[index];
-        if wanted.is_power_of_two() {
-            let plan = automaton.plan(labels[index], wanted.trailing_zeros() as usize);
-            let (count, room) = (usize::from(plan.count), free.len());
-            if count > PLAN_STEPS || room < PLAN_STEPS {
-                break;
-            }
-            // Writing the padding too is cheaper than a branch on the count.
-            let steps = plan.steps.map(|code| Step((index as u64) << 32 | u64::from(code)));
-            free[room - PLAN_STEPS..].copy_from_slice(&steps);
-            free = &mut free[..room - count];
-            cost += u64::from(plan.cost);
-            let (_, [left, right]) = graph.head(index);
-            demand[left.index()] |= plan.demands[0];
-            demand[right.index()] |= plan.demands[1];
-            demand[index] = 0;
-        } else {
+    let mut index = end.min(nodes);
+    loop {
+        index = index.wrapping_sub(1);
+        let Some(wanted) = demand.get(index).filter(|it| it.is_power_of_two()) else { break };
+        let plan = automaton.plan(labels[index], wanted.trailing_zeros() as usize);
+        let (count, room) = (usize::from(plan.count), free.len());
+        if count > PLAN_STEPS || room < PLAN_STEPS {
             break;
         }
-        left_over = index;
+        // Writing the padding too is cheaper than a branch on the count.
+        let steps = plan.steps.map(|code| Step((index as u64) << 32 | u64::from(code)));
+        free[room - PLAN_STEPS..].copy_from_slice(&steps);
+        free = &mut free[..room - count];
+        cost += u64::from(plan.cost);
+        let (_, [left, right]) = graph.head(index);
+        demand[left.index()] |= plan.demands[0];
+        demand[right.index()] |= plan.demands[1];
+        demand[index] = 0;
     }
     (engine.first_step, engine.cost) = (free.len(), cost);
-    left_over.checked_sub(1).map(|index| NodeId(index as u32))
+    (index < nodes).then_some(NodeId(index as u32))
 }
 
 impl Engine {
@@ -63,6 +59,7 @@ impl Engine {
         &mut self,
         automaton: &Automaton,
         nodes: usize,
+        start: u16,
         roots: impl Iterator<Item = (NodeId, u16)>,
     ) -> bool {
         if automaton.width > SWEEP_WIDTH {
@@ -72,14 +69,17 @@ impl Engine {
             self.demand.resize(nodes, 0);
         }
         let (labels, demand) = (&self.labels[..nodes], &mut self.demand[..nodes]);
-        let mut next = 0;
+        let (mut next, start_column) = (0, automaton.columns[usize::from(start)]);
         for (root, goal) in roots {
             let root = root.index();
-            if root < next || root >= nodes || automaton.chosen(labels[root], goal).is_none() {
+            let column =
+                if goal == start { start_column } else { automaton.columns[usize::from(goal)] };
+            let derives = |&label: &u16| automaton.plan(label, column.into()).nonterminal == goal;
+            if root < next || !labels.get(root).is_some_and(derives) {
                 demand[..next].fill(0);
                 return false;
             }
-            demand[root] = 1 << automaton.columns[usize::from(goal)];
+            demand[root] = 1 << column;
             next = root + 1;
         }
         true
