@@ -10,28 +10,39 @@ use std::time::Duration;
 
 /// Statements in each function. Every module has the same number in all.
 const SIZES: [usize; 3] = [100, 1000, 10_000];
+const ROUNDS: usize = 15;
 
 fn nodes(module: &Module) -> usize {
     module.functions().map(|(_, function)| function.dag().node_count()).sum()
 }
 
-/// The least nanoseconds of processor time a node that each stage took in several runs.
-fn stages<T: Target>(selector: &mut impl Grammar<T>, module: &Module) -> Vec<(&'static str, f64)> {
-    let mut best: Vec<(&str, f64)> = Vec::new();
-    for _ in 0..7 {
-        let (mut totals, mut last) = (Vec::<(&str, f64)>::new(), ThreadTime::now());
-        let mut finished = |stage| {
-            let taken = std::mem::replace(&mut last, ThreadTime::now()).elapsed().as_nanos() as f64;
-            match totals.iter_mut().find(|total| total.0 == stage) {
-                Some(total) => total.1 += taken,
-                None => totals.push((stage, taken)),
-            }
-        };
-        compile_in_stages(selector, module, &Options::default(), &mut finished).unwrap();
-        totals.iter_mut().zip(&best).for_each(|(total, best)| total.1 = total.1.min(best.1));
-        best = totals;
+/// By stage, its name and the nanoseconds of processor time that it took for each node.
+type Stages = Vec<(&'static str, f64)>;
+
+fn stages<T: Target>(selector: &mut impl Grammar<T>, module: &Module) -> Stages {
+    let (mut totals, mut last) = (Stages::new(), ThreadTime::now());
+    let mut finished = |stage| {
+        let taken = std::mem::replace(&mut last, ThreadTime::now()).elapsed().as_nanos() as f64;
+        match totals.iter_mut().find(|total| total.0 == stage) {
+            Some(total) => total.1 += taken,
+            None => totals.push((stage, taken)),
+        }
+    };
+    compile_in_stages(selector, module, &Options::default(), &mut finished).unwrap();
+    totals.into_iter().map(|(stage, total)| (stage, total / nodes(module) as f64)).collect()
+}
+
+/// Each module's best stages. The modules take turns, so that all meet the same noise.
+fn best_stages<T: Target>(selector: &mut impl Grammar<T>, modules: &[Module]) -> Vec<Stages> {
+    let mut best = vec![Stages::new(); modules.len()];
+    for _ in 0..ROUNDS {
+        for (module, best) in modules.iter().zip(&mut best) {
+            let mut times = stages(selector, module);
+            times.iter_mut().zip(&*best).for_each(|(time, best)| time.1 = time.1.min(best.1));
+            *best = times;
+        }
     }
-    best.into_iter().map(|(stage, total)| (stage, total / nodes(module) as f64)).collect()
+    best
 }
 
 fn measure<T: Target>(
@@ -49,8 +60,7 @@ fn measure<T: Target>(
     }
     group.finish();
     let mut smaller = None;
-    for module in modules {
-        let stages = stages(&mut selector, module);
+    for (module, stages) in modules.iter().zip(best_stages(&mut selector, modules)) {
         let total: f64 = stages.iter().map(|stage| stage.1).sum();
         print!(
             "{}, {} nodes a function, ns a node:",

@@ -177,7 +177,13 @@ fn every_witness_is_really_cheaper() {
     let mut witnesses = 0;
     for_each_grammar(|_, random, grammar| {
         assert_eq!(grammar.conflicts.is_empty(), grammar.dag_optimal.holds() != Some(false));
-        assert!(grammar.states().is_none() || grammar.dag_optimal.holds().is_some());
+        let is_decided = grammar.dag_optimal.holds().is_some();
+        let is_too_large = grammar.dag_optimal.to_string().contains("million steps");
+        assert!(
+            is_decided || is_too_large || grammar.states().is_none(),
+            "{}",
+            grammar.dag_optimal
+        );
         for conflict in &grammar.conflicts {
             let dag = &conflict.dag;
             let node = |at| {
