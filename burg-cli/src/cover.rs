@@ -113,6 +113,9 @@ fn for_each_input(
             let (name, dag, roots) = (Name::Forest(number), &forest.dag, &forest.roots);
             visit(Input { name, dag, roots, source, lines: &forest.lines })?;
         }
+        if number == 0 {
+            return Err(report::fail(format!("{} has no forest and no IR", source.name)));
+        }
         return Ok(());
     }
     if grammar.model.operators_layer.is_some() {

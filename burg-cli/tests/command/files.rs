@@ -17,6 +17,7 @@ fn variants(text: &str, comment: &str) -> Vec<Vec<u8>> {
         text.replace('\n', "\r").into(),
         text.replace('\n', " \t\n\n").replace("    ", "\t").into(),
         text.trim_end().into(),
+        text.replace(", ", ",\u{a0}").into(),
         utf16(&marked, u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
         utf16(text, u16::to_le_bytes),
@@ -58,5 +59,6 @@ fn oversized_and_missing_input_is_refused() {
     burg_with("check -", &blank).fails(1, &["the limit of 4 MiB"]);
     burg_with("check -", gzip(&blank[..1 << 16]).repeat(100)).fails(1, &["the limit of 4 MiB"]);
     burg("check nowhere.brg").fails(1, &["cannot read nowhere.brg"]);
+    burg_with("cover numbered.brg -", "# nothing\n").fails(1, &["<stdin> has no forest"]);
     burg("check .").fails(1, &["cannot read ."]);
 }

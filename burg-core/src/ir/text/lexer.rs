@@ -48,9 +48,9 @@ impl<'t> Lexer<'t> {
     }
 
     pub(super) fn take(&mut self) -> Token<'t> {
-        let mut rest = self.source[self.next.offset + self.next.text.len()..].trim_ascii_start();
+        let mut rest = self.source[self.next.offset + self.next.text.len()..].trim_start();
         while rest.starts_with("//") {
-            rest = rest[rest.find(['\n', '\r']).unwrap_or(rest.len())..].trim_ascii_start();
+            rest = rest[rest.find(['\n', '\r']).unwrap_or(rest.len())..].trim_start();
         }
         let token = Token { text: &rest[..length(rest)], offset: self.source.len() - rest.len() };
         core::mem::replace(&mut self.next, token)
