@@ -189,3 +189,43 @@ fn too_many_states_leave_a_requirement_unproved() {
     let warned = Grammar::parse(&text.replace("#[require(dag_optimal)]", ""));
     assert!(!warned.has_errors() && warned.diagnostics[0].lint == Some(Lint::DynamicProgramming));
 }
+
+#[test]
+fn a_sort_that_no_statement_contains_still_needs_rules() {
+    let text =
+        "G; operators { Int -> int; Print(int); Float -> float; Sum(float, float) -> float; }
+                start stmt; reg; freg; reg = Int [1]; stmt = Print(reg) [1]; freg = Float [1];";
+    let reason = "`Sum(Float, Float)` has no cover";
+    assert_eq!(Grammar::parse(text).complete, Verdict::Refuted(reason.to_owned()));
+    let mended = Grammar::parse(&format!("{text} freg = Sum(freg, freg) [1];"));
+    assert_eq!(mended.complete, Verdict::Proved(None));
+}
+
+#[test]
+fn of_two_equally_small_counterexamples_the_one_without_guards_is_shown() {
+    let fused = Grammar::parse(
+        "G; start reg; reg = Const [1]; reg = Get [0]; reg = Add(reg, reg) [1];
+         reg = Mul(reg, reg) [3]; reg = Mul(reg, Const(k)) [1] if k == 2;
+         reg = Add(reg, Mul(reg, reg)) [3];",
+    );
+    assert_eq!(fused.conflicts[0].guards, []);
+}
+
+#[test]
+fn a_rule_that_conflicts_with_itself_is_shown_in_both_orders() {
+    let message = first_error(
+        "#[require(dag_optimal)] G; start reg; imm; imm = Const [0]; reg = imm [1];
+         #[commutative] reg = Add(reg, imm) [1];",
+    );
+    assert!(message.contains("as `Add(reg, imm)`") && message.contains("as `Add(imm, reg)`"));
+}
+
+#[test]
+fn guards_that_read_different_payloads_are_no_duplicates() {
+    let repeats = |second: &str| {
+        let rules = format!("r = Sub(Const(a), Const(b)) [1] if a > b; r = {second} [1] if a > b;");
+        let found = Grammar::parse(&format!("G; start r; {rules}")).diagnostics;
+        found.iter().any(|it| it.lint == Some(Lint::Duplicate))
+    };
+    assert!(repeats("Sub(Const(a), Const(b))") && !repeats("Sub(Const(b), Const(a))"));
+}

@@ -19,4 +19,10 @@ extend! {
     Unnamed;
 }
 
+extend! {
+    Wider<BaseOp>;
+    operators { Neg(int) -> int; }
+    reg = Neg(reg) [1];
+}
+
 fn main() {}

@@ -17,6 +17,8 @@ burg::grammar! {
     reg = Add(reg, 1)          [1];
     reg = Load(Volatile, reg)  [1];
     reg = Const(true)          [1];
+    reg = Const(k: i32)        [1];
+    reg = Sub(a, reg)          [1];
 }
 
 fn main() {}

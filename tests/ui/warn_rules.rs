@@ -17,6 +17,8 @@ burg::grammar! {
     reg   = Add(reg, Const)  [3];
     reg   = Sub(reg, reg)    [1];
     reg   = Sub(Const, reg)  [1];
+    reg   = Const(k)         [0] if k == 0;
+    reg   = Const(k)         [0] if k == 0;
     addr  = reg              [0];
     addr  = Add(reg, Const)  [1];
     spare = Get              [0];

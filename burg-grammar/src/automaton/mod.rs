@@ -11,7 +11,7 @@ mod groups;
 mod trees;
 
 pub(crate) use divergence::Divergence;
-pub(crate) use trees::{Example, ExampleNode, Smallest, Trees};
+pub(crate) use trees::{Example, ExampleNode, Size, Smallest, Trees};
 
 use crate::limits::TooMuchWork;
 

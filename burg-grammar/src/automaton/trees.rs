@@ -13,7 +13,27 @@ pub(crate) struct Trees(Vec<Tree>);
 struct Tree {
     transition: usize,
     operands: Vec<usize>,
-    size: u64,
+    size: Size,
+}
+
+/// Trees are compared by their nodes, and then by how many outcomes of guards they need, since
+/// those may never come about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Size {
+    pub(crate) nodes: u64,
+    guards: u64,
+}
+
+impl Size {
+    /// One node, without its operands.
+    pub(crate) fn of(transition: &Transition) -> Self {
+        Self { nodes: 1, guards: transition.guards.len() as u64 }
+    }
+
+    pub(crate) fn plus(self, other: Self) -> Self {
+        let guards = self.guards.saturating_add(other.guards);
+        Self { nodes: self.nodes.saturating_add(other.nodes), guards }
+    }
 }
 
 /// A tree written out, operands before users.
@@ -39,13 +59,19 @@ pub(crate) struct Smallest {
 }
 
 impl Trees {
-    pub(crate) fn add(&mut self, transition: usize, operands: Vec<usize>) -> usize {
-        let size = operands.iter().fold(1, |size: u64, &tree| size.saturating_add(self.size(tree)));
+    pub(crate) fn add(
+        &mut self,
+        automaton: &Automaton,
+        transition: usize,
+        operands: Vec<usize>,
+    ) -> usize {
+        let root = Size::of(&automaton.transitions[transition]);
+        let size = operands.iter().fold(root, |size, &tree| size.plus(self.size(tree)));
         self.0.push(Tree { transition, operands, size });
         self.0.len() - 1
     }
 
-    pub(crate) fn size(&self, tree: usize) -> u64 {
+    pub(crate) fn size(&self, tree: usize) -> Size {
         self.0[tree].size
     }
 
@@ -69,7 +95,7 @@ impl Trees {
 
     /// `None` if it passes the limit on nodes, which also bounds the recursion.
     pub(crate) fn example(&self, automaton: &Automaton, tree: usize) -> Option<Example> {
-        (self.size(tree) <= limits::EXAMPLE_NODES).then(|| {
+        (self.size(tree).nodes <= limits::EXAMPLE_NODES).then(|| {
             let mut example = Example::default();
             self.write(automaton, tree, &mut example);
             example
@@ -116,7 +142,7 @@ impl Smallest {
                 if !beats(smallest.of_state[transition.state], trees) || !allowed(transition) {
                     continue;
                 }
-                let tree = Some(trees.add(index, smallest.operands(transition)));
+                let tree = Some(trees.add(automaton, index, smallest.operands(transition)));
                 smallest.of_state[transition.state] = tree;
                 for &class in &automaton.memberships[transition.state] {
                     if beats(smallest.of_class[class], trees) {
@@ -130,10 +156,10 @@ impl Smallest {
     }
 
     /// The size of the smallest tree that ends in `transition`, if its operands have trees.
-    pub(crate) fn size(&self, trees: &Trees, transition: &Transition) -> Option<u64> {
-        let mut size = 1_u64;
+    pub(crate) fn size(&self, trees: &Trees, transition: &Transition) -> Option<Size> {
+        let mut size = Size::of(transition);
         for &class in &transition.classes {
-            size = size.saturating_add(trees.size(self.of_class[class]?));
+            size = size.plus(trees.size(self.of_class[class]?));
         }
         Some(size)
     }

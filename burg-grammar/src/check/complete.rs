@@ -1,8 +1,8 @@
 //! Completeness: every well-typed input has a cover, whatever the guards say.
 //!
 //! A root is a statement, or a value of a sort that the start nonterminal can yield, and must
-//! derive the start nonterminal. Where there are no statements, any other value must derive one
-//! of the user's nonterminals.
+//! derive the start nonterminal. Any other value must derive one of the user's nonterminals, unless
+//! statements can contain its sort, and so answer for it.
 
 use crate::automaton::{Automaton, Example, Smallest, State, Trees};
 use crate::diagnostic::list;
@@ -36,6 +36,22 @@ fn text(model: &Model, tree: &Option<Example>) -> String {
     tree.as_ref().map_or_else(too_large, |tree| format!("`{}`", tree.text(model)))
 }
 
+/// By sort, whether it can stand somewhere below a statement.
+fn contained_sorts(model: &Model) -> Vec<bool> {
+    let mut operands = vec![Vec::new(); model.sorts.len()];
+    let mut pending = Vec::new();
+    for operator in &model.operators {
+        let list = operator.result.map_or(&mut pending, |sort| &mut operands[usize::from(sort)]);
+        list.extend(operator.operands.iter().copied().map(usize::from));
+    }
+    let mut is_contained = vec![false; operands.len()];
+    while let Some(sort) = pending.pop() {
+        is_contained[sort] = true;
+        pending.append(&mut operands[sort]);
+    }
+    is_contained
+}
+
 /// The smallest uncovered trees, each with its state.
 struct Gaps<'a> {
     trees: Vec<(&'a State, Option<Example>)>,
@@ -52,13 +68,15 @@ impl<'a> Gaps<'a> {
             Smallest::new(automaton, &mut trees, |it| !it.is_excluded && counts(it.group));
         let mut states = automaton.states.iter().zip(&smallest.of_state);
         let has_statements = states.any(|(state, tree)| state.sort.is_none() && tree.is_some());
+        let is_contained = contained_sorts(model);
         let start_sorts = &model.nonterminals[usize::from(model.start)].sorts;
         let is_uncovered = |state: &State| {
-            if state.sort.is_none() || start_sorts.contains(&state.sort) {
+            let Some(sort) = state.sort.filter(|_| !start_sorts.contains(&state.sort)) else {
                 return !state.nonterminals.contains(&model.start);
-            }
+            };
             let is_named = |&id: &u16| usize::from(id) < normal.named;
-            !has_statements && !state.nonterminals.first().is_some_and(is_named)
+            let is_inner = has_statements && is_contained[usize::from(sort)];
+            !is_inner && !state.nonterminals.first().is_some_and(is_named)
         };
         let (mut gaps, mut unmentioned) = (Vec::new(), Vec::new());
         for (index, transition) in automaton.transitions.iter().enumerate() {
@@ -81,7 +99,7 @@ impl<'a> Gaps<'a> {
         let (mut shown, mut faults) = (Vec::new(), Vec::new());
         for (_, index) in gaps {
             let transition = &automaton.transitions[index];
-            let tree = trees.add(index, smallest.operands(transition));
+            let tree = trees.add(automaton, index, smallest.operands(transition));
             let fault = trees.lowest_underived(automaton, normal.named, tree);
             let group = automaton.transitions[fault].group;
             if shown.is_empty() || (is_mentioned(group) && !faults.contains(&group)) {

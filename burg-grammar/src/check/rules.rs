@@ -29,8 +29,13 @@ fn duplicates(model: &Model, normal: &Normal, found: &mut Vec<Diagnostic>) -> Ve
             original => repeats[rule] = Some(original),
         }
     }
-    let mut duplicates = Vec::new();
+    let (mut duplicates, mut first_judged) = (Vec::new(), Map::default());
     for (index, rule) in model.rules.iter().enumerate() {
+        if rule.is_judged() {
+            let key = (&rule.text, rule.orders.len(), names_in_guard_scope(rule));
+            repeats[index] =
+                Some(*first_judged.entry(key).or_insert(index)).filter(|&it| it != index);
+        }
         let Some(original) = repeats[index].filter(|_| !is_new[index]) else { continue };
         duplicates.push(index);
         if !model.excuses(Lint::Duplicate, &rule.syntax.attributes, rule.syntax.layer) {
@@ -41,6 +46,19 @@ fn duplicates(model: &Model, normal: &Normal, found: &mut Vec<Diagnostic>) -> Ve
         }
     }
     duplicates
+}
+
+/// The same guard says the same only if its names stand for the same parts of the pattern.
+fn names_in_guard_scope(rule: &Rule) -> Vec<Option<&str>> {
+    let mut names = Vec::new();
+    rule.orders[0].visit(&mut |part| {
+        if let Pattern::Node(node) = part {
+            names.extend(
+                [&node.binding, &node.payload].map(|it| it.as_ref().map(|it| &it.text[..])),
+            );
+        }
+    });
+    names
 }
 
 fn unreachable(model: &Model, leaves: &[Vec<u16>], found: &mut Vec<Diagnostic>) {

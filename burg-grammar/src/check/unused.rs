@@ -17,17 +17,16 @@ fn first_uses(
     chosen: bool,
 ) -> Vec<Option<(usize, usize)>> {
     let mut first = vec![None; model.rules.len()];
-    let mut least = vec![(u64::MAX, 0); model.rules.len()];
+    let mut least = vec![None; model.rules.len()];
     for &index in &possible.transitions {
         let transition = &automaton.transitions[index];
-        let size = possible.smallest.size(&possible.trees, transition).unwrap_or(u64::MAX);
-        let effort = (size, transition.guards.len());
+        let size = possible.smallest.size(&possible.trees, transition);
         for (at, candidate) in transition.candidates.iter().enumerate() {
             if let Some(rule) = normal.rule(candidate.production)
                 && (!chosen || usize::from(transition.chosen[usize::from(candidate.item)]) == at)
-                && (first[rule].is_none() || effort < least[rule])
+                && (first[rule].is_none() || size < least[rule])
             {
-                (first[rule], least[rule]) = (Some((index, at)), effort);
+                (first[rule], least[rule]) = (Some((index, at)), size);
             }
         }
     }
@@ -36,7 +35,7 @@ fn first_uses(
 
 fn example(automaton: &Automaton, possible: &mut Possible, transition: usize) -> Option<Example> {
     let operands = possible.smallest.operands(&automaton.transitions[transition]);
-    let tree = possible.trees.add(transition, operands);
+    let tree = possible.trees.add(automaton, transition, operands);
     possible.trees.example(automaton, tree)
 }
 

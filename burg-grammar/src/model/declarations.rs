@@ -59,7 +59,7 @@ impl Resolver<'_> {
     }
 
     /// Reports a name that is not declared. `fits` picks the names that could stand there.
-    pub(super) fn unknown(&mut self, name: &Name, fits: fn(Meaning) -> bool) {
+    pub(super) fn unknown(&mut self, name: &Name, fits: impl Fn(Meaning) -> bool) {
         if !self.should_report(name) {
             return;
         }
@@ -68,7 +68,7 @@ impl Resolver<'_> {
         known.sort_unstable();
         let is_lowercase = !name.text.starts_with(char::is_uppercase);
         let is_nonterminal =
-            fits(Meaning::Nonterminal(0)) && (is_lowercase || !fits(Meaning::Operator(0)));
+            fits(Meaning::Nonterminal(0)) && (is_lowercase || !fits(Meaning::Family(0)));
         let (kind, help) = match (is_nonterminal, self.model.operators_layer) {
             (true, _) if self.model.classic => {
                 ("nonterminal", "give it a rule, or declare it with `%term`".to_owned())

@@ -29,7 +29,7 @@ impl Resolver<'_> {
                         return Some(Pattern::Nonterminal(nonterminal, syntax.binding.clone()));
                     }
                     (None, [name], None) if !never => {
-                        self.unknown(name, |_| true);
+                        self.unknown_operand(name, syntax.binding.is_some());
                         return None;
                     }
                     _ => {
@@ -41,6 +41,30 @@ impl Resolver<'_> {
         };
         self.errors.push(Diagnostic::error(syntax.place, message).help(help));
         None
+    }
+
+    /// A bare name can only be a nonterminal, or stand for operators without operands.
+    fn unknown_operand(&mut self, name: &Name, is_bound: bool) {
+        let is_leaf = |op: u16| self.operator(op).operands.is_empty();
+        let leaves: Vec<bool> = (0..self.model.operators.len() as u16).map(is_leaf).collect();
+        let errors = self.errors.len();
+        self.unknown(
+            name,
+            |meaning| !matches!(meaning, Meaning::Operator(op) if !leaves[usize::from(op)]),
+        );
+        // One or two letters are far more likely meant as a variable.
+        if let Some(error) = self.errors.get_mut(errors)
+            && !is_bound
+            && !self.model.classic
+            && name.text.len() <= 2
+            && name.text.starts_with(char::is_lowercase)
+        {
+            let note = format!(
+                "to name an operand, give its nonterminal too: `{}: NONTERMINAL`",
+                name.text
+            );
+            error.notes.push(note);
+        }
     }
 
     fn operator(&self, operator: u16) -> &Operator {
@@ -155,6 +179,12 @@ impl Resolver<'_> {
         let shape = node.text(sorts);
         let help = match (&operator.payload, found.first().map(|first| &first.form)) {
             _ if self.model.classic => "use it with one number of operands throughout".to_owned(),
+            (Some(_), Some(Form::Names(..)))
+                if found.len() == arity + 1
+                    && let Some(name) = &found[0].binding =>
+            {
+                format!("a payload's type is its operator's, so bind it as plain `{}`", name.text)
+            }
             (Some(_), Some(Form::Names(names, None))) if found.len() == arity + 1 => format!(
                 "`{}` is declared in this grammar; to bind the payload, give it a new name",
                 names[0].text

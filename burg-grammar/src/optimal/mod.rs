@@ -71,18 +71,32 @@ impl Proof {
         self.violations.iter().map(|it| self.rules(normal, automaton, it).1).collect()
     }
 
-    /// The rule that the selector chose, and its rival. A helper has no rivals.
+    /// The rule that the selector chose, and its rival.
     fn rules(
         &self,
         normal: &Normal,
         automaton: &Automaton,
         violation: &Violation,
     ) -> (usize, usize) {
+        let [chosen, rival] = self.orders(normal, automaton, violation);
+        (chosen.0, rival.0)
+    }
+
+    /// The same two, each with its operand order. A helper has no rivals.
+    fn orders(
+        &self,
+        normal: &Normal,
+        automaton: &Automaton,
+        violation: &Violation,
+    ) -> [(usize, usize); 2] {
         let choice = &self.choices[violation.choice];
         let candidates = &automaton.transitions[choice.transition].candidates;
         let rival = candidates[violation.rival];
         let chosen = candidates[usize::from(choice.chosen[usize::from(rival.item)])];
-        let rule = |production| normal.rule(production).expect("helpers have one production");
-        (rule(chosen.production), rule(rival.production))
+        [chosen, rival].map(|it| {
+            normal.productions[usize::from(it.production)]
+                .rule
+                .expect("helpers have one production")
+        })
     }
 }

@@ -44,6 +44,8 @@ pub struct Conflict {
     /// A rule that was checked to remove the conflict.
     pub mend: Option<String>,
     example: Example,
+    /// Which operand order of each of the two rules.
+    orders: (usize, usize),
     /// The rule to blame, and every pair of rules that conflict because of it.
     cause: usize,
     pairs: Vec<(usize, usize)>,
@@ -71,11 +73,12 @@ pub(crate) fn report(
         }
     }
     let mut conflicts = Vec::new();
-    for ((rules, best), loss) in pairs.into_values().into_iter().zip(best).zip(losses) {
+    for (best, loss) in best.into_iter().zip(losses) {
         let Some((violation, tree)) = best else { continue };
         let Some(example) = trees.example(automaton, tree) else { continue };
         let transition = &automaton.transitions[proof.choices[violation.choice].transition];
         let rival = transition.candidates[violation.rival].production;
+        let rules = proof.orders(normal, automaton, violation);
         conflicts.extend(run(model, normal, compiled, example, rival, rules, loss));
     }
     let mut mends = MENDS;
@@ -111,7 +114,7 @@ fn run(
     compiled: &Compiled,
     mut example: Example,
     rival: u16,
-    rules: (usize, usize),
+    [picked, better]: [(usize, usize); 2],
     loss: u64,
 ) -> Option<Conflict> {
     let (root, production) = (example.0.len() - 1, &normal.productions[usize::from(rival)]);
@@ -135,6 +138,7 @@ fn run(
         guards.extend(node.guards.iter().filter_map(outcome));
     }
     let most_lost = (loss != UNBOUNDED).then_some(loss);
+    let (rules, orders) = ((picked.0, better.0), (picked.1, better.1));
     let (mend, cause, pairs) = (None, rules.0, vec![rules]);
     let conflict = Conflict {
         dag,
@@ -147,6 +151,7 @@ fn run(
         most_lost,
         mend,
         example,
+        orders,
         cause,
         pairs,
     };
@@ -241,11 +246,17 @@ fn describe(model: &Model, conflict: &Conflict) -> Diagnostic {
     let own = [conflict.cause, chosen, rival].into_iter();
     let mut own = own.filter(|&rule| !model.is_inherited(model.rules[rule].syntax.layer));
     let at = own.next();
-    let message = format!(
-        "not DAG-optimal: the selector picks {}, but sharing can make {} cheaper",
-        model.cite(chosen),
-        model.cite(rival)
-    );
+    let as_order =
+        |order: usize| format!("as `{}`", model.text(&model.rules[chosen].orders[order]));
+    let (picked, better) = match chosen == rival {
+        true => (
+            format!("{} {}", model.cite(chosen), as_order(conflict.orders.0)),
+            format!("it cheaper {}", as_order(conflict.orders.1)),
+        ),
+        false => (model.cite(chosen), format!("{} cheaper", model.cite(rival))),
+    };
+    let message =
+        format!("not DAG-optimal: the selector picks {picked}, but sharing can make {better}");
     let mut diagnostic = Diagnostic::warning(LINT, at.map_or(model.place(), place), message)
         .note(format!("the smallest such DAG:{}", nodes(model, conflict)));
     if let Some(other) = own.find(|&other| Some(other) != at) {

@@ -6,13 +6,13 @@
 use super::extras::Subject;
 use super::paths::Term;
 use super::{Proof, Violation};
-use crate::automaton::{Smallest, Trees};
+use crate::automaton::{Size, Smallest, Trees};
 use crate::limits::{self, TooMuchWork, Work};
 
 #[derive(Clone)]
 struct Point {
     value: u64,
-    size: u64,
+    size: Size,
     /// The tree; or, while a term is being summed, its operands so far.
     trees: Vec<usize>,
 }
@@ -34,7 +34,7 @@ struct Search<'a> {
 fn admit(
     front: &mut Vec<Point>,
     value: u64,
-    size: u64,
+    size: Size,
     trees: impl FnOnce() -> Vec<usize>,
 ) -> bool {
     if front.iter().any(|other| other.value >= value && other.size <= size) {
@@ -111,7 +111,7 @@ impl Search<'_> {
         while std::mem::take(&mut grew) {
             for &(transition, term, variable) in equations {
                 for Point { value, size, trees } in self.sum(transition, term)? {
-                    let tree = || vec![self.trees.add(transition, trees)];
+                    let tree = || vec![self.trees.add(self.on.1, transition, trees)];
                     grew |= value > 0 && admit(&mut self.fronts[variable], value, size, tree);
                 }
             }
@@ -123,19 +123,22 @@ impl Search<'_> {
     fn sum(&mut self, transition: usize, term: Term) -> Result<Vec<Point>, TooMuchWork> {
         let transition = &self.on.1.transitions[transition];
         self.work.spend(1)?;
-        if self.smallest.size(self.trees, transition).is_none_or(|size| size > self.largest) {
+        if self.smallest.size(self.trees, transition).is_none_or(|size| size.nodes > self.largest) {
             return Ok(Vec::new());
         }
-        let mut sums =
-            vec![Point { value: term.here.min(self.enough), size: 1, trees: Vec::new() }];
+        let mut sums = vec![Point {
+            value: term.here.min(self.enough),
+            size: Size::of(transition),
+            trees: Vec::new(),
+        }];
         for (at, tree) in self.smallest.operands(transition).into_iter().enumerate() {
             let front = &self.fronts[self.proof.extras.variable(self.on, transition, term, at)];
             let least = Point { value: 0, size: self.trees.size(tree), trees: vec![tree] };
             self.work.spend(sums.len() * (front.len() + 1) * (front.len() + 4))?;
             for sum in std::mem::take(&mut sums) {
                 for operand in std::iter::once(&least).chain(front) {
-                    let (value, size) = (sum.value + operand.value, sum.size + operand.size);
-                    if size <= self.largest {
+                    let (value, size) = (sum.value + operand.value, sum.size.plus(operand.size));
+                    if size.nodes <= self.largest {
                         let trees = || [&sum.trees[..], &operand.trees].concat();
                         admit(&mut sums, value.min(self.enough), size, trees);
                     }
@@ -152,6 +155,6 @@ impl Search<'_> {
         let losing = self.sum(transition, violation.term)?.into_iter().filter(|it| it.value > cost);
         Ok(losing
             .min_by_key(|point| point.size)
-            .map(|point| self.trees.add(transition, point.trees)))
+            .map(|point| self.trees.add(self.on.1, transition, point.trees)))
     }
 }

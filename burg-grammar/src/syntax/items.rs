@@ -111,8 +111,15 @@ impl Parser<'_> {
                 let Some(inside) = self.cursor.enter(Delimiter::Brace) else {
                     return fail(self.cursor.expected("`{` and the operators"));
                 };
+                if layer > 0 {
+                    let error =
+                        Diagnostic::error(keyword.place, "an extension cannot add operators");
+                    self.errors.push(error.help("declare them in the grammar that it extends"));
+                    self.syntax.lost_declaration = true;
+                    return Ok(());
+                }
                 if self.syntax.operators.is_some() {
-                    let message = "a grammar and those it extends have one `operators` block";
+                    let message = "a grammar has one `operators` block";
                     self.errors.push(Diagnostic::error(keyword.place, message));
                 }
                 self.syntax.operators_layer = layer;
