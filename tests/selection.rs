@@ -1,7 +1,7 @@
 //! Selection on inputs that have tripped other selectors, and the tools around a cover.
 
 use burg::ir::Op;
-use burg::{Cover, Coverage, Dag, NodeId, Selector};
+use burg::{Cover, Coverage, Dag, DagError, Graph, NodeId, Selector};
 
 burg::grammar! {
     #[allow(not_dag_optimal)]
@@ -182,4 +182,48 @@ fn samples_exercise_every_rule_and_the_limits_of_ranges() {
     let immediates = samples.iter().filter(|sample| sample.rule == 11);
     let immediates = immediates.map(|sample| burg::Graph::payload(&sample.dag, sample.root.0));
     assert_eq!(Vec::from_iter(immediates), [0, -128, 127]);
+}
+
+burg::grammar! {
+    Typed;
+    operators { Byte[u8] -> int; Wide[u64] -> int; Real[f64] -> int; Print(int); }
+    start stmt;
+    reg;
+
+    reg  = (Byte | Wide | Real) [1];
+    stmt = Print(reg)           [1];
+}
+
+#[test]
+fn a_payload_that_would_be_misread_is_refused() {
+    let mut dag = Dag::new();
+    let refused = [
+        dag.push_with(TypedOp::Byte, 256, &[]),
+        dag.push_with(TypedOp::Byte, 0.0, &[]),
+        dag.push_with(TypedOp::Wide, -1, &[]),
+        dag.push_with(TypedOp::Real, 2, &[]),
+        dag.push_with(TypedOp::Real, 2.0_f32, &[]),
+        Dag::new().push_with(Op::Const, u64::MAX, &[]),
+    ];
+    let expected = ["u8", "u8", "u64", "f64", "f64", "i32"];
+    assert_eq!(refused, expected.map(|expected| Err(DagError::Payload { expected })));
+    dag.push_with(TypedOp::Byte, 255, &[]).unwrap();
+    let wide = dag.push_with(TypedOp::Wide, u64::MAX, &[]).unwrap();
+    let real = dag.push_with(TypedOp::Real, -2.0, &[]).unwrap();
+    for node in [wide, real] {
+        let copy = dag.push_with(dag.op(node), dag.payload(node), &[]).unwrap();
+        assert_eq!(dag.payload(copy), dag.payload(node));
+    }
+}
+
+#[test]
+fn an_operand_of_the_wrong_sort_is_named() {
+    let mut dag = Dag::new();
+    let leaf = dag.push(TypedOp::Byte, &[]).unwrap();
+    let inner = dag.push(TypedOp::Print, &[leaf]).unwrap();
+    let outer = dag.push(TypedOp::Print, &[inner]).unwrap();
+    assert_eq!(
+        Typed::new().cover(&dag, &[outer], &()).unwrap_err().to_string(),
+        "node 2 is ill-typed: operand 1 of `Print` is `int`, but `Print` is a statement"
+    );
 }

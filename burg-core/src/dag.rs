@@ -1,6 +1,7 @@
 //! The flat arena.
 
-use crate::graph::{self, Graph, NodeId, Operator, Payload};
+use crate::Payload;
+use crate::graph::{self, Graph, NodeId, Operator};
 use alloc::vec::Vec;
 use core::fmt;
 
@@ -56,6 +57,11 @@ pub enum DagError {
     },
     /// This operand is not in the arena yet.
     UnknownOperand(NodeId),
+    /// The payload is no value of the operator's payload type.
+    Payload {
+        /// The name of that type.
+        expected: &'static str,
+    },
     /// The arena already holds 2³² − 1 nodes.
     Full,
 }
@@ -70,6 +76,9 @@ impl fmt::Display for DagError {
                 write!(f, "the operator takes {expected} operands, not {found}")
             }
             Self::UnknownOperand(node) => write!(f, "operand {node} must come before its user"),
+            Self::Payload { expected } => {
+                write!(f, "this value does not fit the operator's `{expected}` payload")
+            }
             Self::Full => write!(f, "a DAG holds at most {} nodes", u32::MAX),
         }
     }
@@ -103,12 +112,13 @@ impl<O> Dag<O> {
 }
 
 impl<O: Operator> Dag<O> {
-    /// Adds a node without a payload.
+    /// Adds a node without a payload. If its operator takes one, that is unpacked from 0.
     pub fn push(&mut self, op: O, operands: &[NodeId]) -> Result<NodeId, DagError> {
-        self.push_with(op, 0, operands)
+        self.push_with(op, 0_i64, operands)
     }
 
-    /// Adds a node with a payload.
+    /// Adds a node with a payload. An integer must lie within the operator's payload type, and a
+    /// float must be of that very type. An `i64` also stands for any [packed](Payload::pack) value.
     pub fn push_with(
         &mut self,
         op: O,
@@ -121,6 +131,9 @@ impl<O: Operator> Dag<O> {
         }
         if operands.len() != op.arity() {
             return Err(DagError::Arity { expected: op.arity(), found: operands.len() });
+        }
+        if !op.payload_kind().holds(payload) {
+            return Err(DagError::Payload { expected: op.payload_kind().name() });
         }
         if let Some(&late) = operands.iter().find(|&&operand| operand >= node) {
             return Err(DagError::UnknownOperand(late));

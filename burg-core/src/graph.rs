@@ -1,5 +1,6 @@
 //! What a selector needs to know about its input.
 
+use crate::payload::PayloadType;
 use core::fmt;
 
 /// A node's position in its graph. Operands have lower numbers than their users.
@@ -28,56 +29,11 @@ pub trait Operator: Copy {
     fn index(self) -> usize;
     /// How many operands its nodes have.
     fn arity(self) -> usize;
-}
 
-/// A value that a node carries beside its operands, packed into 64 bits.
-pub trait Payload: Copy {
-    /// Packs the value. Integers keep their numeric value, which is what ranges test.
-    fn pack(self) -> i64;
-    /// The inverse of [`pack`](Self::pack).
-    fn unpack(bits: i64) -> Self;
-}
-
-macro_rules! integer_payloads {
-    ($($integer:ty)*) => {$(
-        impl Payload for $integer {
-            #[inline]
-            fn pack(self) -> i64 {
-                self as i64
-            }
-            #[inline]
-            fn unpack(bits: i64) -> Self {
-                bits as Self
-            }
-        }
-    )*};
-}
-integer_payloads!(i8 i16 i32 i64 u8 u16 u32 u64 usize);
-
-impl Payload for bool {
-    fn pack(self) -> i64 {
-        self.into()
-    }
-    fn unpack(bits: i64) -> Self {
-        bits != 0
-    }
-}
-
-impl Payload for f32 {
-    fn pack(self) -> i64 {
-        self.to_bits().into()
-    }
-    fn unpack(bits: i64) -> Self {
-        Self::from_bits(bits as u32)
-    }
-}
-
-impl Payload for f64 {
-    fn pack(self) -> i64 {
-        self.to_bits() as i64
-    }
-    fn unpack(bits: i64) -> Self {
-        Self::from_bits(bits as u64)
+    #[doc(hidden)]
+    #[inline]
+    fn payload_kind(self) -> PayloadType {
+        PayloadType::Other
     }
 }
 
@@ -99,7 +55,8 @@ pub trait Graph {
     /// One of the node's operands. `position` is below the operator's arity.
     fn operand(&self, node: NodeId, position: usize) -> NodeId;
 
-    /// The node's [packed](Payload::pack) payload. Asked only if its operator has one.
+    /// The node's [packed](crate::Payload::pack) payload, a value of the type that its operator
+    /// declares. Asked only if its operator has one.
     fn payload(&self, node: NodeId) -> i64;
 
     /// Whether the type itself guarantees that operands come before their users.

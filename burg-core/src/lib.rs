@@ -10,6 +10,7 @@ mod dag;
 mod graph;
 pub mod ir;
 pub mod layout;
+mod payload;
 pub mod registers;
 pub mod schedule;
 mod select;
@@ -17,7 +18,8 @@ mod select;
 pub mod tables;
 
 pub use dag::{Dag, DagError};
-pub use graph::{Graph, NodeId, Operator, Payload};
+pub use graph::{Graph, NodeId, Operator};
+pub use payload::Payload;
 pub use select::{ActionError, CoverError, SelectError};
 pub use select::{Actions, Cover, CoverStep, Reduced, Root, Selection, Selector};
 pub use select::{Choice, Contender, Coverage, Explanation, Sample};

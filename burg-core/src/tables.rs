@@ -3,6 +3,7 @@
 
 use crate::{Graph, NodeId};
 
+pub use crate::payload::PayloadType;
 pub use crate::select::engine::{Engine, Step};
 pub use crate::select::values::Values;
 
@@ -37,8 +38,12 @@ pub struct OperatorInfo<'a> {
     pub name: &'a str,
     /// How many operands it has.
     pub arity: u8,
-    /// Whether it has a payload that is an integer.
-    pub integer: bool,
+    /// The type of its payload.
+    pub payload: PayloadType,
+    /// The sort of its result; a statement has none.
+    pub sort: Option<&'a str>,
+    /// The sort of each operand.
+    pub operand_sorts: &'a [&'a str],
     /// The productions that have it at their root.
     pub productions: &'a [u16],
 }

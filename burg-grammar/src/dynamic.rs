@@ -2,7 +2,7 @@
 //! as a generated one, with closures in place of the grammar's Rust.
 
 use crate::model::Model;
-use burg_core::tables::{Engine, Tables, Values};
+use burg_core::tables::{Engine, PayloadType, Tables, Values};
 use burg_core::{Actions, Graph, NodeId, Operator, Selector};
 use std::convert::Infallible;
 
@@ -11,6 +11,7 @@ use std::convert::Infallible;
 pub struct DynamicOp {
     index: u16,
     arity: u8,
+    payload: PayloadType,
 }
 
 impl Operator for DynamicOp {
@@ -23,12 +24,18 @@ impl Operator for DynamicOp {
     fn arity(self) -> usize {
         self.arity.into()
     }
+
+    #[inline]
+    fn payload_kind(self) -> PayloadType {
+        self.payload
+    }
 }
 
 impl Model {
     /// The operator at this index.
     pub fn op(&self, index: u16) -> DynamicOp {
-        DynamicOp { index, arity: self.operators[usize::from(index)].operands.len() as u8 }
+        let operator = &self.operators[usize::from(index)];
+        DynamicOp { index, arity: operator.operands.len() as u8, payload: operator.payload_type() }
     }
 }
 
@@ -122,7 +129,8 @@ impl Selector for Dynamic<'_> {
     }
 
     fn op_at(&self, index: u16) -> DynamicOp {
-        DynamicOp { index, arity: self.tables.operators[usize::from(index)].arity }
+        let operator = &self.tables.operators[usize::from(index)];
+        DynamicOp { index, arity: operator.arity, payload: operator.payload }
     }
 }
 

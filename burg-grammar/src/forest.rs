@@ -2,7 +2,7 @@
 
 use crate::numbering::Map;
 use crate::{Diagnostic, Place};
-use burg_core::{Dag, NodeId, Operator};
+use burg_core::{Dag, DagError, NodeId, Operator};
 
 const FORMAT: &str =
     "a line is `ID OPERATOR VALUE OPERAND..`, with `-` for no value, or `roots ID..`";
@@ -117,8 +117,10 @@ impl<'a, O: Operator> Forests<'a, O> {
             return Err(line.error(value, message).help(FORMAT).into());
         };
         line.nodes(next, &mut self.operands)?;
-        (self.forest.dag.push_with(op, payload, &self.operands))
-            .map_err(|error| line.error(Some(name), error.to_string()))?;
+        (self.forest.dag.push_with(op, payload, &self.operands)).map_err(|error| {
+            let word = if matches!(error, DagError::Payload { .. }) { value } else { Some(name) };
+            line.error(word, error.to_string())
+        })?;
         self.forest.lines.push(line.number);
         Ok(())
     }

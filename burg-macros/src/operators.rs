@@ -4,7 +4,7 @@ use crate::diagnostics::error;
 use crate::names::{Names, generated};
 use burg_grammar::model::Model;
 use proc_macro2::{Literal, Span, TokenStream, TokenTree};
-use quote::{quote, quote_spanned};
+use quote::{format_ident, quote, quote_spanned};
 
 pub(crate) fn emit(model: &Model, names: &Names) -> TokenStream {
     let Names { burg, op, visibility, selector, .. } = names;
@@ -59,6 +59,8 @@ pub(crate) fn emit(model: &Model, names: &Names) -> TokenStream {
     });
     let texts = model.operators.iter().map(|operator| &operator.name.text);
     let arities = model.operators.iter().map(|it| Literal::u8_unsuffixed(it.operands.len() as u8));
+    let payloads =
+        model.operators.iter().map(|it| format_ident!("{}", format!("{:?}", it.payload_type())));
     let summary = format!("The operators of [`{selector}`].");
     quote! {
         #[doc = #summary]
@@ -87,6 +89,13 @@ pub(crate) fn emit(model: &Model, names: &Names) -> TokenStream {
             fn arity(self) -> usize {
                 const ARITIES: &[u8] = &[#(#arities),*];
                 ARITIES[self as usize] as usize
+            }
+
+            #[inline]
+            fn payload_kind(self) -> #burg::tables::PayloadType {
+                use #burg::tables::PayloadType as Type;
+                const TYPES: &[Type] = &[#(Type::#payloads),*];
+                TYPES[self as usize]
             }
         }
     }

@@ -45,8 +45,11 @@ pub(crate) fn emit(grammar: &Grammar, burg: &TokenTree) -> TokenStream {
 /// Rust's `Debug` for `str` is a valid literal, whatever the user's text holds.
 fn write_tables(tables: &Tables, packed: Option<&Packed>, statics: &mut Statics) -> String {
     let operators = statics.array("OPERATORS", "OperatorInfo<'_>", tables.operators, |it| {
-        let OperatorInfo { name, arity, integer, productions } = it;
-        format!("OperatorInfo{{name:{name:?},arity:{arity},integer:{integer},productions:&{productions:?}}}")
+        let OperatorInfo { name, arity, payload, sort, operand_sorts, productions } = it;
+        format!(
+            "OperatorInfo{{name:{name:?},arity:{arity},payload:PayloadType::{payload:?},\
+             sort:{sort:?},operand_sorts:&{operand_sorts:?},productions:&{productions:?}}}"
+        )
     });
     let nonterminals =
         statics.array("NONTERMINALS", "Nonterminal<'_>", tables.nonterminals, |it| {

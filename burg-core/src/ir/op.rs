@@ -1,6 +1,8 @@
 //! The operators and their signatures.
 
-use crate::Operator;
+use super::payload::*;
+use crate::payload::PayloadType;
+use crate::{Operator, Payload};
 
 /// The type of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -30,7 +32,7 @@ impl Type {
 
 struct Declaration {
     name: &'static str,
-    payload: Option<&'static str>,
+    payload: Option<(&'static str, PayloadType)>,
     operands: &'static [Type],
     result: Option<Type>,
     commutative: bool,
@@ -67,7 +69,7 @@ macro_rules! operators {
 
         static DECLARATIONS: [Declaration; Op::ALL.len()] = [$(Declaration {
             name: stringify!($name),
-            payload: optional!($(stringify!($payload))?),
+            payload: optional!($((stringify!($payload), <$payload>::TYPE))?),
             operands: &[$(Type::$operand),*],
             result: optional!($(Type::$result)?),
             commutative: !stringify!($($commutative)?).is_empty(),
@@ -101,7 +103,7 @@ impl Op {
     /// The name of the payload's Rust type: a primitive, or a type of this module.
     #[doc(hidden)]
     pub fn payload_type(self) -> Option<&'static str> {
-        DECLARATIONS[self as usize].payload
+        DECLARATIONS[self as usize].payload.map(|payload| payload.0)
     }
 }
 
@@ -114,6 +116,11 @@ impl Operator for Op {
     #[inline]
     fn arity(self) -> usize {
         self.operand_types().len()
+    }
+
+    #[inline]
+    fn payload_kind(self) -> PayloadType {
+        DECLARATIONS[self as usize].payload.map_or(PayloadType::Other, |payload| payload.1)
     }
 }
 

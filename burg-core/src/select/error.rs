@@ -3,7 +3,7 @@
 use crate::schedule::ScheduleError;
 use crate::tables::Tables;
 use crate::{Graph, NodeId, Operator, graph};
-use alloc::{boxed::Box, format, vec::Vec};
+use alloc::{boxed::Box, format, string::String, vec::Vec};
 use core::{error::Error, fmt};
 
 /// A graph has no cover, or is not a DAG in order. No action has run.
@@ -45,7 +45,9 @@ impl CoverError {
         let operator = &tables.operators[graph.op(node).index()];
         let operands: Vec<_> = graph::operands(graph, node).map(names).collect();
         let (op, operands) = (operator.name, operands.join(", "));
-        let message = if derived(node).next().is_some() {
+        let message = if let Some(reason) = ill_typed(tables, graph, node) {
+            format!("node {node} is ill-typed: {reason}")
+        } else if derived(node).next().is_some() {
             format!(
                 "node {node} (`{op}`) has no cover as `{}`: it derives only `{}`",
                 name(goal),
@@ -82,6 +84,17 @@ impl CoverError {
             message: format!("a graph has at most {} nodes", u32::MAX).into(),
         }
     }
+}
+
+/// Why some operand of `node` is of the wrong sort, if one is.
+fn ill_typed<G: Graph>(tables: &Tables, graph: &G, node: NodeId) -> Option<String> {
+    let info = |node| &tables.operators[graph.op(node).index()];
+    let operands = graph::operands(graph, node).map(info).zip(info(node).operand_sorts);
+    let (position, (operand, wanted)) =
+        (1..).zip(operands).find(|(_, it)| it.0.sort != Some(it.1))?;
+    let found = operand.sort.map_or("is a statement".into(), |sort| format!("yields `{sort}`"));
+    let (op, operand) = (info(node).name, operand.name);
+    Some(format!("operand {position} of `{op}` is `{wanted}`, but `{operand}` {found}"))
 }
 
 impl fmt::Display for CoverError {

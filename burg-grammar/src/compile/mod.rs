@@ -11,7 +11,7 @@ use crate::automaton::Automaton;
 use crate::dynamic::Dynamic;
 use crate::model::Model;
 use crate::normal::{Normal, Production};
-use burg_core::tables::{self, SampleNode, Storage, Tables};
+use burg_core::tables::{self, PayloadType, SampleNode, Storage, Tables};
 
 /// Owns what [`Tables`] borrows.
 #[derive(Clone, Debug, Default)]
@@ -29,8 +29,9 @@ pub(crate) struct Compiled {
 #[derive(Clone, Debug)]
 struct Operator {
     name: String,
-    arity: u8,
-    integer: bool,
+    payload: PayloadType,
+    sort: Option<String>,
+    operand_sorts: Vec<String>,
     productions: Vec<u16>,
 }
 
@@ -54,10 +55,12 @@ impl Packed {
 
 impl Compiled {
     pub(crate) fn new(model: &Model, normal: &Normal, packed: Option<Packed>) -> Self {
+        let sort = |&sort: &u16| model.sorts[usize::from(sort)].clone();
         let names = model.operators.iter().map(|operator| Operator {
             name: operator.name.text.clone(),
-            arity: operator.operands.len() as u8,
-            integer: operator.domain().is_some(),
+            payload: operator.payload_type(),
+            sort: operator.result.as_ref().map(sort),
+            operand_sorts: operator.operands.iter().map(sort).collect(),
             productions: Vec::new(),
         });
         let (mut operators, mut chains): (Vec<_>, _) = (names.collect(), Vec::new());
@@ -90,10 +93,16 @@ impl Compiled {
     }
 
     pub(crate) fn with_tables<T>(&self, user: impl FnOnce(&Tables) -> T) -> T {
-        let operators =
-            (self.operators.iter()).map(|Operator { name, arity, integer, productions }| {
-                tables::OperatorInfo { name, arity: *arity, integer: *integer, productions }
-            });
+        let sorts = self.operators.iter().map(|it| it.operand_sorts.iter().map(String::as_str));
+        let sorts: Vec<Vec<&str>> = sorts.map(Vec::from_iter).collect();
+        let operators = self.operators.iter().zip(&sorts).map(|(it, sorts)| tables::OperatorInfo {
+            name: &it.name,
+            arity: sorts.len() as u8,
+            payload: it.payload,
+            sort: it.sort.as_deref(),
+            operand_sorts: sorts,
+            productions: &it.productions,
+        });
         let nonterminals = (self.nonterminals.iter()).map(|(name, storage, helper)| {
             tables::Nonterminal { name, storage: *storage, helper: *helper }
         });

@@ -5,29 +5,25 @@ use crate::numbering::Numbering;
 use crate::syntax::{Name, OperatorSyntax, source_text};
 use crate::{Diagnostic, limits};
 use burg_core::ir::Op;
+use burg_core::tables::PayloadType;
 use proc_macro2::TokenStream;
 
 /// The least and the greatest value of a primitive integer type.
 pub(crate) fn integer_domain(name: &str) -> Option<(i128, i128)> {
-    let (sign, bits) = name.split_at_checked(1)?;
-    let bits = match bits {
-        "8" => 8,
-        "16" => 16,
-        "32" => 32,
-        "64" | "size" => 64,
-        _ => return None,
-    };
-    match sign {
-        "i" => Some((-1 << (bits - 1), (1 << (bits - 1)) - 1)),
-        "u" => Some((0, (1 << bits) - 1)),
-        _ => None,
-    }
+    PayloadType::named(if name == "isize" { "i64" } else { name }).domain()
 }
 
 impl Operator {
     /// The values that its payload can have, if that is an integer.
     pub fn domain(&self) -> Option<(i128, i128)> {
-        integer_domain(&self.payload.as_ref()?.name)
+        self.payload_type().domain()
+    }
+
+    /// The type of its payload, as far as its name tells.
+    pub fn payload_type(&self) -> PayloadType {
+        self.payload
+            .as_ref()
+            .map_or(PayloadType::Other, |payload| PayloadType::named(&payload.name))
     }
 }
 

@@ -59,7 +59,7 @@ impl<S: Selector, G: Graph<Op = S::Op>> Selection<'_, S, G> {
         let contest = rivals::Contest { tables, graph, matches: &self.engine.matches };
         let node = |node: NodeId| {
             let operator = &tables.operators[graph.op(node).index()];
-            let payload = operator.integer.then(|| graph.payload(node));
+            let payload = operator.payload.domain().map(|_| graph.payload(node));
             (operator.name.into(), payload, graph::operands(graph, node).collect())
         };
         let choice = |step: &Step| {
