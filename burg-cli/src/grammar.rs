@@ -3,7 +3,7 @@
 use crate::arguments::GrammarFile;
 use crate::report::{self, Failure};
 use crate::source::{GRAMMAR_BYTES, Source};
-use burg_grammar::{Grammar, Options};
+use burg_grammar::{Diagnostic, Grammar, Options};
 
 impl GrammarFile {
     fn options(&self) -> Options {
@@ -16,12 +16,25 @@ impl GrammarFile {
         Ok((source, grammar))
     }
 
-    /// Reports errors and rules that were left out; other warnings are for `burg check`.
+    /// Reports errors and rules that were left out; other warnings are for `burg check`. A grammar
+    /// that misses what it requires still selects, and its author wants to see how.
     pub(crate) fn load(&self) -> Result<(Source, Grammar), Failure> {
         let (source, grammar) = self.read()?;
-        let urgent = grammar.diagnostics.iter().filter(|it| it.is_error || it.lint.is_none());
-        urgent.for_each(|diagnostic| source.report(diagnostic));
-        if grammar.has_errors() { Err(Failure::Input) } else { Ok((source, grammar)) }
+        let is_urgent = |it: &&Diagnostic| {
+            if it.is_error { !grammar.is_well_formed } else { it.lint.is_none() }
+        };
+        grammar
+            .diagnostics
+            .iter()
+            .filter(is_urgent)
+            .for_each(|diagnostic| source.report(diagnostic));
+        if !grammar.is_well_formed {
+            return Err(Failure::Input);
+        }
+        if grammar.has_errors() {
+            report::warn(format!("{} misses what it requires: see `burg check`", source.name));
+        }
+        Ok((source, grammar))
     }
 }
 

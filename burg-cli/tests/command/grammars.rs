@@ -160,3 +160,20 @@ fn a_file_with_several_grammars_needs_a_name() {
     burg_with("check -", text).fails(1, &["several grammars: `A` and `B`", "--name"]);
     assert!(burg_with("check - --name B", text).done().starts_with("rules        2\n"));
 }
+
+#[test]
+fn a_grammar_that_misses_its_requirement_can_still_be_explained() {
+    let text = "grammar! { #[require(dag_optimal)] G; start r; r = Get [0]; r = Neg(r) [1];
+                r = Not(r) [2]; r = Neg(Not(r)) [2]; }";
+    assert_eq!(burg_with("check -", text).status, 1);
+    let run = burg_with("explain -", text);
+    assert!(run.err.contains("misses what it requires"), "{}", run.err);
+    assert!(run.done().contains("conflict 1, the best cover"));
+    burg_with("explain -", text.replace("Get", "Got")).fails(1, &["unknown operator `Got`"]);
+}
+
+#[test]
+fn a_value_outside_its_payload_type_is_an_error() {
+    burg_with("cover select.rs -", "0 Const 2147483648\nroots 0")
+        .fails(1, &["`i32` payload", ":1:9"]);
+}
