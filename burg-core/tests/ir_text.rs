@@ -61,10 +61,10 @@ fn any_name_survives_printing() {
 fn errors_name_the_place_and_the_cause() {
     for (body, culprit, cause) in [
         ("Return(Addd(x, 1))", "Addd", "expected an operator"),
-        ("Return(z)", "z", "expected a variable"),
+        ("Return(z)", "z", "no variable is named `z`"),
         ("Return(AddF64(x, 1))", "AddF64", "operand 1 of AddF64 must be f64, not i32"),
         ("Return(4294967296)", "4294967296", "is not an i32"),
-        ("Jump(nowhere)", "nowhere", "expected a block"),
+        ("Jump(nowhere)", "nowhere", "no block is named `nowhere`"),
         ("Call(absent) Trap()", "absent", "is not declared"),
         ("Call(f) Trap()", "Call", "is called as ()"),
         ("Set(x, 1) }", "}", "expected a jump"),

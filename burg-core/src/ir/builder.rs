@@ -23,6 +23,9 @@ pub struct Value(Place);
 /// It checks types, shares equal nodes, folds constants and moves a constant operand to the right.
 /// Methods take `&self`, so that calls nest. After a wrong request it ignores all others, and
 /// [`finish`](Self::finish) returns the error.
+///
+/// Values, variables, blocks and slots are numbers within their function. One from another function
+/// is an error only if this function has nothing suitable of that number.
 #[must_use = "the function is added to its module by `finish`"]
 pub struct Builder<'m> {
     module: &'m mut Module,

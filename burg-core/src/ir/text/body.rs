@@ -7,6 +7,7 @@ use crate::ir::error::error;
 use crate::ir::kinds::Kind;
 use crate::ir::{Access, Block, Builder, Error, Op, Slot, Type, Value, Variable};
 use alloc::collections::BTreeMap;
+use alloc::string::String;
 use alloc::vec::Vec;
 
 pub(super) fn parse<'t>(
@@ -53,7 +54,14 @@ impl<'t, T: Copy> Names<'t, T> {
 
     fn take(&self, lexer: &mut Lexer<'t>) -> Result<T, Error> {
         let found = self.known.get(lexer.next.text).copied();
-        let found = found.ok_or_else(|| lexer.expected(&alloc::format!("a {}", self.what)))?;
+        let found = found.ok_or_else(|| {
+            let name = lexer.next.text;
+            if !super::lexer::is_name(name.trim_start_matches('%')) {
+                return lexer.expected(&alloc::format!("a {}", self.what));
+            }
+            let name: String = name.chars().take(40).collect();
+            lexer.locate(lexer.next, error!("no {} is named `{name}`", self.what))
+        })?;
         lexer.take();
         Ok(found)
     }
