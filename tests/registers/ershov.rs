@@ -132,6 +132,16 @@ fn with_pairs_no_contiguous_program_has_fewer_stores() {
     }
 }
 
+#[test]
+fn a_pair_that_stays_in_memory_takes_no_register() {
+    let tree = Tree::parse("~v");
+    let form = |symbol: Symbol| match symbol.arity() {
+        0 => Form::REGISTERS.pair_result(),
+        _ => Form::REGISTERS.memory_last(),
+    };
+    assert_eq!(code(&tree, form, 1).unwrap().instructions().len(), 1);
+}
+
 #[derive(Clone, Copy)]
 struct Arity(usize);
 

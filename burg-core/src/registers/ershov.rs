@@ -126,6 +126,11 @@ impl<'a, G: Graph> Ershov<'a, G> {
         self.forms[node.index()].unwrap_or_default()
     }
 
+    /// Whether the node is a leaf below the root. Its user decides if it is loaded at all.
+    fn is_leaf_operand(&self, node: NodeId) -> bool {
+        node != self.root && is_leaf(self.graph, node)
+    }
+
     fn nodes(&self) -> impl Iterator<Item = NodeId> {
         (0..=self.root.0).map(NodeId).filter(|node| self.forms[node.index()].is_some())
     }
@@ -134,8 +139,13 @@ impl<'a, G: Graph> Ershov<'a, G> {
     pub(super) fn needs(&self, registers: u32) -> Result<Vec<u32>, RegisterError> {
         let (mut needs, mut operands) = (vec![0; self.forms.len()], Vec::new());
         for node in self.nodes() {
+            if self.is_leaf_operand(node) {
+                needs[node.index()] = self.form(node).width();
+                continue;
+            }
             let Some(need) = self.route(node, registers, &needs, &mut operands) else {
-                let least = self.nodes().map(|node| self.least(node, &needs, &mut operands));
+                let computed = self.nodes().filter(|&node| !self.is_leaf_operand(node));
+                let least = computed.map(|node| self.least(node, &needs, &mut operands));
                 let needed = least.max().unwrap_or(0);
                 return Err(RegisterError::TooFew { node, needed, available: registers });
             };
