@@ -1,7 +1,7 @@
 //! The `burg-wasm` command.
 
 use burg::ir::{Module, Number};
-use burg_backend::{Assembly, Options, Runner};
+use burg_backend::{Assembly, Options, RunError, Runner};
 use burg_wasm::{Alignment, Program, Value};
 use clap::{Args, Parser, ValueEnum};
 use std::error::Error;
@@ -145,7 +145,14 @@ fn run(
     };
     let calls = [(Program::INITIALIZE, Vec::new()), (export.symbol(), numbers)];
     let runner = Runner::new(toolchain).with_timeout(timeout);
-    let outcome = runner.build(program.module(), &calls, |module| input.compile(module))?.run()?;
+    let outcome =
+        match runner.build(program.module(), &calls, |module| input.compile(module))?.run() {
+            Err(RunError::Crash(cause)) if cause.contains("SIGBUS") && !input.unaligned => {
+                let hint = "an access may be less aligned than its hint says: try --unaligned";
+                return Err(format!("{}; {hint}", RunError::Crash(cause)).into());
+            }
+            outcome => outcome?,
+        };
     match &outcome.results[..] {
         [_, numbers] => Ok(Value::from_numbers(numbers)),
         [_] => Err(format!("trap in a call of {name:?}").into()),

@@ -105,6 +105,7 @@ fn run_prints_signed_decimals_and_reports_traps() {
         assert_eq!(run("wide -5000000000").unwrap(), "-15000000000\n");
         assert_eq!(run("half -3").unwrap(), "-1.5\n");
         assert_eq!(run("load 1 --unaligned").unwrap(), format!("{}\n", 0x8403_0901_u32 as i32));
+        assert!(run("load 1").unwrap_err().contains("try --unaligned"));
         assert_eq!(run("nothing").unwrap(), "");
         assert!(run("div 1 0").unwrap_err().contains("trap"));
         assert!(run("div -2147483648 -1").unwrap_err().contains("trap"));

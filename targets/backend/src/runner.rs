@@ -28,6 +28,8 @@ pub struct Executable {
     directory: tempfile::TempDir,
     /// The result types of each call.
     results: Vec<Vec<Type>>,
+    /// The function of each call.
+    names: Vec<String>,
 }
 
 /// What a run gave.
@@ -150,7 +152,8 @@ impl Runner {
             linker,
             link.args(["-e", "__burg_start", "-o"]).arg(program).arg(object).args(&self.objects),
         )?;
-        Ok(Executable { runner: self.clone(), directory, results })
+        let names = calls.iter().map(|&(name, _)| name.into()).collect();
+        Ok(Executable { runner: self.clone(), directory, results, names })
     }
 }
 
@@ -177,11 +180,20 @@ impl Executable {
         if !(trapped || status.success() && results.len() == self.results.len()) {
             let cause = errors.lines().next().unwrap_or("no message");
             return Err(RunError::Crash(format!(
-                "{status} in call {} ({cause})",
-                results.len() + 1
+                "{status} {} ({cause})",
+                self.place(results.len())
             )));
         }
         Ok(Outcome { results, trapped })
+    }
+
+    /// Where the program is once this many calls have returned.
+    fn place(&self, returned: usize) -> String {
+        let Some(name) = self.names.get(returned) else { return "after its last call".into() };
+        match self.names[..returned].iter().filter(|&earlier| earlier == name).count() {
+            0 => format!("in a call of {name:?}"),
+            earlier => format!("in call {} of {name:?}", earlier + 1),
+        }
     }
 
     fn emulate(&self, output: &Path, errors: &Path) -> Result<ExitStatus, RunError> {
