@@ -163,7 +163,7 @@ impl<O: Opcode> Lowered<O> {
         if let (Some(result), Operation::Machine(opcode)) =
             (instruction.result, instruction.operation)
         {
-            let early = opcode.form().writes_early;
+            let early = opcode.form().writes_early();
             let define = if early { Constraint::reg_def_at_start } else { Constraint::reg_def };
             self.constraints.push(define(self.vreg(result)));
         }

@@ -2,7 +2,7 @@
 
 use crate::arrange::Run;
 use crate::flow::Lists;
-use crate::{Instruction, Kind, Opcode, Operand, Reg, Statistics, Target};
+use crate::{Instruction, Kind, Opcode, Operand, Operation, Reg, Statistics, Target};
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -23,7 +23,8 @@ pub(crate) fn fill_slots<T: Target>(runs: &mut [Run<T::Opcode>], statistics: &mu
             instruction.kind() != Kind::Ordered && writes(instruction) & alive[elsewhere] == 0
         };
         let is_branch = transfer.kind() == Kind::Branch;
-        let copy = first(target);
+        let needs_annulling = |copy: &Instruction<_>| is_branch && !is_harmless(copy, at + 1);
+        let copy = first(target).filter(|copy| can_annul(&transfer) || !needs_annulling(copy));
         // A branch backwards is mostly taken. Otherwise the next instruction may serve as the
         // slot where it stands.
         if is_branch
@@ -33,7 +34,7 @@ pub(crate) fn fill_slots<T: Target>(runs: &mut [Run<T::Opcode>], statistics: &mu
             continue;
         }
         if let Some(copy) = &copy {
-            transfer.annulled = is_branch && !is_harmless(copy, at + 1);
+            transfer.annulled = needs_annulling(copy);
             transfer.operands[if is_branch { 2 } else { 0 }] =
                 Operand::Label { label: target as u32, skips: true };
         }
@@ -45,6 +46,10 @@ pub(crate) fn fill_slots<T: Target>(runs: &mut [Run<T::Opcode>], statistics: &mu
 fn nop<T: Target>(statistics: &mut Statistics) -> Instruction<T::Opcode> {
     statistics.nops += 1;
     Instruction::new(T::HELPERS.nop, None, ())
+}
+
+fn can_annul<O: Opcode>(branch: &Instruction<O>) -> bool {
+    matches!(branch.operation, Operation::Machine(opcode) if opcode.form().shape.annuls)
 }
 
 fn fits_slot<O: Opcode>(instruction: &Instruction<O>) -> bool {

@@ -2,15 +2,22 @@
 
 use crate::code::new_register;
 use crate::{
-    BasicBlock, Code, Frame, Instruction, Opcode, Operand, Operands, Operation, Reg, Target,
+    BasicBlock, Code, Frame, Instruction, Kind, Opcode, Operand, Operands, Operation, Reg, Target,
 };
-use alloc::vec;
+use alloc::string::String;
 use alloc::vec::Vec;
+use alloc::{format, vec};
 use burg::ir::{
     Block, CallSite, Function, JumpTable, SlotOffset, SymbolOffset, Targets, Type, Variable,
 };
 
+/// The kinds of opcode that stay within a block.
+const PLAIN: &[Kind] = &[Kind::Pure, Kind::Ordered, Kind::Flags];
+
 /// Collects the instructions that a grammar's actions emit for one function.
+///
+/// If an opcode does not suit the method that it is given to, or its text names an operand that it
+/// lacks, compiling the function fails with an [`Error`](crate::Error) that says so.
 pub struct Emitter<'f, T: Target> {
     function: &'f Function,
     code: Code<T::Opcode>,
@@ -21,6 +28,8 @@ pub struct Emitter<'f, T: Target> {
     assigned_in: Vec<usize>,
     /// For each variable, whether a block reads it before assigning it.
     exposed: Vec<bool>,
+    /// The first wrong request.
+    fault: Option<String>,
 }
 
 impl<'f, T: Target> Emitter<'f, T> {
@@ -47,10 +56,19 @@ impl<'f, T: Target> Emitter<'f, T> {
             slot_offsets,
             assigned_in: vec![0; count],
             exposed: vec![false; count],
+            fault: None,
         }
     }
 
-    pub(crate) fn finish(mut self) -> Code<T::Opcode> {
+    pub(crate) fn finish(mut self) -> Result<Code<T::Opcode>, String> {
+        if let Some(fault) = self.fault {
+            return Err(fault);
+        }
+        if self.code.blocks.len() != self.function.blocks().len() + 1 || !self.open.is_empty() {
+            return Err("the action of each terminator, and no other, must end its block with \
+                `jump`, `branch`, `switch` or `leave`"
+                .into());
+        }
         let parameters = self.function.signature().parameters.len();
         let entry = &mut self.code.blocks[0].instructions;
         for variable in (0..self.code.variables).filter(|&variable| self.exposed[variable]) {
@@ -61,27 +79,54 @@ impl<'f, T: Target> Emitter<'f, T> {
             });
         }
         entry.push(Instruction::new(T::HELPERS.jumps[0], None, ()));
-        self.code
+        Ok(self.code)
+    }
+
+    /// Adds an instruction for the public `method`, which takes opcodes of these kinds.
+    #[inline]
+    fn emit(
+        &mut self,
+        method: &str,
+        kinds: &[Kind],
+        opcode: T::Opcode,
+        result: Option<Reg>,
+        operands: impl Operands,
+    ) {
+        let (form, instruction) = (opcode.form(), Instruction::new(opcode, result, operands));
+        let given = instruction.operands.map(|operand| operand != Operand::None);
+        // Layout gives a jump and a branch their labels.
+        let label = match form.kind() {
+            Kind::Jump => Some(0),
+            Kind::Branch => Some(2),
+            _ => None,
+        };
+        let cause = if !kinds.contains(&form.kind()) {
+            "is of the wrong kind"
+        } else if form.result().is_some() != result.is_some() {
+            if result.is_some() { "has no result" } else { "has a result" }
+        } else if label.is_some_and(|at| given[at]) {
+            "has an operand in the place of its label"
+        } else if (0..3).any(|at| form.shape.reads[at] && !given[at] && label != Some(at)) {
+            "names an operand that it is not given"
+        } else {
+            return self.open.push(instruction);
+        };
+        self.fault.get_or_insert_with(|| {
+            format!("an action gives `{method}` the opcode {:?}, which {cause}", form.text())
+        });
     }
 
     /// Emits an instruction that has a result, and returns the result's new register.
-    ///
-    /// # Panics
-    /// If the opcode has no result.
     pub fn value(&mut self, opcode: T::Opcode, operands: impl Operands) -> Reg {
-        let ty = opcode.form().result().expect("`value` takes an opcode with a result");
+        let ty = opcode.form().result().unwrap_or(Type::I32);
         let result = new_register(&mut self.code.types, ty);
-        self.open.push(Instruction::new(opcode, result, operands));
+        self.emit("value", PLAIN, opcode, Some(result), operands);
         result
     }
 
     /// Emits an instruction that has no result.
-    ///
-    /// # Panics
-    /// If the opcode has one.
     pub fn effect(&mut self, opcode: T::Opcode, operands: impl Operands) {
-        assert!(opcode.form().result().is_none(), "`effect` takes an opcode without a result");
-        self.open.push(Instruction::new(opcode, None, operands));
+        self.emit("effect", PLAIN, opcode, None, operands);
     }
 
     /// A variable's register.
@@ -125,7 +170,8 @@ impl<'f, T: Target> Emitter<'f, T> {
         let call = self.function.call(site);
         let named = call.callee.map(|symbol| Operand::Symbol(SymbolOffset { symbol, offset: 0 }));
         self.pass();
-        self.effect(opcode, address.map(Operand::Reg).or(named).unwrap_or(Operand::None));
+        let callee = address.map(Operand::Reg).or(named).unwrap_or(Operand::None);
+        self.emit("call", &[Kind::Call], opcode, None, callee);
         for (position, &variable) in (0..).zip(&call.results) {
             self.assign(Operation::Receive, variable, Operand::Number(position));
         }
@@ -138,12 +184,14 @@ impl<'f, T: Target> Emitter<'f, T> {
 
     /// Ends the block with a jump.
     pub fn jump(&mut self, opcode: T::Opcode, to: Block) {
-        self.end(opcode, (), vec![to.0 + 1]);
+        self.emit("jump", &[Kind::Jump], opcode, None, ());
+        self.end(vec![to.0 + 1]);
     }
 
     /// Ends the block with a branch of at most two operands.
     pub fn branch(&mut self, opcode: T::Opcode, operands: impl Operands, to: Targets) {
-        self.end(opcode, operands, vec![to.then.0 + 1, to.otherwise.0 + 1]);
+        self.emit("branch", &[Kind::Branch], opcode, None, operands);
+        self.end(vec![to.then.0 + 1, to.otherwise.0 + 1]);
     }
 
     /// Ends the block with a jump through a table.
@@ -154,23 +202,19 @@ impl<'f, T: Target> Emitter<'f, T> {
         successors.sort_unstable();
         successors.dedup();
         let table = entries.map(|to| successors.partition_point(|&at| at < to) as u32).collect();
-        self.end(opcode, operands, successors).table = table;
+        self.emit("switch", &[Kind::Switch], opcode, None, operands);
+        self.end(successors).table = table;
     }
 
     /// Ends the block with a return of these results, or with a trap.
     pub fn leave(&mut self, opcode: T::Opcode, results: &[Reg]) {
         self.arguments.extend(results);
         self.pass();
-        self.end(opcode, (), Vec::new());
+        self.emit("leave", &[Kind::Return, Kind::Trap], opcode, None, ());
+        self.end(Vec::new());
     }
 
-    fn end(
-        &mut self,
-        opcode: T::Opcode,
-        operands: impl Operands,
-        successors: Vec<u32>,
-    ) -> &mut BasicBlock<T::Opcode> {
-        self.effect(opcode, operands);
+    fn end(&mut self, successors: Vec<u32>) -> &mut BasicBlock<T::Opcode> {
         let block = BasicBlock::new(self.open.clone(), successors);
         self.open.clear();
         self.code.blocks.push_mut(block)

@@ -1,5 +1,6 @@
 //! What the pipeline knows of an opcode.
 
+use crate::shape::Shape;
 use burg::ir::Type;
 use core::fmt::Debug;
 
@@ -42,15 +43,16 @@ impl Kind {
 
 /// An opcode's text and behaviour.
 ///
-/// The text has one machine instruction on each line, and the lines stay together. It may use the
-/// target's scratch registers, and these marks:
+/// The text has one or more machine instructions, which stay together. A line break or `;` separates
+/// them. Blanks, comment lines and `.set` directives count as none, and anything else as one. The text
+/// may overwrite the target's scratch registers, and use these marks:
 ///
 /// | mark | stands for |
 /// |---|---|
 /// | `@d` | the result |
 /// | `@a`, `@b`, `@c` | the operands; a jump's label is `@a`, and a branch's is `@c` |
 /// | `@D`, `@A`, `@B`, `@C` | the second register of a pair |
-/// | `@n` | the suffix that annuls a branch's delay slot, if it is to be annulled |
+/// | `@n` | the suffix that annuls a branch's delay slot; a branch without it is never annulled |
 /// | `@t` | the label of a switch's table, which has the default in the word before it |
 #[derive(Debug, PartialEq, Eq)]
 pub struct Form {
@@ -58,41 +60,36 @@ pub struct Form {
     pub(crate) inverse: &'static str,
     kind: Kind,
     result: Option<Type>,
-    size: u32,
-    /// Whether the result is written before the last operand is read.
-    pub(crate) writes_early: bool,
+    pub(crate) shape: Shape,
 }
 
 impl Form {
     /// A form with this text.
     ///
     /// # Panics
-    /// If the text has an unknown mark. In a constant, that is a compile error.
+    /// If a mark is unknown or does not suit the kind and the result, or if the kind is `Branch`.
+    /// In a constant, that is a compile error.
     pub const fn new(kind: Kind, result: Option<Type>, text: &'static str) -> Self {
-        let (bytes, mut at, mut size) = (text.as_bytes(), 0, 1);
-        let (mut first_write, mut last_read) = (u32::MAX, 0);
-        while at < bytes.len() {
-            if bytes[at] == b'\n' {
-                size += 1;
-            } else if bytes[at] == b'@' {
-                at += 1;
-                match bytes[at] {
-                    b'd' | b'D' if result.is_none() => panic!("`@d` needs a result type"),
-                    b'd' | b'D' if first_write > size => first_write = size,
-                    b'a'..=b'c' | b'A'..=b'C' => last_read = size,
-                    b'd' | b'D' | b'n' | b't' => {}
-                    _ => panic!("unknown mark after `@`"),
-                }
-            }
-            at += 1;
-        }
-        Self { text, inverse: text, kind, result, size, writes_early: first_write < last_read }
+        let shape = Shape::of(text);
+        assert!(!matches!(kind, Kind::Branch), "a branch needs its inverse: use `Form::branch`");
+        assert!(result.is_some() || !shape.writes, "`@d` needs a result type");
+        assert!(!shape.annuls, "`@n` belongs in a branch");
+        assert!(matches!(kind, Kind::Switch) || !shape.has_table, "`@t` belongs in a switch");
+        Self { text, inverse: text, kind, result, shape }
     }
 
-    /// Gives a branch the text that branches when its condition fails.
-    #[must_use]
-    pub const fn or_inverted(self, inverse: &'static str) -> Self {
-        Self { inverse, ..self }
+    /// A conditional branch. `inverse` branches exactly when `text` does not: layout chooses
+    /// between them.
+    ///
+    /// # Panics
+    /// If the texts lack `@c`, have `@d` or `@t`, or differ in their marks or their size. In a
+    /// constant, that is a compile error.
+    pub const fn branch(text: &'static str, inverse: &'static str) -> Self {
+        let (shape, other) = (Shape::of(text), Shape::of(inverse));
+        assert!(shape.reads[2], "a branch needs its label, `@c`");
+        assert!(!(shape.writes || shape.has_table), "a branch has no `@d` and no `@t`");
+        assert!(shape.is_like(&other), "a branch and its inverse need the same marks and size");
+        Self { text, inverse, kind: Kind::Branch, result: None, shape }
     }
 
     /// The text, with its marks.
@@ -112,19 +109,23 @@ impl Form {
 
     /// How many machine instructions it is, without a delay slot at its end.
     pub const fn size(&self) -> u32 {
-        self.size
+        self.shape.size
     }
 
     /// Whether its result needs a register that none of its operands has.
     pub const fn writes_early(&self) -> bool {
-        self.writes_early
+        self.shape.writes_early
     }
 }
 
-/// Declares an enum of opcodes, each `Name: Kind -> Type = "text" | "inverted text";`, where the
-/// type and the inverted text are optional. See [`Form`]. The variant `Custom` is added.
+/// Declares an enum of opcodes, each `Name: Kind -> Type = "text";`, where the type is optional, or
+/// `Name: Branch = "text" | "inverse";`. See [`Form`]. The variant `Custom` is added.
 #[macro_export]
 macro_rules! opcodes {
+    (@form Branch = $text:literal | $inverse:literal) => { $crate::Form::branch($text, $inverse) };
+    (@form $kind:ident $(-> $ty:ident)? = $text:literal) => {
+        $crate::Form::new($crate::Kind::$kind, $crate::opcodes!(@result $($ty)?), $text)
+    };
     (@result) => { None };
     (@result $ty:ident) => { Some($crate::__Type::$ty) };
     ($(#[$doc:meta])* $visibility:vis enum $opcode:ident {
@@ -144,8 +145,7 @@ macro_rules! opcodes {
             fn form(self) -> &'static $crate::Form {
                 match self {
                     $(Self::$name => &const {
-                        $crate::Form::new($crate::Kind::$kind, $crate::opcodes!(@result $($ty)?), $text)
-                            $(.or_inverted($inverse))?
+                        $crate::opcodes!(@form $kind $(-> $ty)? = $text $(| $inverse)?)
                     },)*
                     Self::Custom(form) => form,
                 }

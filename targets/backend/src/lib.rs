@@ -30,6 +30,7 @@ mod prune;
 #[cfg(feature = "std")]
 mod runner;
 mod select;
+mod shape;
 mod simplify;
 mod ssa;
 mod target;

@@ -15,6 +15,19 @@ use core::marker::PhantomData;
 /// Names to which the assembler or the linker gives a meaning of its own.
 const RESERVED: [&str; 3] = ["_GLOBAL_OFFSET_TABLE_", "_gp_disp", "__gnu_local_gp"];
 
+/// Names that the linker defines, silently replacing a definition of ours. They may be referred to.
+const LINKER_DEFINED: [&str; 9] = [
+    "_end",
+    "_edata",
+    "__bss_start",
+    "_fbss",
+    "_fdata",
+    "_ftext",
+    "_gp",
+    "_DYNAMIC",
+    "_PROCEDURE_LINKAGE_TABLE_",
+];
+
 pub(crate) struct Printer<'m, T> {
     module: &'m Module,
     names: Vec<Cow<'m, str>>,
@@ -37,15 +50,20 @@ impl<'m, T: Target> Printer<'m, T> {
         for symbol in module.symbols() {
             let (name, definition) = (module.name(symbol), module.definition(symbol));
             let is_plain = name.starts_with(|c: char| c.is_ascii_alphabetic() || c == '_')
-                && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_.$".contains(&byte))
-                && !RESERVED.contains(&name);
+                && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_.$".contains(&byte));
             let is_defined = matches!(definition, Definition::Function(_) | Definition::Data(_));
-            names.push(match is_plain {
+            let is_reserved =
+                RESERVED.contains(&name) || is_defined && LINKER_DEFINED.contains(&name);
+            names.push(match is_plain && !is_reserved {
                 true => Cow::Borrowed(name),
                 false if is_defined && module.is_private(symbol) => format!(".Lsymbol{}", symbol.0).into(),
+                false if is_reserved => {
+                    let rule = "the linker reserves this name; rename the symbol, or make it private";
+                    return Err(Error::new::<T>(name, rule.into()));
+                }
                 false => {
                     let rule = "a name that the linker sees must be ASCII letters, digits, `_`, `.` \
-                        and `$`, start with a letter or `_`, and not be one that the linker reserves";
+                        and `$`, and start with a letter or `_`";
                     return Err(Error::new::<T>(name, rule.into()));
                 }
             });

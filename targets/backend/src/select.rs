@@ -56,7 +56,7 @@ pub(crate) fn run<T: Target>(
     }
     selection.reduce(&mut emitter).map_err(|failure| failure.error.to_string())?;
 
-    let code = emitter.finish();
+    let code = emitter.finish()?;
     let emitted = code.blocks[1..].iter().flat_map(|block| &block.instructions);
     statistics.selected += emitted.map(Instruction::size).map(u64::from).sum::<u64>();
     statistics.nodes += function.dag().node_count() as u64;

@@ -35,7 +35,9 @@ const RA: Reg = r(31);
 impl Target for Mips {
     type Opcode = Opcode;
     const NAME: &str = "mips";
-    const PREAMBLE: &str = "\t.module fp=32\n\t.set noreorder\n\t.set nomacro\n\t.set noat\n";
+    // Without `pic0`, gcc has the assembler turn each call into several instructions.
+    const PREAMBLE: &str =
+        "\t.module fp=32\n\t.option pic0\n\t.set noreorder\n\t.set nomacro\n\t.set noat\n";
     #[rustfmt::skip]
     const REGISTER_NAMES: [&str; 32] = [
         "$zero", "$at", "$v0", "$v1", "$a0", "$a1", "$a2", "$a3",

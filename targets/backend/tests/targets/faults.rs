@@ -3,6 +3,7 @@
 use crate::{Machine, parse, program};
 use burg::ir::{Memory, Module, Number};
 use burg_backend::{Options, RunError, Runner};
+use std::process::Command;
 use std::time::Duration;
 
 on_both_targets!(
@@ -14,6 +15,7 @@ on_both_targets!(
     a_shared_address_is_folded_into_both_loads,
     operand_order_changes_no_cost,
     odd_names_stay_one_symbol_or_are_refused,
+    the_linkers_own_names_are_never_defined,
     word_memory_is_refused_by_name,
     division_by_zero_traps,
     the_runner_tells_failures_apart,
@@ -114,7 +116,7 @@ fn odd_names_stay_one_symbol_or_are_refused(machine: &Machine) {
         "add", "nop", "sp", "zero", "a0", "g0", "o7", "f0", "r1", "hi", "y", "L1", "_start",
         "a.b$c",
     ];
-    let odd = ["$sp", "%g0", "a b", "a\"b", "a\nnop", "é", ".L0", "1f", "a;b", "a#b", "_gp_disp"];
+    let odd = ["$sp", "%g0", "a b", "a\"b", "a\nnop", "é", ".L0", "1f", "a;b", "a#b"];
     let text = |name: &str, linkage: &str| {
         format!("{linkage} function {name:?}() -> i32 {{ Return(5) }}
             data table: bytes align 4 {{ address {name:?} \"\\\"\\\\\\n#;\\x001\" }}
@@ -128,6 +130,35 @@ fn odd_names_stay_one_symbol_or_are_refused(machine: &Machine) {
         let error = (machine.compile)(&parse(&text(name, "")), &Options::default()).unwrap_err();
         assert!(error.symbol == name && error.message.contains("ASCII letters"), "{error}");
     }
+}
+
+fn the_linkers_own_names_are_never_defined(machine: &Machine) {
+    let linker = machine.toolchain.linker;
+    let script = Command::new(linker[0]).args(&linker[1..]).arg("--verbose").output().unwrap();
+    let script = String::from_utf8(script.stdout).unwrap();
+    let words: Vec<_> = script.split([' ', '(', '\n']).collect();
+    let assigned = words.windows(2).filter(|pair| pair[1] == "=" && pair[0].len() > 1);
+    let mut refused = Vec::new();
+    for name in assigned.map(|pair| pair[0]).chain(["_gp_disp", "_GLOBAL_OFFSET_TABLE_"]) {
+        let text = |linkage: &str| {
+            format!(
+                "{linkage} data {name}: bytes align 4 {{ i32 77 }}
+                function f() -> i32 {{ Return(Load(Symbol({name}))) }}"
+            )
+        };
+        let linkage = match (machine.compile)(&parse(&text("")), &Options::default()) {
+            Ok(_) => "",
+            Err(error) => {
+                assert!(error.message.contains("reserves this name"), "{error}");
+                refused.push(name);
+                "private"
+            }
+        };
+        machine.check(&program(&text(linkage), &[[]]));
+    }
+    assert!(refused.contains(&"_end"));
+    let end = parse("extern data _end: bytes  function f() -> i32 { Return(Ne(Symbol(_end), 0)) }");
+    assert_eq!(call(machine, &end, &[]).unwrap(), [1.into()]);
 }
 
 fn word_memory_is_refused_by_name(machine: &Machine) {
@@ -160,7 +191,8 @@ fn division_by_zero_traps(machine: &Machine) {
 
 fn the_runner_tells_failures_apart(machine: &Machine) {
     let failure = |text| call(machine, &parse(text), &[]).unwrap_err();
-    assert!(matches!(failure("function f() -> i32 { Return(Load(0)) }"), RunError::Crash(_)));
+    let crash = failure("function f() -> i32 { Return(Load(0)) }");
+    assert!(matches!(crash, RunError::Crash(cause) if cause.contains("in a call of \"f\"")));
     assert!(matches!(failure("function f(x: i32) { Trap() }"), RunError::Call(_)));
     assert!(matches!(failure("function g() { Trap() }"), RunError::Call(_)));
     let unlinked = failure("extern function absent() function f() { Call(absent) Trap() }");

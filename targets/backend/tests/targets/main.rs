@@ -18,6 +18,7 @@ macro_rules! on_both_targets {
 }
 
 mod addresses;
+mod custom;
 mod exhaustive;
 mod faults;
 mod limits;
@@ -34,6 +35,8 @@ struct Machine {
     name: &'static str,
     toolchain: Toolchain,
     gcc: &'static str,
+    /// The compiler and the emulator for a program that uses the C library.
+    hosted: [&'static str; 2],
     compile: fn(&Module, &Options) -> Result<Assembly, Error>,
     rules: fn() -> Vec<String>,
     grammar: &'static str,
@@ -43,6 +46,7 @@ const MIPS: Machine = Machine {
     name: "mips",
     toolchain: burg_mips::TOOLCHAIN,
     gcc: "mips-linux-gnu-gcc -march=mips32 -mabi=32 -mfp32 -mno-abicalls -G0",
+    hosted: ["mips-linux-gnu-gcc", "qemu-mips"],
     compile: burg_mips::compile_with,
     rules: rules_of::<burg_mips::Selector>,
     grammar: include_str!("../../../mips/src/grammar.rs"),
@@ -52,6 +56,7 @@ const SPARC: Machine = Machine {
     name: "sparc",
     toolchain: burg_sparc::TOOLCHAIN,
     gcc: "sparc64-linux-gnu-gcc -m32 -mcpu=v8",
+    hosted: ["sparc64-linux-gnu-gcc -m32 -fno-pie", "qemu-sparc32plus"],
     compile: burg_sparc::compile_with,
     rules: rules_of::<burg_sparc::Selector>,
     grammar: include_str!("../../../sparc/src/grammar.rs"),
