@@ -135,6 +135,21 @@ fn the_exact_search_keeps_to_its_budget() {
 }
 
 #[test]
+fn the_exact_search_and_the_explanation_keep_to_the_allowed_rules() {
+    const PLAIN_SUB: usize = 8;
+    const GUARDED_MUL: usize = 6;
+    let ((dag, roots), mut toy) = (shared_product(), Toy::new());
+    for (excluded, cost) in [(PLAIN_SUB, 6), (GUARDED_MUL, 4)] {
+        let cover = toy.cover(&dag, &roots, &0).unwrap();
+        let mut cover = cover.restrict(|rule| rule != excluded, &0).unwrap().exact(100_000, &0);
+        assert!(cover.steps().all(|(_, rule)| rule != excluded));
+        assert_eq!((cover.cost(), cover.is_optimal()), (cost, false));
+        let says_so = cover.explain(&0).to_string().contains("is not allowed");
+        assert_eq!(says_so, excluded == PLAIN_SUB);
+    }
+}
+
+#[test]
 fn a_stored_cover_opens_and_another_format_is_refused() {
     let stored = r#"{"version":1,"cost":3,"optimal":true,"steps":[{"node":0,"rule":0,"text":"reg = Get [0]","operands":[]},{"node":1,"rule":5,"text":"reg = Mul(reg, reg) [3]","operands":[0,0]}]}"#;
     let (dag, roots) = shared_product();

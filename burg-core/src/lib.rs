@@ -6,6 +6,8 @@
 
 extern crate alloc;
 
+#[doc(hidden)]
+pub mod __private;
 mod dag;
 mod graph;
 pub mod ir;

@@ -4,8 +4,6 @@
 use crate::{Graph, NodeId};
 
 pub use crate::payload::PayloadType;
-pub use crate::select::engine::{Engine, Step};
-pub use crate::select::values::Values;
 
 /// A grammar in normal form, and its automaton if it has one.
 #[derive(Clone, Copy, Debug)]

@@ -2,7 +2,8 @@
 //! as a generated one, with closures in place of the grammar's Rust.
 
 use crate::model::Model;
-use burg_core::tables::{Engine, PayloadType, Tables, Values};
+use burg_core::__private::{Buffers, Values};
+use burg_core::tables::{PayloadType, Tables};
 use burg_core::{Actions, Graph, NodeId, Operator, Selector};
 use std::convert::Infallible;
 
@@ -44,8 +45,7 @@ impl Model {
 #[derive(Debug)]
 pub struct Dynamic<'a> {
     tables: &'a Tables<'a>,
-    engine: Engine,
-    values: Values<(u16, i64)>,
+    buffers: Buffers<(u16, i64)>,
 }
 
 /// One application of a rule, as its action sees it.
@@ -72,7 +72,7 @@ pub struct Context<'a> {
 
 impl<'a> Dynamic<'a> {
     pub(crate) fn new(tables: &'a Tables<'a>) -> Self {
-        Self { tables, engine: Engine::default(), values: Values::default() }
+        Self { tables, buffers: Buffers::default() }
     }
 
     /// A context for this selector.
@@ -116,8 +116,8 @@ impl Selector for Dynamic<'_> {
         self.tables
     }
 
-    fn parts(&mut self) -> (&Tables<'_>, &mut Engine, &mut Values<Self::Value>) {
-        (self.tables, &mut self.engine, &mut self.values)
+    fn parts(&mut self) -> (&Tables<'_>, &mut Buffers<Self::Value>) {
+        (self.tables, &mut self.buffers)
     }
 
     fn nonterminal(goal: u16) -> u16 {

@@ -1,6 +1,7 @@
 //! The user's guards, costs and actions, as two `match`es on the production.
 
 use crate::names::{Generics, Names, accessor, generated, local};
+use burg_core::tables::Storage;
 use burg_grammar::Grammar;
 use burg_grammar::model::{Model, Node, Pattern, Rule};
 use burg_grammar::syntax::{Cost, Name, mention};
@@ -56,8 +57,21 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
     let Emitter { production, graph, node, place, values, context, .. } = &emitter;
     let (extra, context_type) = context_type(written.map(|it| it.1.clone()));
     let arguments = &of_type.arguments;
+    let is_scheduled = model.nonterminals.iter().any(|it| it.storage() == Storage::Register);
+    let run = is_scheduled.then(|| quote! {
+        fn run<'__burg, __BurgGraph: #burg::Graph<Op = Self::Op>>(
+            &'__burg mut self,
+            graph: &'__burg __BurgGraph,
+            roots: &[impl #burg::Root<Self::Goal>],
+            context: &mut (#context_type),
+        ) -> ::core::result::Result<#burg::Reduced<'__burg, Self>, #burg::SelectError<Self::Error>> {
+            #burg::__private::select_scheduled(self, graph, roots, context)
+        }
+    });
     quote! {
         impl<#parameters #extra> #burg::Actions<#context_type> for #selector<#arguments> #where_clause {
+            #run
+
             #[inline]
             fn judge<__BurgGraph: #burg::Graph<Op = Self::Op>>(
                 #production: u16,
@@ -78,7 +92,7 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
                 #graph: &__BurgGraph,
                 #node: #burg::NodeId,
                 #place: u32,
-                #values: &#burg::tables::Values<Self::Value>,
+                #values: &#burg::__private::Values<Self::Value>,
                 #context: &mut (#context_type),
             ) -> ::core::result::Result<Self::Value, Self::Error> {
                 let _ = (#graph, #node, #place, #values, &#context);

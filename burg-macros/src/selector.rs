@@ -2,7 +2,6 @@
 
 use crate::names::{Generics, Names, accessor};
 use crate::tables;
-use burg_core::tables::Storage;
 use burg_grammar::{Grammar, Verdict};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
@@ -16,16 +15,13 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
     let verdict = |verdict: &Verdict| option(verdict.holds());
     let [dag_optimal, complete, rtg] =
         [&grammar.dag_optimal, &grammar.complete, &grammar.rtg].map(verdict);
-    let has_registers =
-        grammar.model.nonterminals.iter().any(|it| it.storage() == Storage::Register);
     let (states, bytes) = (option(grammar.states()), grammar.table_bytes());
     let (enums, tables) = (enums(grammar, names), tables::emit(grammar, burg));
     quote! {
         #docs
         #[doc = #summary]
         #visibility struct #selector<#parameters> #where_clause {
-            engine: #burg::tables::Engine,
-            values: #burg::tables::Values<#value<#arguments>>,
+            buffers: #burg::__private::Buffers<#value<#arguments>>,
         }
 
         #enums
@@ -45,10 +41,7 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
             /// A selector with empty buffers. Keep it, and later calls will not allocate.
             #[must_use]
             #visibility fn new() -> Self {
-                Self {
-                    engine: ::core::default::Default::default(),
-                    values: ::core::default::Default::default(),
-                }
+                Self { buffers: ::core::default::Default::default() }
             }
         }
 
@@ -73,7 +66,6 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
                 type Goal = #goal;
                 type Value = #value<#arguments>;
                 type Error = #error;
-                const HAS_SINGLE_REGISTERS: bool = #has_registers;
 
                 #[inline(always)]
                 fn tables(&self) -> &#burg::tables::Tables<'_> {
@@ -83,10 +75,9 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
                 #[inline(always)]
                 fn parts(&mut self) -> (
                     &#burg::tables::Tables<'_>,
-                    &mut #burg::tables::Engine,
-                    &mut #burg::tables::Values<Self::Value>,
+                    &mut #burg::__private::Buffers<Self::Value>,
                 ) {
-                    (__BURG_TABLES, &mut self.engine, &mut self.values)
+                    (__BURG_TABLES, &mut self.buffers)
                 }
 
                 #[inline(always)]

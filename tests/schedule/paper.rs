@@ -183,6 +183,21 @@ fn sums_of_products_on_both_sides_need_no_spill_of_their_own() {
 }
 
 #[test]
+fn the_exact_search_leaves_a_schedule_alone() {
+    // The sum is shared, so the schedule has to store it, and costs more than the cover.
+    let (mut dag, sum) = postfix("0 1 +");
+    let twice = dag.push(Op::Add, &[sum, sum]).unwrap();
+    let (mut ten, mut chip) = (Ten::default(), Chip::default());
+    let scheduled = ten.cover(&dag, &[twice, sum], &chip).unwrap().schedule(&chip).unwrap();
+    let steps: Vec<_> = scheduled.steps().collect();
+    let searched = scheduled.exact(1_000_000, &chip);
+    assert_eq!(Vec::from_iter(searched.steps()), steps);
+    let reduced = searched.reduce(&mut chip).unwrap();
+    let Some(&TenValue::M(word)) = reduced.value(twice, TenGoal::M) else { panic!("no value") };
+    assert_eq!(chip.read(word), evaluate(&dag)[twice.index()]);
+}
+
+#[test]
 fn random_dags_get_the_right_values_in_every_order() {
     for seed in 0..burg_testkit::cases(400) {
         let (mut rng, mut dag) = (Rng::with_seed(seed), Dag::new());

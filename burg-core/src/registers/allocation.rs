@@ -7,13 +7,14 @@ use super::costs::{ALREADY_STORED, Costs, Problem};
 use super::emit::{self, Program, Step};
 use super::forest::{Forest, Tree, View};
 use crate::select::matches::Matches;
+use crate::select::values::Values;
 use crate::tables::{Storage, Tables};
 use crate::{ActionError, Actions, Graph, NodeId, Reduced, Selection, Selector};
 use core::fmt;
 
 /// The buffers of the three phases.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Allocator {
+struct Allocator {
     forest: Forest,
     costs: Costs,
     program: Program,
@@ -22,7 +23,10 @@ pub(crate) struct Allocator {
 /// The cheapest program for a machine with n registers, from [`Selection::allocate`].
 #[must_use = "no action runs until `reduce` is called"]
 pub struct Allocation<'a, S: Selector, G> {
-    selection: Selection<'a, S, G>,
+    tables: &'a Tables<'a>,
+    graph: &'a G,
+    values: &'a mut Values<S::Value>,
+    allocator: &'a Allocator,
     registers: u32,
 }
 
@@ -47,10 +51,11 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
     {
         check(self.tables, &self.engine.roots)?;
         self.find_matches(context);
-        let engine = &mut *self.engine;
-        engine.allocator.forest.build(self.graph, &engine.roots)?;
-        engine.allocator.run(self.tables, &engine.matches, registers)?;
-        Ok(Allocation { selection: self, registers })
+        let Selection { tables, engine, values, scratch, graph } = self;
+        let allocator = scratch.get::<Allocator>();
+        allocator.forest.build(graph, &engine.roots)?;
+        allocator.run(tables, &engine.matches, registers)?;
+        Ok(Allocation { tables, graph, values, allocator, registers })
     }
 }
 
@@ -119,35 +124,31 @@ fn fewest_registers(problem: Problem, costs: &mut Costs) -> Result<u32, Register
 }
 
 impl<'a, S: Selector, G: Graph<Op = S::Op>> Allocation<'a, S, G> {
-    fn allocator(&self) -> &Allocator {
-        &self.selection.engine.allocator
-    }
-
     /// The sum of the steps' costs, loads and stores included.
     pub fn cost(&self) -> u64 {
-        self.allocator().program.cost
+        self.allocator.program.cost
     }
 
     /// Whether it is proved that no program is cheaper, as it is when no node is shared.
     pub fn is_optimal(&self) -> bool {
-        !self.allocator().forest.has_sharing
+        !self.allocator.forest.has_sharing
     }
 
     /// How many registers it uses. They are numbered from 0.
     pub fn registers(&self) -> u32 {
-        self.allocator().program.registers.size()
+        self.allocator.program.registers.size()
     }
 
     /// How many temporaries it uses. They are numbered from 0.
     pub fn temporaries(&self) -> u32 {
-        self.allocator().program.temporaries.size()
+        self.allocator.program.temporaries.size()
     }
 
     /// The node's cost vector. Entry 0 is the least cost of computing it into memory, and entry
     /// j that of computing it into a register while only j are free, for j up to n. An entry is
     /// `None` if there is no such program, or no root reaches the node.
     pub fn cost_vector(&self, node: NodeId) -> impl Iterator<Item = Option<u64>> {
-        let Allocator { forest, costs, .. } = self.allocator();
+        let Allocator { forest, costs, .. } = self.allocator;
         let items = forest.first_copy(node).map_or(0..0, |copy| costs.items_at(copy));
         let storage = |item: u32| self.storage(costs.items[item as usize].nonterminal);
         (0..=self.registers).map(move |free| {
@@ -159,7 +160,7 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Allocation<'a, S, G> {
 
     /// The nodes that are computed into temporaries, in order.
     pub fn stored(&self) -> impl Iterator<Item = NodeId> {
-        let tables = self.selection.tables;
+        let tables = self.tables;
         self.productions().filter_map(move |(node, production)| {
             let storage = self.storage(tables.production(production).nonterminal);
             (storage == Storage::Memory && tables.is_placed(production)).then_some(node)
@@ -168,18 +169,18 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Allocation<'a, S, G> {
 
     /// The steps in emission order: each a node, and an index into [`Selector::rules`].
     pub fn steps(&self) -> impl Iterator<Item = (NodeId, usize)> {
-        let tables = self.selection.tables;
+        let tables = self.tables;
         self.productions().filter_map(|(node, it)| Some((node, tables.production(it).rule?.into())))
     }
 
     fn productions(&self) -> impl Iterator<Item = (NodeId, u16)> {
-        let Allocator { forest, costs, program } = self.allocator();
+        let Allocator { forest, costs, program } = self.allocator;
         let steps = program.steps.iter().filter(|step| step.way != ALREADY_STORED);
         steps.map(|step| (forest.original(step.copy), costs.ways[step.way as usize].production))
     }
 
     fn storage(&self, nonterminal: u16) -> Storage {
-        self.selection.tables.nonterminals[usize::from(nonterminal)].storage
+        self.tables.nonterminals[usize::from(nonterminal)].storage
     }
 
     /// Runs the steps' actions in order. It stops at the first that fails.
@@ -187,8 +188,8 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Allocation<'a, S, G> {
     where
         S: Actions<C>,
     {
-        let Selection { tables, engine, values, graph } = self.selection;
-        let Allocator { forest, costs, program } = &engine.allocator;
+        let Self { tables, graph, values, allocator, .. } = self;
+        let Allocator { forest, costs, program } = allocator;
         let view = View { graph, forest };
         values.0.reset(view.node_count());
         for &Step { copy, way, place, .. } in &program.steps {

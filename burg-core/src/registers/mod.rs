@@ -24,5 +24,3 @@ pub use allocation::Allocation;
 pub use code::{Code, Instruction, Place};
 pub use error::RegisterError;
 pub use ershov::{Ershov, Form};
-
-pub(crate) use {allocation::Allocator, order::Needs};

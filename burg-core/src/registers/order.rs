@@ -1,7 +1,8 @@
 //! Ordering the operands of a cover by their Ershov numbers.
 
+use crate::select::engine::{Engine, Step};
 use crate::select::items::ItemMap;
-use crate::tables::{Engine, Step, Storage, Tables};
+use crate::tables::{Storage, Tables};
 use crate::{Graph, Selection, Selector};
 use alloc::vec::Vec;
 use core::cmp::Reverse;
@@ -12,15 +13,17 @@ impl<S: Selector, G: Graph<Op = S::Op>> Selection<'_, S, G> {
     /// the selector is warm.
     ///
     /// Roots stay in order, and a step runs with the first root that uses it. So only roots may
-    /// have effects, which is true of every [`Function`](crate::ir::Function). A cover whose
-    /// registers have been allocated keeps its order.
+    /// have effects, which is true of every [`Function`](crate::ir::Function). A scheduled cover
+    /// keeps its order.
     ///
     /// A `#[registers]` or `#[register]` value holds one register, a `#[memory]` value none, and
     /// an unmarked one, such as an address, those of its operands. If the grammar marks no
     /// register, every value holds one.
     pub fn order_by_need(self) -> Self {
-        if self.engine.places.is_empty() {
-            self.engine.with_needs(self.tables, self.graph, Needs::reorder);
+        if !self.engine.is_scheduled {
+            let needs = self.scratch.get::<Needs>();
+            needs.label(self.tables, self.graph, self.engine);
+            needs.reorder(self.engine);
         }
         self
     }
@@ -28,24 +31,9 @@ impl<S: Selector, G: Graph<Op = S::Op>> Selection<'_, S, G> {
     /// The cover's Ershov number: how many registers [`order_by_need`](Self::order_by_need)
     /// uses on its most demanding root. Values that are kept for a second use are not counted.
     pub fn ershov_number(&mut self) -> u32 {
-        self.engine.with_needs(self.tables, self.graph, |needs, _| {
-            needs.labels.iter().map(|label| label.need).max().unwrap_or(0)
-        })
-    }
-}
-
-impl Engine {
-    fn with_needs<G: Graph, T>(
-        &mut self,
-        tables: &Tables,
-        graph: &G,
-        then: impl FnOnce(&mut Needs, &mut Self) -> T,
-    ) -> T {
-        let mut needs = core::mem::take(&mut self.needs);
-        needs.label(tables, graph, self);
-        let result = then(&mut needs, self);
-        self.needs = needs;
-        result
+        let needs = self.scratch.get::<Needs>();
+        needs.label(self.tables, self.graph, self.engine);
+        needs.labels.iter().map(|label| label.need).max().unwrap_or(0)
     }
 }
 
@@ -75,7 +63,7 @@ impl Demand {
 
 /// A cover's steps, labelled. They are named by their positions in the cover.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Needs {
+struct Needs {
     positions: ItemMap<u32>,
     labels: Vec<Label>,
     /// The operands of each step, in the order in which to compute them.

@@ -7,7 +7,8 @@ use super::derivations::{Derivations, Id, Registers};
 use super::emit::Emitter;
 use super::{Input, Order, ScheduleError};
 use crate::Graph;
-use crate::tables::{Step, Storage};
+use crate::select::engine::Step;
+use crate::tables::Storage;
 use alloc::{collections::BinaryHeap, vec, vec::Vec};
 use core::cmp::Reverse;
 

@@ -3,7 +3,8 @@
 //! Only what can be ordered is ever added, so every derivation here has a schedule.
 
 use super::ScheduleError;
-use crate::tables::{Step, Storage, Tables};
+use crate::select::engine::Step;
+use crate::tables::{Storage, Tables};
 use alloc::vec::Vec;
 use core::ops::Index;
 

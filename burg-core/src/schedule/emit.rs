@@ -2,7 +2,7 @@
 
 use super::ScheduleError;
 use super::derivations::{Derivations, Id};
-use crate::tables::Step;
+use crate::select::engine::Step;
 use alloc::vec::Vec;
 
 /// The visits allowed for each derivation, and on top of those. A register that no rule can store

@@ -1,27 +1,12 @@
 //! Why a cover has no schedule.
 
 use crate::NodeId;
-use crate::tables::{Step, Tables};
-use alloc::{boxed::Box, format, string::String};
-use core::fmt;
-
-/// The steps cannot be ordered. No action has run.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ScheduleError {
-    node: Option<NodeId>,
-    message: Box<str>,
-}
+use crate::select::ScheduleError;
+use crate::select::engine::Step;
+use crate::tables::Tables;
+use alloc::format;
 
 impl ScheduleError {
-    /// The node at fault, unless the fault is the grammar's alone.
-    pub fn node(&self) -> Option<NodeId> {
-        self.node
-    }
-
-    fn new(node: Option<NodeId>, message: String) -> Self {
-        Self { node, message: message.into() }
-    }
-
     pub(super) fn too_many_registers() -> Self {
         Self::new(None, "a schedule handles at most 64 `#[register]` nonterminals".into())
     }
@@ -50,11 +35,3 @@ impl ScheduleError {
         Self::new(Some(node), message)
     }
 }
-
-impl fmt::Display for ScheduleError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
-    }
-}
-
-impl core::error::Error for ScheduleError {}

@@ -11,17 +11,18 @@ mod error;
 mod recover;
 mod temporaries;
 
-pub use error::ScheduleError;
+pub use crate::select::ScheduleError;
 
+use crate::select::engine::Step;
 use crate::select::items::ItemMap;
-use crate::tables::{Step, Tables};
-use crate::{Actions, Graph, NodeId, Selection, Selector};
+use crate::tables::Tables;
+use crate::{Actions, Graph, NodeId, Reduced, Root, SelectError, Selection, Selector};
 use alloc::vec::Vec;
 use derivations::{Derivations, Id};
 
 /// The buffers of scheduling.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Scheduler {
+struct Scheduler {
     derivations: Derivations,
     /// The derivation of each root.
     roots: Vec<Id>,
@@ -29,6 +30,18 @@ pub(crate) struct Scheduler {
     recover: recover::Recover,
     emitter: emit::Emitter,
     temporaries: temporaries::Temporaries,
+}
+
+/// [`Selector::select`] for a grammar with `#[register]` nonterminals.
+#[doc(hidden)]
+pub fn select_scheduled<'a, S: Actions<C>, G: Graph<Op = S::Op>, C: ?Sized>(
+    selector: &'a mut S,
+    graph: &'a G,
+    roots: &[impl Root<S::Goal>],
+    context: &mut C,
+) -> Result<Reduced<'a, S>, SelectError<S::Error>> {
+    let selection = selector.cover(graph, roots, context)?;
+    Ok(selection.schedule(context).map_err(SelectError::Schedule)?.reduce(context)?)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -92,16 +105,16 @@ impl<S: Selector, G: Graph<Op = S::Op>> Selection<'_, S, G> {
         S: Actions<C>,
     {
         let (tables, graph) = (self.tables, self.graph);
-        self.engine.scheduler.derivations.reset(tables)?;
-        let (steps, roots, scheduler) = self.engine.for_scheduling();
-        let fits = scheduler.adopt(tables, graph, steps, roots);
+        let scheduler = self.scratch.get::<Scheduler>();
+        scheduler.derivations.reset(tables)?;
+        let fits = scheduler.adopt(tables, graph, self.engine.steps(), &self.engine.roots);
         let keeps_cover = fits && order == Order::Optimal;
-        if !keeps_cover && !self.engine.restricted {
+        if !keeps_cover {
             self.find_matches(context);
         }
         let engine = &mut *self.engine;
         let Scheduler { derivations, roots, latest, recover, emitter, temporaries } =
-            &mut engine.scheduler;
+            self.scratch.get();
         let input = Input { tables, graph, matches: &engine.matches };
         if !fits {
             recover.run(&input, &engine.roots, derivations, roots)?;
@@ -122,7 +135,8 @@ impl<S: Selector, G: Graph<Op = S::Op>> Selection<'_, S, G> {
             }
         }
         engine.set_steps(steps.iter().copied());
-        engine.scheduler.emitter.steps = steps;
+        engine.is_scheduled = true;
+        emitter.steps = steps;
         Ok(self)
     }
 }

@@ -7,7 +7,8 @@
 
 use super::derivations::{Derivations, Id};
 use super::{Input, ScheduleError};
-use crate::tables::{Step, Storage};
+use crate::select::engine::Step;
+use crate::tables::Storage;
 use crate::{Graph, NodeId, graph};
 use alloc::{collections::BinaryHeap, vec::Vec};
 use core::cmp::Reverse;

@@ -1,8 +1,9 @@
 //! Numbers the temporaries of a finished schedule, with as few numbers as that order allows.
 
 use super::Input;
+use crate::select::engine::Step;
 use crate::select::items::ItemMap;
-use crate::tables::{Step, Storage};
+use crate::tables::Storage;
 use crate::{Graph, NodeId};
 use alloc::vec::Vec;
 

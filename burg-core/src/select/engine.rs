@@ -3,8 +3,6 @@
 use super::matches::Matches;
 use super::walk::Walk;
 use super::{CoverError, label};
-use crate::registers::{Allocator, Needs};
-use crate::schedule::Scheduler;
 use crate::tables::{Automaton, Tables, step_code};
 use crate::{Graph, NodeId, graph};
 use alloc::vec::Vec;
@@ -12,7 +10,7 @@ use alloc::vec::Vec;
 /// One application of a user's rule: its node above a [`step_code`]. As one word, a plan's steps
 /// are written with two vector stores.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Step(pub(super) u64);
+pub(crate) struct Step(pub(super) u64);
 
 impl Step {
     #[inline]
@@ -39,7 +37,7 @@ impl Step {
 
 /// The latest cover, and the buffers that made it.
 #[derive(Clone, Debug, Default)]
-pub struct Engine {
+pub(crate) struct Engine {
     pub(crate) roots: Vec<(NodeId, u16)>,
     /// The cover is `steps[first_step..]`.
     pub(super) steps: Vec<Step>,
@@ -50,26 +48,20 @@ pub struct Engine {
     /// Whether the cover is the cheapest, if that is known without looking at the labels.
     pub(crate) optimal: Option<bool>,
     pub(crate) matches: Matches,
-    /// Whether `matches` holds the productions that the cover was restricted to.
-    pub(crate) restricted: bool,
-    pub(crate) scheduler: Scheduler,
+    /// By rule, whether `restrict` forbids it. Empty if it forbids none.
+    pub(super) excluded: Vec<bool>,
+    /// Whether the order of the steps keeps registers alive, and so must not change.
+    pub(crate) is_scheduled: bool,
     pub(super) labels: Vec<u16>,
     /// The columns in demand at each node. All zero between covers.
     pub(super) demand: Vec<u32>,
     pub(super) walk: Walk,
-    pub(crate) needs: Needs,
-    pub(crate) allocator: Allocator,
 }
 
 impl Engine {
     #[inline]
     pub(crate) fn steps(&self) -> &[Step] {
         &self.steps[self.first_step..]
-    }
-
-    /// The steps and the roots, beside the buffers that reorder them.
-    pub(crate) fn for_scheduling(&mut self) -> (&[Step], &[(NodeId, u16)], &mut Scheduler) {
-        (&self.steps[self.first_step..], &self.roots, &mut self.scheduler)
     }
 
     /// Replaces the cover's steps.
@@ -89,6 +81,7 @@ impl Engine {
         if !G::ORDERED {
             check_order(tables, graph)?;
         }
+        self.excluded.clear();
         let Some(automaton) = &tables.automaton else {
             self.find_matches(tables, graph, judge);
             return Ok(());
@@ -100,14 +93,16 @@ impl Engine {
         Ok(())
     }
 
-    /// Fills `self.matches`.
+    /// Fills `self.matches` with the productions that apply at each node, and are not excluded.
     pub(crate) fn find_matches<G: Graph>(
         &mut self,
         tables: &Tables,
         graph: &G,
         judge: &impl Fn(u16, NodeId) -> Option<u32>,
     ) {
+        let is_excluded = |rule: u16| self.excluded.get(usize::from(rule)) == Some(&true);
         self.matches.label(tables, graph, |id, node| match tables.production(id) {
+            production if production.rule.is_some_and(is_excluded) => None,
             production if production.judged => judge(id, node),
             production => Some(production.cost),
         });
@@ -123,7 +118,7 @@ impl Engine {
     ) -> Result<bool, CoverError> {
         self.places.clear();
         self.optimal = None;
-        self.restricted = false;
+        self.is_scheduled = false;
         self.roots.clear();
         self.roots.extend(roots.clone());
         let Some(automaton) = &tables.automaton else {

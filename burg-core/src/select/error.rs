@@ -1,6 +1,5 @@
 //! Why a selection failed.
 
-use crate::schedule::ScheduleError;
 use crate::tables::Tables;
 use crate::{Graph, NodeId, Operator, graph};
 use alloc::{boxed::Box, format, string::String, vec::Vec};
@@ -124,6 +123,32 @@ impl<E: fmt::Display> fmt::Display for ActionError<E> {
 }
 
 impl<E: fmt::Debug + fmt::Display> Error for ActionError<E> {}
+
+/// The steps cannot be ordered. No action has run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ScheduleError {
+    node: Option<NodeId>,
+    message: Box<str>,
+}
+
+impl ScheduleError {
+    /// The node at fault, unless the fault is the grammar's alone.
+    pub fn node(&self) -> Option<NodeId> {
+        self.node
+    }
+
+    pub(crate) fn new(node: Option<NodeId>, message: String) -> Self {
+        Self { node, message: message.into() }
+    }
+}
+
+impl fmt::Display for ScheduleError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl Error for ScheduleError {}
 
 /// Why [`Selector::select`](crate::Selector::select) failed.
 #[derive(Clone, Debug, PartialEq, Eq)]

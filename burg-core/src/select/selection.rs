@@ -1,8 +1,11 @@
 //! A cover that is ready to be read, improved or reduced.
 
+use super::engine::Engine;
 use super::items::ItemMap;
+use super::scratch::Scratch;
+use super::values::Values;
 use super::{ActionError, Actions, CoverError, Selector, exact, sharing};
-use crate::tables::{Engine, Tables, Values};
+use crate::tables::Tables;
 use crate::{Graph, NodeId};
 use alloc::vec::Vec;
 use core::fmt;
@@ -13,6 +16,7 @@ pub struct Selection<'a, S: Selector, G> {
     pub(crate) tables: &'a Tables<'a>,
     pub(crate) engine: &'a mut Engine,
     pub(crate) values: &'a mut Values<S::Value>,
+    pub(crate) scratch: &'a mut Scratch,
     pub(crate) graph: &'a G,
 }
 
@@ -43,19 +47,21 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
     ///
     /// `budget` bounds the work, in units of a few nanoseconds. If it runs out, the cover stays
     /// as it was, and [`is_optimal`](Self::is_optimal) is false.
+    ///
+    /// After [`restrict`](Self::restrict) it searches among the allowed rules, and proves nothing
+    /// about the others. A scheduled cover stays as it is, so search before you schedule.
     pub fn exact<C: ?Sized>(mut self, budget: u64, context: &C) -> Self
     where
         S: Actions<C>,
     {
-        if !self.is_optimal() {
+        if !self.engine.is_scheduled && !self.is_optimal() {
             self.find_matches(context);
             let (tables, graph, engine) = (self.tables, self.graph, &mut *self.engine);
             let private = sharing::private_nodes(graph, &engine.roots);
             let outcome = exact::search(tables, graph, engine, &private, budget);
-            engine.optimal = Some(outcome.is_ok());
+            engine.optimal = Some(outcome.is_ok() && engine.excluded.is_empty());
             if let Ok(Some(choices)) = outcome {
                 engine.first_step = 0;
-                engine.places.clear();
                 let matches = &engine.matches;
                 let choose = |node, goal| {
                     choices.get(node, goal).copied().or_else(|| matches.choice(node, goal))
@@ -68,34 +74,34 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
     }
 
     /// Covers the input again, with only the rules whose index `allowed` accepts. This lets a
-    /// test reach rules that cheaper ones usually hide.
+    /// test reach rules that cheaper ones usually hide. Later calls on the selection keep to
+    /// those rules. The new cover is in depth-first order, and is not scheduled.
     pub fn restrict<C: ?Sized>(
-        self,
+        mut self,
         allowed: impl Fn(usize) -> bool,
         context: &C,
     ) -> Result<Self, CoverError>
     where
         S: Actions<C>,
     {
-        self.engine.matches.label(self.tables, self.graph, |id, node| {
-            match self.tables.production(id) {
-                production if production.rule.is_some_and(|rule| !allowed(rule.into())) => None,
-                production if production.judged => S::judge(id, self.graph, node, context),
-                production => Some(production.cost),
-            }
-        });
+        let excluded = &mut self.engine.excluded;
+        excluded.clear();
+        excluded.extend((0..self.tables.rules.len()).map(|rule| !allowed(rule)));
+        if !excluded.contains(&true) {
+            excluded.clear();
+        }
+        self.find_matches(context);
         self.engine.places.clear();
+        self.engine.is_scheduled = false;
         self.engine.optimal = Some(false);
-        self.engine.restricted = true;
         self.engine.reduce_matches(self.tables, self.graph)?;
         Ok(self)
     }
 
     /// Puts the steps in depth-first order, operands left to right, as a stack machine needs.
-    /// Otherwise they may follow the numbering of the nodes. A cover whose registers have been
-    /// allocated keeps its order.
+    /// Otherwise they may follow the numbering of the nodes. A scheduled cover keeps its order.
     pub fn left_to_right(self) -> Self {
-        if self.engine.places.is_empty() {
+        if !self.engine.is_scheduled {
             let (tables, engine) = (self.tables, &mut *self.engine);
             let mut chosen = ItemMap::default();
             chosen.reset(self.graph.node_count());

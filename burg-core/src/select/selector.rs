@@ -1,7 +1,9 @@
 //! The interface of every generated selector.
 
+use super::buffers::Buffers;
+use super::values::Values;
 use super::{CoverError, Reduced, Sample, SelectError, Selection, sample, sweep};
-use crate::tables::{Engine, Rule, Tables, Values};
+use crate::tables::{Rule, Tables};
 use crate::{Graph, NodeId, Operator};
 use alloc::vec::Vec;
 
@@ -18,12 +20,10 @@ pub trait Selector: Sized {
     /// What `?` in an action converts to.
     type Error;
 
-    #[doc(hidden)]
-    const HAS_SINGLE_REGISTERS: bool = false;
-
     /// Covers the roots and runs the actions: [`cover`](Self::cover), then
     /// [`reduce`](Selection::reduce). If the grammar has `#[register]` nonterminals, whose values
     /// the wrong order would overwrite, [`schedule`](Selection::schedule) comes in between.
+    #[inline]
     fn select<'a, G, C>(
         &'a mut self,
         graph: &'a G,
@@ -35,11 +35,7 @@ pub trait Selector: Sized {
         C: ?Sized,
         Self: Actions<C>,
     {
-        let mut selection = self.cover(graph, roots, context)?;
-        if Self::HAS_SINGLE_REGISTERS {
-            selection = selection.schedule(context).map_err(SelectError::Schedule)?;
-        }
-        Ok(selection.reduce(context)?)
+        self.run(graph, roots, context)
     }
 
     /// Chooses the rules that cover the roots, in linear time, and runs no action. Guards and
@@ -58,7 +54,7 @@ pub trait Selector: Sized {
         C: ?Sized,
         Self: Actions<C>,
     {
-        let (tables, engine, _) = self.parts();
+        let (tables, Buffers { engine, .. }) = self.parts();
         engine.label(tables, graph, &|production, node| {
             Self::judge(production, graph, node, context)
         })?;
@@ -68,8 +64,8 @@ pub trait Selector: Sized {
         if engine.start(tables, graph, roots)? {
             sweep::sweep(self, graph);
         }
-        let (tables, engine, values) = self.parts();
-        Ok(Selection { tables, engine, values, graph })
+        let (tables, Buffers { engine, values, scratch, .. }) = self.parts();
+        Ok(Selection { tables, engine, values, scratch, graph })
     }
 
     /// The grammar's rules, in source order; those of a grammar that it extends come first.
@@ -97,7 +93,7 @@ pub trait Selector: Sized {
         C: ?Sized,
         Self: Actions<C>,
     {
-        let (tables, engine, _) = self.parts();
+        let (tables, Buffers { engine, .. }) = self.parts();
         engine
             .label(tables, graph, &|production, node| Self::judge(production, graph, node, context))
     }
@@ -106,7 +102,7 @@ pub trait Selector: Sized {
     fn tables(&self) -> &Tables<'_>;
 
     #[doc(hidden)]
-    fn parts(&mut self) -> (&Tables<'_>, &mut Engine, &mut Values<Self::Value>);
+    fn parts(&mut self) -> (&Tables<'_>, &mut Buffers<Self::Value>);
 
     #[doc(hidden)]
     fn nonterminal(goal: Self::Goal) -> u16;
@@ -120,6 +116,17 @@ pub trait Selector: Sized {
 
 /// A selector whose guards and actions take a context of type `C`. `grammar!` implements this.
 pub trait Actions<C: ?Sized>: Selector {
+    /// What [`select`](Selector::select) does. A grammar that has a better way overrides it.
+    #[doc(hidden)]
+    fn run<'a, G: Graph<Op = Self::Op>>(
+        &'a mut self,
+        graph: &'a G,
+        roots: &[impl Root<Self::Goal>],
+        context: &mut C,
+    ) -> Result<Reduced<'a, Self>, SelectError<Self::Error>> {
+        Ok(self.cover(graph, roots, context)?.reduce(context)?)
+    }
+
     /// The cost of a production with a guard or a cost expression, or `None` if the guard fails.
     #[doc(hidden)]
     fn judge<G: Graph<Op = Self::Op>>(

@@ -1,6 +1,7 @@
 //! Where sharing can matter in one input.
 
-use crate::tables::{Engine, Tables};
+use crate::select::engine::Engine;
+use crate::tables::Tables;
 use crate::{Graph, NodeId, graph};
 use alloc::{vec, vec::Vec};
 

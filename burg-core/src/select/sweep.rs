@@ -2,20 +2,23 @@
 //! writes the steps from the end of their buffer, so that they come out operands first.
 
 use super::Selector;
+use super::buffers::Buffers;
 use super::engine::{Engine, Step};
 use crate::tables::{Automaton, PLAN_STEPS, SWEEP_WIDTH, Tables};
 use crate::{Graph, NodeId};
 
 /// Reduces the demanded items, which leaves the demands all zero again.
 pub(super) fn sweep<S: Selector, G: Graph>(selector: &mut S, graph: &G) {
-    let (_, engine, _) = selector.parts();
+    let engine = &mut selector.parts().1.engine;
     (engine.first_step, engine.cost) = (engine.steps.len(), 0);
     let mut end = graph.node_count();
     while let Some(node) = sweep_plans(selector, graph, end) {
-        if let (tables @ Tables { automaton: Some(automaton), .. }, engine, _) = selector.parts() {
+        if let (tables @ Tables { automaton: Some(automaton), .. }, Buffers { engine, .. }) =
+            selector.parts()
+        {
             engine.reduce_item_by_item(tables, automaton, graph, node);
         }
-        let demand = &selector.parts().1.demand[..node.index()];
+        let demand = &selector.parts().1.engine.demand[..node.index()];
         end = demand.iter().rposition(|&wanted| wanted != 0).map_or(0, |last| last + 1);
     }
 }
@@ -25,7 +28,7 @@ pub(super) fn sweep<S: Selector, G: Graph>(selector: &mut S, graph: &G) {
 /// the processor's registers to itself.
 #[inline(never)]
 fn sweep_plans<S: Selector, G: Graph>(selector: &mut S, graph: &G, end: usize) -> Option<NodeId> {
-    let (tables, engine, _) = selector.parts();
+    let (tables, Buffers { engine, .. }) = selector.parts();
     let (automaton, nodes) = (tables.automaton.as_ref()?, graph.node_count());
     let (labels, demand) = (&engine.labels[..nodes], &mut engine.demand[..nodes]);
     let (mut free, mut cost) = (&mut engine.steps[..engine.first_step], engine.cost);

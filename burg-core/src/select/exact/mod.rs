@@ -8,7 +8,8 @@ mod extra;
 
 use super::items::ItemMap;
 use super::matches::{Match, Matches};
-use crate::tables::{Engine, Tables};
+use crate::select::engine::Engine;
+use crate::tables::Tables;
 use crate::{Graph, NodeId};
 use alloc::{vec, vec::Vec};
 use extra::Extras;

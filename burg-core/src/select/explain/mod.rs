@@ -4,7 +4,8 @@ mod dot;
 mod rivals;
 
 use super::{Actions, Selection, Selector};
-use crate::tables::{Step, Tables};
+use crate::select::engine::Step;
+use crate::tables::Tables;
 use crate::{Graph, NodeId, Operator, graph};
 use alloc::{format, string::String, string::ToString, vec::Vec};
 use core::fmt;
@@ -56,7 +57,8 @@ impl<S: Selector, G: Graph<Op = S::Op>> Selection<'_, S, G> {
     {
         self.find_matches(context);
         let (tables, graph) = (self.tables, self.graph);
-        let contest = rivals::Contest { tables, graph, matches: &self.engine.matches };
+        let (matches, excluded) = (&self.engine.matches, &self.engine.excluded[..]);
+        let contest = rivals::Contest { tables, graph, matches, excluded };
         let node = |node: NodeId| {
             let operator = &tables.operators[graph.op(node).index()];
             let payload = operator.payload.domain().map(|_| graph.payload(node));

@@ -13,6 +13,8 @@ pub(super) struct Contest<'a, G> {
     pub(super) tables: &'a Tables<'a>,
     pub(super) graph: &'a G,
     pub(super) matches: &'a Matches,
+    /// By rule, whether `restrict` forbids it.
+    pub(super) excluded: &'a [bool],
 }
 
 struct Obstacle {
@@ -74,7 +76,10 @@ impl<G: Graph> Contest<'_, G> {
         let production = self.tables.production(id);
         let text = if in_range(production, self.graph, node) {
             let line = production.rule.map_or(0, |rule| self.tables.rules[usize::from(rule)].line);
-            format!("the guard on line {line} does not hold")
+            match production.rule.and_then(|rule| self.excluded.get(usize::from(rule))) {
+                Some(true) => format!("the rule on line {line} is not allowed"),
+                _ => format!("the guard on line {line} does not hold"),
+            }
         } else {
             let range = |&(low, high): &(i64, i64)| {
                 if low == high { format!("{low}") } else { format!("{low}..={high}") }

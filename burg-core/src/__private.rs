@@ -1,0 +1,6 @@
+//! What generated code calls. It is not a public interface: `grammar!` is pinned to this crate's
+//! exact version.
+
+pub use crate::schedule::select_scheduled;
+pub use crate::select::buffers::Buffers;
+pub use crate::select::values::Values;
