@@ -3,4 +3,8 @@
 
 pub use crate::schedule::select_scheduled;
 pub use crate::select::buffers::Buffers;
+pub use crate::select::direct::{
+    Derives, Direct, Operands, Probe, Replay, reduce, select_directly,
+};
 pub use crate::select::values::Values;
+pub use crate::survey::OperatorSet;

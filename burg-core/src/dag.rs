@@ -2,6 +2,7 @@
 
 use crate::Payload;
 use crate::graph::{self, Graph, NodeId, Operator};
+use crate::survey::Survey;
 use alloc::vec::Vec;
 use core::fmt;
 
@@ -14,6 +15,8 @@ pub struct Dag<O> {
     heads: Vec<(O, Pair)>,
     tails: Vec<Tail>,
     further_operands: Vec<NodeId>,
+    /// Kept up to date, so that `select` needs no pass of its own to know that there is a cover.
+    survey: Survey,
 }
 
 /// The first two operands. As bytes they need no padding, and come in one load.
@@ -95,7 +98,12 @@ impl<O> Default for Dag<O> {
 impl<O> Dag<O> {
     /// An empty arena.
     pub const fn new() -> Self {
-        Self { heads: Vec::new(), tails: Vec::new(), further_operands: Vec::new() }
+        Self {
+            heads: Vec::new(),
+            tails: Vec::new(),
+            further_operands: Vec::new(),
+            survey: Survey::EMPTY,
+        }
     }
 
     /// Removes every node and keeps the memory.
@@ -103,6 +111,7 @@ impl<O> Dag<O> {
         self.heads.clear();
         self.tails.clear();
         self.further_operands.clear();
+        self.survey = Survey::EMPTY;
     }
 
     /// Every node, operands before users.
@@ -137,6 +146,10 @@ impl<O: Operator> Dag<O> {
         }
         if let Some(&late) = operands.iter().find(|&&operand| operand >= node) {
             return Err(DagError::UnknownOperand(late));
+        }
+        self.survey.operators.insert(op.index());
+        for (position, &operand) in operands.iter().enumerate() {
+            self.survey.is_well_formed &= op.takes(position, self.op(operand));
         }
         self.heads
             .push((op, Pair::new([0, 1].map(|at| operands.get(at).copied().unwrap_or(node)))));
@@ -180,6 +193,11 @@ impl<O: Operator> Graph for Dag<O> {
     #[inline]
     fn payload(&self, node: NodeId) -> i64 {
         self.tails[node.index()].payload
+    }
+
+    #[inline(always)]
+    fn survey(&self) -> Survey {
+        self.survey
     }
 
     #[inline(always)]

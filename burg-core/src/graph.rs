@@ -1,6 +1,7 @@
 //! What a selector needs to know about its input.
 
 use crate::payload::PayloadType;
+use crate::survey::Survey;
 use core::fmt;
 
 /// A node's position in its graph. Operands have lower numbers than their users.
@@ -35,6 +36,14 @@ pub trait Operator: Copy {
     fn payload_kind(self) -> PayloadType {
         PayloadType::Other
     }
+
+    /// Whether a node with the operator `operand` is known to have the sort that this operator
+    /// takes at `position`.
+    #[doc(hidden)]
+    #[inline]
+    fn takes(self, _position: usize, _operand: Self) -> bool {
+        false
+    }
 }
 
 /// A DAG that a selector can cover. [`Dag`](crate::Dag) is one; implement this to select on
@@ -62,6 +71,25 @@ pub trait Graph {
     /// Whether the type itself guarantees that operands come before their users.
     #[doc(hidden)]
     const ORDERED: bool = false;
+
+    /// Looks at every node, unless the type keeps track as they are added.
+    #[doc(hidden)]
+    #[inline]
+    fn survey(&self) -> Survey {
+        let mut survey = Survey::EMPTY;
+        let Ok(nodes) = u32::try_from(self.node_count()) else {
+            return Survey { is_well_formed: false, ..survey };
+        };
+        for node in (0..nodes).map(NodeId) {
+            let op = self.op(node);
+            survey.operators.insert(op.index());
+            for position in 0..op.arity() {
+                let operand = self.operand(node, position);
+                survey.is_well_formed &= operand < node && op.takes(position, self.op(operand));
+            }
+        }
+        survey
+    }
 
     /// The operator and the first two operands. The node stands in for any that it lacks, which
     /// lets the hot loops treat every arity alike, without a branch.

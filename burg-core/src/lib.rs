@@ -16,6 +16,7 @@ mod payload;
 pub mod registers;
 pub mod schedule;
 mod select;
+mod survey;
 #[doc(hidden)]
 pub mod tables;
 

@@ -149,7 +149,8 @@ impl Actions<Context<'_>> for Dynamic<'_> {
     ) -> Result<Self::Value, Infallible> {
         let (production, mut operands) = (&context.tables.productions[usize::from(id)], Vec::new());
         context.tables.for_each_leaf(graph, node, id, &mut |leaf, goal| {
-            operands.push(values.operand(leaf, |value| (value.0 == goal).then_some(&value.1)));
+            let value = values.find(leaf, |value| (value.0 == goal).then_some(value.1));
+            operands.push(value.expect("operands are reduced before their users"));
         });
         let rule = production.rule.map_or(0, usize::from);
         let value = (context.act)(Applied { rule, node, place, operands: &operands });

@@ -6,6 +6,7 @@ use crate::check::{self, Fallback};
 use crate::compile::{Compiled, Packed};
 use crate::dynamic::Dynamic;
 use crate::limits::{self, TooMuchWork};
+use crate::matcher::Matcher;
 use crate::model::Model;
 use crate::normal::{Normal, Production};
 use crate::optimal::{self, Conflict};
@@ -69,6 +70,8 @@ pub struct Grammar {
     pub is_well_formed: bool,
     pub(crate) normal: Normal,
     pub(crate) compiled: Compiled,
+    /// What the tables were made from, with its ties settled.
+    automaton: Option<Automaton>,
 }
 
 impl Grammar {
@@ -89,6 +92,7 @@ impl Grammar {
             dag_optimal: unproved.clone(),
             rtg: unproved,
             conflicts: Vec::new(),
+            automaton: None,
         };
         grammar.drop_allowed();
         grammar.is_well_formed = !grammar.has_errors();
@@ -122,6 +126,7 @@ impl Grammar {
         excused.extend(proof.iter().flat_map(|proof| proof.rivals(normal, &automaton)));
         diagnostics.extend(check::never_chosen(model, normal, &automaton, &mut possible, &excused));
         self.dag_optimal = self.judge_proof(&automaton, &mut possible, proof);
+        self.automaton = Some(automaton);
         Ok(())
     }
 
@@ -223,6 +228,11 @@ impl Grammar {
     /// The rules in normal form, as the tables number them.
     pub fn productions(&self) -> &[Production] {
         &self.normal.productions
+    }
+
+    /// Builds the direct matcher, if the selector has tables.
+    pub fn matcher(&self) -> Option<Matcher> {
+        self.automaton.as_ref().map(|automaton| Matcher::new(&self.model, &self.normal, automaton))
     }
 
     /// The arrays behind the automaton's windows.

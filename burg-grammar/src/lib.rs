@@ -40,6 +40,7 @@ mod dynamic;
 mod forest;
 mod grammar;
 mod limits;
+pub mod matcher;
 pub mod model;
 mod normal;
 mod numbering;

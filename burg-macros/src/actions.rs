@@ -1,141 +1,17 @@
-//! The user's guards, costs and actions, as two `match`es on the production.
+//! The user's guards, costs and actions, as arms of a `match` on the production.
 
-use crate::names::{Generics, Names, accessor, generated, local};
-use burg_core::tables::Storage;
-use burg_grammar::Grammar;
-use burg_grammar::model::{Model, Node, Pattern, Rule};
+use crate::bindings::{Binding, Bound, bindings};
+use crate::names::{Locals, Names, generated, local};
+use burg_grammar::model::{Model, Node, Rule};
 use burg_grammar::syntax::{Cost, Name, mention};
 use proc_macro2::{Ident, Literal, TokenStream, TokenTree};
 use quote::quote;
 
-/// A name in a pattern, and the operand positions that lead to it from the root.
-struct Binding<'a> {
-    name: &'a Name,
-    path: Vec<usize>,
-    bound: Bound<'a>,
-}
-
-enum Bound<'a> {
-    Value(u16),
-    Operator(&'a Node),
-    Payload(&'a Node),
-}
-
-struct Emitter<'a> {
-    model: &'a Model,
-    names: &'a Names,
-    production: Ident,
-    graph: Ident,
-    node: Ident,
-    place: Ident,
-    values: Ident,
-    context: Ident,
-}
-
-pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
-    let model = &grammar.model;
-    let written = model.header().context.as_ref();
-    let [production, graph, node, place, values] =
-        ["production", "graph", "node", "place", "values"].map(local);
-    let context = written.and_then(|it| it.0.ident.clone()).unwrap_or_else(|| local("context"));
-    let emitter = Emitter { model, names, production, graph, node, place, values, context };
-
-    // By rule, its productions in the order of its operand orders.
-    let mut ids = vec![Vec::new(); model.rules.len()];
-    for (id, production) in grammar.productions().iter().enumerate() {
-        if let Some((rule, _)) = production.rule {
-            ids[rule].push(Literal::usize_unsuffixed(id));
-        }
-    }
-    let rules = model.rules.iter().zip(&ids).filter(|(_, ids)| !ids.is_empty());
-    let judged = rules.clone().filter(|(rule, _)| rule.is_judged());
-    let guards = judged.map(|(rule, ids)| emitter.judge(rule, ids));
-    let actions = rules.map(|(rule, ids)| emitter.act(rule, ids));
-
-    let Names { burg, selector, of_type, .. } = names;
-    let Generics { parameters, where_clause, .. } = &names.generics;
-    let Emitter { production, graph, node, place, values, context, .. } = &emitter;
-    let (extra, context_type) = context_type(written.map(|it| it.1.clone()));
-    let arguments = &of_type.arguments;
-    let is_scheduled = model.nonterminals.iter().any(|it| it.storage() == Storage::Register);
-    let run = is_scheduled.then(|| quote! {
-        fn run<'__burg, __BurgGraph: #burg::Graph<Op = Self::Op>>(
-            &'__burg mut self,
-            graph: &'__burg __BurgGraph,
-            roots: &[impl #burg::Root<Self::Goal>],
-            context: &mut (#context_type),
-        ) -> ::core::result::Result<#burg::Reduced<'__burg, Self>, #burg::SelectError<Self::Error>> {
-            #burg::__private::select_scheduled(self, graph, roots, context)
-        }
-    });
-    quote! {
-        impl<#parameters #extra> #burg::Actions<#context_type> for #selector<#arguments> #where_clause {
-            #run
-
-            #[inline]
-            fn judge<__BurgGraph: #burg::Graph<Op = Self::Op>>(
-                #production: u16,
-                #graph: &__BurgGraph,
-                #node: #burg::NodeId,
-                #context: &(#context_type),
-            ) -> ::core::option::Option<u32> {
-                let _ = (#graph, #node, &#context);
-                match #production {
-                    #(#guards)*
-                    _ => ::core::option::Option::None,
-                }
-            }
-
-            #[inline]
-            fn act<__BurgGraph: #burg::Graph<Op = Self::Op>>(
-                #production: u16,
-                #graph: &__BurgGraph,
-                #node: #burg::NodeId,
-                #place: u32,
-                #values: &#burg::__private::Values<Self::Value>,
-                #context: &mut (#context_type),
-            ) -> ::core::result::Result<Self::Value, Self::Error> {
-                let _ = (#graph, #node, #place, #values, &#context);
-                match #production {
-                    #(#actions)*
-                    _ => ::core::unreachable!("a helper is never a step"),
-                }
-            }
-        }
-    }
-}
-
-/// The context's type, and the generic parameter that `impl Trait` stands for.
-fn context_type(written: Option<TokenStream>) -> (TokenStream, TokenStream) {
-    let Some(written) = written else { return (quote!(), quote!(())) };
-    let mut bounds = written.clone().into_iter();
-    match bounds.next() {
-        Some(TokenTree::Ident(word)) if word == "impl" => {
-            (quote!(__BurgContext: #(#bounds)*), quote!(__BurgContext))
-        }
-        _ => (quote!(), written),
-    }
-}
-
-/// Sorted by name, so that all operand orders of a rule list them alike.
-fn bindings(pattern: &Pattern) -> Vec<Binding<'_>> {
-    let (mut found, mut pending) = (Vec::new(), vec![(pattern, Vec::new())]);
-    while let Some((pattern, path)) = pending.pop() {
-        let mut bind = |name, bound| found.push(Binding { name, path: path.clone(), bound });
-        match pattern {
-            Pattern::Nonterminal(id, Some(name)) => bind(name, Bound::Value(*id)),
-            Pattern::Node(node) => {
-                node.binding.iter().for_each(|name| bind(name, Bound::Operator(node)));
-                node.payload.iter().for_each(|name| bind(name, Bound::Payload(node)));
-                let operands = node.operands.iter().enumerate();
-                pending
-                    .extend(operands.map(|(at, operand)| (operand, [&path[..], &[at]].concat())));
-            }
-            _ => {}
-        }
-    }
-    found.sort_by_key(|binding| &binding.name.text);
-    found
+/// Writes the arms of one grammar.
+pub(crate) struct Arms<'a> {
+    pub(crate) model: &'a Model,
+    pub(crate) names: &'a Names,
+    pub(crate) locals: &'a Locals,
 }
 
 fn is_judged_by(rule: &Rule, name: &Name) -> bool {
@@ -144,10 +20,17 @@ fn is_judged_by(rule: &Rule, name: &Name) -> bool {
     rule.syntax.guard.iter().chain(cost).any(|tokens| mention(tokens, &name).is_some())
 }
 
-impl Emitter<'_> {
-    fn judge(&self, rule: &Rule, ids: &[Literal]) -> TokenStream {
+fn value_names<'a>(bindings: &[Binding<'a>]) -> impl Iterator<Item = &'a Name> {
+    bindings.iter().filter(|it| matches!(it.bound, Bound::Value(_))).filter_map(|it| it.name)
+}
+
+impl Arms<'_> {
+    /// The arm that gives a rule's cost, if its guard holds. `ids` are the productions of its
+    /// operand orders.
+    pub(crate) fn judge(&self, rule: &Rule, ids: &[Literal]) -> TokenStream {
         let scope = self.scope(rule.syntax.layer, quote!(&));
-        let bindings = self.bind(rule, ids, |name| is_judged_by(rule, name));
+        let orders: Vec<Vec<Binding>> = rule.orders.iter().map(bindings).collect();
+        let bindings = self.read_nodes(&orders, ids, |name| is_judged_by(rule, name));
         let (cost, value) = (
             local("cost"),
             match &rule.syntax.cost {
@@ -162,17 +45,29 @@ impl Emitter<'_> {
         quote!(#(#ids)|* => { #scope #bindings #verdict })
     }
 
-    fn act(&self, rule: &Rule, ids: &[Literal]) -> TokenStream {
+    /// The arm that gets a rule's operands and runs its action.
+    pub(crate) fn act(&self, rule: &Rule, ids: &[Literal]) -> TokenStream {
         let nonterminal = usize::from(rule.nonterminal);
         let (values, variant) = (&self.names.value, &self.names.variants[nonterminal]);
-        let mut body = self.scope(rule.syntax.layer, quote!(&mut));
-        body.extend(self.bind(rule, ids, |_| true));
+        let orders: Vec<Vec<Binding>> = rule.orders.iter().map(bindings).collect();
+        // A value that is named like the context gets its name only when nothing else needs that.
+        let stand_in = local("hides_context");
+        let own = self.model.layers[rule.syntax.layer].header.context.as_ref();
+        let hides = |name: &Name| own.is_some_and(|(context, _)| context.text == name.text);
+        let variable =
+            |name: &Name| if hides(name) { Some(stand_in.clone()) } else { name.ident.clone() };
+        let mut body = self.reduce_operands(&orders, ids, variable);
+        body.extend(self.scope(rule.syntax.layer, quote!(&mut)));
+        body.extend(self.read_nodes(&orders, ids, |_| true));
+        if let Some(Name { ident, .. }) = value_names(&orders[0]).find(|name| hides(name)) {
+            body.extend(quote!(let #ident = #stand_in;));
+        }
         if let Some(Name { ident, .. }) = &rule.syntax.place_binding {
-            let place = &self.place;
-            body.extend(quote!(let #ident: u32 = #place;));
+            let operands = &self.locals.operands;
+            body.extend(quote!(let #ident: u32 = #operands.place();));
         }
         if rule.is_judged() {
-            let all = bindings(&rule.orders[0]).into_iter().map(|binding| binding.name);
+            let all = orders[0].iter().filter_map(|binding| binding.name);
             let used = all.filter(|name| is_judged_by(rule, name)).map(|name| &name.ident);
             body.extend(quote!(let _ = (#(&#used,)*);));
         }
@@ -193,7 +88,7 @@ impl Emitter<'_> {
 
     /// A layer's imports. An inherited layer also has its own name for the context.
     fn scope(&self, layer: usize, borrow: TokenStream) -> TokenStream {
-        let (uses, context) = (&self.model.layers[layer].uses, &self.context);
+        let (uses, context) = (&self.model.layers[layer].uses, &self.locals.context);
         let mut scope = TokenStream::new();
         for import in uses {
             scope.extend(quote!(#[allow(unused_imports)] #import));
@@ -206,72 +101,131 @@ impl Emitter<'_> {
         scope
     }
 
-    fn bind(&self, rule: &Rule, ids: &[Literal], wanted: impl Fn(&Name) -> bool) -> TokenStream {
-        let orders: Vec<Vec<Binding>> = rule.orders.iter().map(bindings).collect();
+    /// Reduces a rule's operands, left to right in the input, and gives each named value to the
+    /// variable that `variable` picks.
+    fn reduce_operands(
+        &self,
+        orders: &[Vec<Binding>],
+        ids: &[Literal],
+        variable: impl Fn(&Name) -> Option<Ident>,
+    ) -> TokenStream {
+        let Locals { production, operands, context, .. } = self.locals;
+        let reduce = |binding: &Binding| {
+            let Bound::Value(nonterminal) = binding.bound else { return None };
+            let (pattern, method) = match binding.name.and_then(&variable) {
+                Some(variable) => (quote!(#variable), quote!(get)),
+                None => (quote!(()), quote!(skip)),
+            };
+            let node = self.descend(&binding.path);
+            let reduced = quote!(#operands.#method::<#nonterminal, _, _>(#node, #context));
+            // A pattern takes rustc less time than a `?`, and is enough if nothing can fail.
+            Some(match self.model.header().error {
+                Some(_) => quote!(let #pattern = #reduced?;),
+                None => quote!(let ::core::result::Result::Ok(#pattern) = #reduced;),
+            })
+        };
+        let mut by_order =
+            orders.iter().map(|it| TokenStream::from_iter(it.iter().flat_map(reduce)));
+        let first = by_order.next().unwrap_or_default();
+        if orders.len() == 1 {
+            return first;
+        }
+        let variables = value_names(&orders[0]).map(&variable);
+        let (variables, ids) = (quote!((#(#variables,)*)), &ids[1..]);
+        quote! {
+            let #variables = match #production {
+                #(#ids => { #by_order #variables })*
+                _ => { #first #variables }
+            };
+        }
+    }
+
+    /// Declares the wanted names of operators and payloads.
+    fn read_nodes(
+        &self,
+        orders: &[Vec<Binding>],
+        ids: &[Literal],
+        wanted: impl Fn(&Name) -> bool,
+    ) -> TokenStream {
         let mut statements = TokenStream::new();
-        for (at, binding) in orders[0].iter().enumerate().filter(|(_, it)| wanted(it.name)) {
-            let mut node = self.descend(&binding.path);
-            let others = orders.iter().zip(ids).filter(|(order, _)| order[at].path != binding.path);
-            let (others, ids): (Vec<_>, Vec<_>) =
-                others.map(|(it, id)| (self.descend(&it[at].path), id)).unzip();
-            if !others.is_empty() {
-                let production = &self.production;
-                node = quote!(match #production { #(#ids => #others,)* _ => #node });
-            }
-            let (name, value) = (&binding.name.ident, self.read(&binding.bound, &node));
+        for binding in &orders[0] {
+            let Some(name) = binding.name.filter(|name| wanted(name)) else { continue };
+            let node = || self.locate(name, &binding.path, orders, ids);
+            let value = match binding.bound {
+                Bound::Value(_) => continue,
+                Bound::Payload(pattern) => self.payload(pattern, &node()),
+                Bound::Operator(pattern) => self.operator(pattern, &node()),
+            };
+            let name = &name.ident;
             statements.extend(quote!(let #name = #value;));
         }
         statements
     }
 
+    /// The node that a name belongs to. It is at `usual` unless the operands have changed places.
+    fn locate(
+        &self,
+        name: &Name,
+        usual: &[usize],
+        orders: &[Vec<Binding>],
+        ids: &[Literal],
+    ) -> TokenStream {
+        let mut arms = TokenStream::new();
+        for (order, id) in orders.iter().zip(ids) {
+            let mut same = order.iter().filter(|it| it.name.is_some_and(|it| it.text == name.text));
+            if let Some(moved) = same.find(|it| it.path != usual) {
+                let node = self.descend(&moved.path);
+                arms.extend(quote!(#id => #node,));
+            }
+        }
+        let (production, usual) = (&self.locals.production, self.descend(usual));
+        if arms.is_empty() { usual } else { quote!(match #production { #arms _ => #usual }) }
+    }
+
     fn descend(&self, path: &[usize]) -> TokenStream {
-        let (graph, node) = (&self.graph, &self.node);
+        let Locals { graph, node, .. } = self.locals;
         path.iter().fold(quote!(#node), |node, position| quote!(#graph.operand(#node, #position)))
     }
 
-    fn read(&self, bound: &Bound, node: &TokenStream) -> TokenStream {
-        let (Names { burg, value, .. }, graph, values) = (self.names, &self.graph, &self.values);
-        match bound {
-            Bound::Value(nonterminal) => {
-                let accessor = accessor(usize::from(*nonterminal));
-                quote!(#values.operand(#node, #value::#accessor))
-            }
-            Bound::Payload(pattern) => {
-                let payload =
-                    self.model.operators[usize::from(pattern.operators[0])].payload.as_ref();
-                let rust_type = payload.map(|payload| {
-                    let name = || local(&payload.name);
-                    match &payload.tokens {
-                        Some(tokens) => tokens.clone(),
-                        None if payload.name.starts_with(char::is_lowercase) => {
-                            TokenTree::from(name()).into()
-                        }
-                        None => {
-                            let name = name();
-                            quote!(#burg::ir::#name)
-                        }
-                    }
-                });
-                quote!(<#rust_type as #burg::Payload>::unpack(#graph.payload(#node)))
-            }
-            Bound::Operator(pattern) => match pattern.family.map(|it| &self.model.families[it]) {
-                Some(family) if family.members[0].1.is_some() => {
-                    let operators = family.members.iter().map(|&(op, _)| {
-                        let name = &self.model.operators[usize::from(op)].name;
-                        generated(&name.text, name)
-                    });
-                    let results = family.members.iter().map(|member| &member.1);
-                    let (op, uses) = (&self.names.op, &self.model.layers[family.layer].uses);
-                    quote!({
-                        #(#[allow(unused_imports)] #uses)*
-                        match #graph.op(#node) {
-                            #(#op::#operators => #results,)*
-                            _ => ::core::unreachable!("the rule matched"),
-                        }
-                    })
+    fn payload(&self, pattern: &Node, node: &TokenStream) -> TokenStream {
+        let (burg, graph) = (&self.names.burg, &self.locals.graph);
+        let payload = self.model.operators[usize::from(pattern.operators[0])].payload.as_ref();
+        let rust_type = payload.map(|payload| {
+            let name = || local(&payload.name);
+            match &payload.tokens {
+                Some(tokens) => tokens.clone(),
+                None if payload.name.starts_with(char::is_lowercase) => {
+                    TokenTree::from(name()).into()
                 }
-                _ => quote!(#graph.op(#node)),
-            },
+                None => {
+                    let name = name();
+                    quote!(#burg::ir::#name)
+                }
+            }
+        });
+        quote!(<#rust_type as #burg::Payload>::unpack(#graph.payload(#node)))
+    }
+
+    /// The node's operator, or its value in the pattern's family.
+    fn operator(&self, pattern: &Node, node: &TokenStream) -> TokenStream {
+        let graph = &self.locals.graph;
+        match pattern.family.map(|it| &self.model.families[it]) {
+            Some(family) if family.members[0].1.is_some() => {
+                let operators = family.members.iter().map(|&(op, _)| {
+                    let name = &self.model.operators[usize::from(op)].name;
+                    generated(&name.text, name)
+                });
+                let results = family.members.iter().map(|member| &member.1);
+                let (op, uses) = (&self.names.op, &self.model.layers[family.layer].uses);
+                quote!({
+                    #(#[allow(unused_imports)] #uses)*
+                    match #graph.op(#node) {
+                        #(#op::#operators => #results,)*
+                        _ => ::core::unreachable!("the rule matched"),
+                    }
+                })
+            }
+            _ => quote!(#graph.op(#node)),
         }
     }
 }

@@ -3,8 +3,11 @@
 #![forbid(unsafe_code)]
 
 mod actions;
+mod bindings;
+mod decisions;
 mod diagnostics;
 mod extend;
+mod impls;
 mod names;
 mod operators;
 mod selector;
@@ -38,8 +41,7 @@ fn expand(input: TokenStream) -> TokenStream {
     if let Some(names) = Names::new(burg, &grammar.model) {
         output.extend([
             operators::emit(&grammar.model, &names),
-            selector::emit(&grammar, &names),
-            actions::emit(&grammar, &names),
+            selector::emit(&grammar, &names, impls::emit(&grammar, &names)),
             extend::emit(&grammar.model, &names, layers),
         ]);
     }

@@ -3,7 +3,7 @@
 use burg_grammar::model::Model;
 use burg_grammar::syntax::{Name, mention};
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
-use quote::{format_ident, quote};
+use quote::quote;
 
 pub(crate) struct Names {
     pub(crate) burg: TokenTree,
@@ -51,9 +51,27 @@ pub(crate) fn local(name: &str) -> Ident {
     Ident::new(name, Span::mixed_site())
 }
 
-/// The method of the value enum that gives one nonterminal's variant.
-pub(crate) fn accessor(nonterminal: usize) -> Ident {
-    format_ident!("__value_{nonterminal}")
+/// The parameters of the functions that hold the user's code.
+pub(crate) struct Locals {
+    pub(crate) production: Ident,
+    pub(crate) graph: Ident,
+    pub(crate) node: Ident,
+    pub(crate) operands: Ident,
+    /// The only one that the user's tokens can see, if the header names it.
+    pub(crate) context: Ident,
+}
+
+impl Locals {
+    pub(crate) fn new(model: &Model) -> Self {
+        let named = model.header().context.as_ref().and_then(|(name, _)| name.ident.clone());
+        Self {
+            production: local("production"),
+            graph: local("graph"),
+            node: local("node"),
+            operands: local("operands"),
+            context: named.unwrap_or_else(|| local("context")),
+        }
+    }
 }
 
 impl Names {

@@ -61,6 +61,13 @@ pub(crate) fn emit(model: &Model, names: &Names) -> TokenStream {
     let arities = model.operators.iter().map(|it| Literal::u8_unsuffixed(it.operands.len() as u8));
     let payloads =
         model.operators.iter().map(|it| format_ident!("{}", format!("{:?}", it.payload_type())));
+    // A statement's result is a sort that no operand has.
+    let results =
+        model.operators.iter().map(|it| Literal::u16_unsuffixed(it.result.unwrap_or(u16::MAX)));
+    let operand_sorts = model.operators.iter().map(|it| {
+        let sorts = it.operands.iter().copied().map(Literal::u16_unsuffixed);
+        quote!(&[#(#sorts),*])
+    });
     let summary = format!("The operators of [`{selector}`].");
     quote! {
         #[doc = #summary]
@@ -96,6 +103,13 @@ pub(crate) fn emit(model: &Model, names: &Names) -> TokenStream {
                 use #burg::tables::PayloadType as Type;
                 const TYPES: &[Type] = &[#(Type::#payloads),*];
                 TYPES[self as usize]
+            }
+
+            #[inline]
+            fn takes(self, position: usize, operand: Self) -> bool {
+                const RESULTS: &[u16] = &[#(#results),*];
+                const OPERANDS: &[&[u16]] = &[#(#operand_sorts),*];
+                OPERANDS[self as usize][position] == RESULTS[operand as usize]
             }
         }
     }

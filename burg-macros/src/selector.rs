@@ -1,12 +1,13 @@
 //! The selector's type, with its goals, values and verdicts.
 
-use crate::names::{Generics, Names, accessor};
+use crate::names::{Generics, Names};
 use crate::tables;
 use burg_grammar::{Grammar, Verdict};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
-pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
+/// `impls` go where they can name the tables.
+pub(crate) fn emit(grammar: &Grammar, names: &Names, impls: TokenStream) -> TokenStream {
     let Names { burg, visibility, selector, goal, value, op, variants, .. } = names;
     let Generics { parameters, arguments, where_clause, .. } = &names.of_type;
     let header = grammar.model.header();
@@ -94,6 +95,8 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
                     <#op>::ALL[index as usize]
                 }
             }
+
+            #impls
         };
     }
 }
@@ -134,8 +137,7 @@ fn enums(grammar: &Grammar, names: &Names) -> TokenStream {
     let unused = names.of_type.outnumber(types.iter()).then(|| {
         quote!(#[doc(hidden)] __Unused(::core::convert::Infallible, ::core::marker::PhantomData<fn() -> (#markers)>))
     });
-    let (accessors, labels) =
-        ((0..types.len()).map(accessor), variants.iter().map(ToString::to_string));
+    let labels = variants.iter().map(ToString::to_string);
     let about_goals =
         format!("The nonterminals of [`{selector}`], each of which can be a root's goal.");
     let about_values = format!("What the actions of [`{selector}`] return, by nonterminal.");
@@ -147,18 +149,6 @@ fn enums(grammar: &Grammar, names: &Names) -> TokenStream {
         #[doc = #about_values]
         #[allow(dead_code)]
         #visibility enum #value<#parameters> #where_clause { #(#docs #variants(#types),)* #unused }
-
-        impl<#parameters> #value<#arguments> #where_clause {
-            #(
-                #[inline(always)]
-                fn #accessors(&self) -> ::core::option::Option<&(#types)> {
-                    match self {
-                        Self::#variants(value) => ::core::option::Option::Some(value),
-                        _ => ::core::option::Option::None,
-                    }
-                }
-            )*
-        }
 
         impl<#parameters> ::core::fmt::Debug for #value<#arguments> #where_clause {
             fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {

@@ -122,6 +122,11 @@ impl Operator for Op {
     fn payload_kind(self) -> PayloadType {
         DECLARATIONS[self as usize].payload.map_or(PayloadType::Other, |payload| payload.1)
     }
+
+    #[inline]
+    fn takes(self, position: usize, operand: Self) -> bool {
+        operand.result_type() == Some(self.operand_types()[position])
+    }
 }
 
 operators! {

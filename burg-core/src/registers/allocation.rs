@@ -198,15 +198,14 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Allocation<'a, S, G> {
                 values.0.share(node, view.node(forest.definition(copy).unwrap_or(copy)));
             } else {
                 let id = costs.ways[way as usize].production;
-                let production = tables.production(id);
-                let Some(rule) = production.rule else { continue };
+                let Some(rule) = tables.production(id).rule else { continue };
                 let value = S::act(id, &view, node, place, values, context)
                     .map_err(|error| ActionError { node: original, rule: rule.into(), error })?;
-                values.0.insert(node, production.nonterminal, value);
+                values.0.insert(node, id, value);
             }
             values.0.share(original, node);
         }
-        Ok(Reduced { values, cost: program.cost })
+        Ok(Reduced { tables, values, cost: Some(program.cost) })
     }
 }
 

@@ -1,5 +1,6 @@
 //! All that a selector keeps between calls.
 
+use super::direct::Descent;
 use super::engine::Engine;
 use super::scratch::Scratch;
 use super::values::Values;
@@ -9,11 +10,17 @@ use super::values::Values;
 pub struct Buffers<V> {
     pub(crate) engine: Engine,
     pub(crate) values: Values<V>,
+    pub(super) descent: Descent,
     pub(crate) scratch: Scratch,
 }
 
 impl<V> Default for Buffers<V> {
     fn default() -> Self {
-        Self { engine: Engine::default(), values: Values::default(), scratch: Scratch::default() }
+        Self {
+            engine: Engine::default(),
+            values: Values::default(),
+            descent: Descent::default(),
+            scratch: Scratch::default(),
+        }
     }
 }

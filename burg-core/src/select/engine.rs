@@ -86,11 +86,22 @@ impl Engine {
             self.find_matches(tables, graph, judge);
             return Ok(());
         };
+        self.label_with(automaton, graph, &mut &judge);
+        Ok(())
+    }
+
+    /// Labels a graph that is known to be in order.
+    #[inline(always)]
+    pub(super) fn label_with<G: Graph>(
+        &mut self,
+        automaton: &Automaton,
+        graph: &G,
+        judge: &mut impl FnMut(u16, NodeId) -> Option<u32>,
+    ) {
         if self.labels.len() < graph.node_count() {
             self.labels.resize(graph.node_count(), 0);
         }
         label::label(automaton, graph, &mut self.labels, judge);
-        Ok(())
     }
 
     /// Fills `self.matches` with the productions that apply at each node, and are not excluded.
@@ -170,7 +181,7 @@ impl Engine {
     }
 }
 
-fn check_order<G: Graph>(tables: &Tables, graph: &G) -> Result<(), CoverError> {
+pub(super) fn check_order<G: Graph>(tables: &Tables, graph: &G) -> Result<(), CoverError> {
     let nodes = u32::try_from(graph.node_count()).map_err(|_| CoverError::too_many_nodes())?;
     for node in (0..nodes).map(NodeId) {
         if let Some(operand) = graph::operands(graph, node).find(|&operand| operand >= node) {

@@ -10,7 +10,7 @@ pub(super) fn label<G: Graph>(
     automaton: &Automaton,
     graph: &G,
     labels: &mut [u16],
-    judge: &impl Fn(u16, NodeId) -> Option<u32>,
+    judge: &mut impl FnMut(u16, NodeId) -> Option<u32>,
 ) {
     let labels = Cell::from_mut(&mut labels[..graph.node_count()]).as_slice_of_cells();
     let mut done = 0;
@@ -53,7 +53,7 @@ fn decide<G: Graph>(
     graph: &G,
     node: NodeId,
     labels: &[Cell<u16>],
-    judge: &impl Fn(u16, NodeId) -> Option<u32>,
+    judge: &mut impl FnMut(u16, NodeId) -> Option<u32>,
 ) -> u16 {
     match automaton.decisions[usize::from(entry - automaton.first_decision)] {
         Decision::Guard(production, fails, holds) => {

@@ -4,7 +4,7 @@ use super::engine::Engine;
 use super::items::ItemMap;
 use super::scratch::Scratch;
 use super::values::Values;
-use super::{ActionError, Actions, CoverError, Selector, exact, sharing};
+use super::{ActionError, Actions, CoverError, Reduced, Selector, exact, sharing};
 use crate::tables::Tables;
 use crate::{Graph, NodeId};
 use alloc::vec::Vec;
@@ -152,15 +152,11 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
             let (node, production) = (step.node(), step.production());
             let place = self.engine.places.get(at).copied().unwrap_or(at as u32);
             match S::act(production, self.graph, node, place, self.values, context) {
-                Ok(value) => self.values.0.insert(
-                    node,
-                    self.tables.production(production).nonterminal,
-                    value,
-                ),
+                Ok(value) => self.values.0.insert(node, production, value),
                 Err(error) => return Err(ActionError { node, rule: step.rule(), error }),
             }
         }
-        Ok(Reduced { values: self.values, cost: self.engine.cost })
+        Ok(Reduced { tables: self.tables, values: self.values, cost: Some(self.engine.cost) })
     }
 }
 
@@ -168,29 +164,5 @@ impl<S: Selector, G: Graph<Op = S::Op>> fmt::Debug for Selection<'_, S, G> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let steps: Vec<_> = self.steps().collect();
         f.debug_struct("Selection").field("cost", &self.cost()).field("steps", &steps).finish()
-    }
-}
-
-/// What the actions of a cover returned.
-pub struct Reduced<'a, S: Selector> {
-    pub(crate) values: &'a Values<S::Value>,
-    pub(crate) cost: u64,
-}
-
-impl<'a, S: Selector> Reduced<'a, S> {
-    /// The cover's cost.
-    pub fn cost(&self) -> u64 {
-        self.cost
-    }
-
-    /// The value of `node` as `goal`, if the cover reduced it so.
-    pub fn value(&self, node: NodeId, goal: S::Goal) -> Option<&'a S::Value> {
-        self.values.0.get(node, S::nonterminal(goal))
-    }
-}
-
-impl<S: Selector> fmt::Debug for Reduced<'_, S> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Reduced").field("cost", &self.cost).finish_non_exhaustive()
     }
 }

@@ -3,8 +3,8 @@
 use super::items::ItemMap;
 use crate::NodeId;
 
-/// The value of each item reduced so far. If an item is reduced again, as when a register is
-/// reloaded, its users see the newest value.
+/// The value of each item reduced so far, under the production that made it. If an item is
+/// reduced again, as when a register is reloaded, its users see the newest value.
 #[derive(Clone, Debug)]
 pub struct Values<V>(pub(crate) ItemMap<V>);
 
@@ -15,10 +15,9 @@ impl<V> Default for Values<V> {
 }
 
 impl<V> Values<V> {
-    /// A copy of the value at `node` that `variant` accepts.
+    /// What `read` makes of the newest value at `node` that it accepts.
     #[inline]
-    pub fn operand<T: Clone>(&self, node: NodeId, variant: impl Fn(&V) -> Option<&T>) -> T {
-        let value = self.0.at(node).find_map(|(_, value)| variant(value));
-        value.expect("operands are reduced before their users").clone()
+    pub fn find<T>(&self, node: NodeId, read: impl Fn(&V) -> Option<T>) -> Option<T> {
+        self.0.at(node).find_map(|(_, value)| read(value))
     }
 }

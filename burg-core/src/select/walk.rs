@@ -20,7 +20,8 @@ enum Task {
 
 impl Walk {
     /// Replaces `steps` by the cover of `roots`, operands left to right, and returns its cost.
-    /// `choose` gives the production of an item, and what that costs there.
+    /// `choose` gives the production of an item, and what that costs there. If it gives none, the
+    /// item is left out with all that is below it.
     pub(super) fn run<G: Graph>(
         &mut self,
         tables: &Tables,
@@ -40,7 +41,7 @@ impl Walk {
                 Task::Visit(node, goal) if self.seen.get(node, goal).is_some() => {}
                 Task::Visit(node, goal) => {
                     self.seen.insert(node, goal, ());
-                    let (production, cost) = choose(node, goal).expect("goals are derivable");
+                    let Some((production, cost)) = choose(node, goal) else { continue };
                     total += u64::from(cost);
                     if tables.production(production).rule.is_some() {
                         self.stack.push(Task::Emit(Step::new(tables, node, production)));

@@ -66,6 +66,12 @@ pub(super) fn groups_and_views(
 }
 
 impl Group {
+    /// The least and the greatest payload of a segment.
+    pub(crate) fn span(&self, segment: usize) -> (i64, i64) {
+        let low = segment.checked_sub(1).map_or(i64::MIN, |before| self.bounds[before]);
+        (low, self.bounds.get(segment).map_or(i64::MAX, |next| next - 1))
+    }
+
     fn split_payloads(
         &mut self,
         ranges: &[&[(i64, i64)]],
@@ -84,8 +90,7 @@ impl Group {
         self.bounds.dedup();
         let mut kinds = Numbering::new();
         for segment in 0..=self.bounds.len() {
-            let low = segment.checked_sub(1).map_or(i64::MIN, |before| self.bounds[before]);
-            let high = self.bounds.get(segment).map_or(i64::MAX, |next| next - 1);
+            let (low, high) = self.span(segment);
             // Examples read best with small numbers.
             let payload = 0.clamp(low, high);
             let sample =

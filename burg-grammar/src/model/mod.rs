@@ -10,7 +10,7 @@ pub(crate) use declarations::variant_name;
 pub(crate) use operators::integer_domain;
 
 use crate::numbering::Map;
-use crate::syntax::{Attributes, Cost, Header, Layer, Name, Property, RuleSyntax, Syntax};
+use crate::syntax::{Attributes, Cost, Header, Layer, Name, Property, RuleSyntax, Syntax, may_use};
 use crate::{Diagnostic, Lint, Place};
 use burg_core::tables::Storage;
 use proc_macro2::{Span, TokenStream};
@@ -196,6 +196,21 @@ impl Model {
 
     pub(crate) fn is_inherited(&self, layer: usize) -> bool {
         layer + 1 < self.layers.len()
+    }
+
+    /// Whether a rule's guard can see the context, itself or in the value of a family.
+    pub(crate) fn reads_context(&self, rule: &Rule) -> bool {
+        let Some(guard) = &rule.syntax.guard else { return false };
+        let mut code = vec![guard];
+        rule.orders[0].visit(&mut |part| {
+            if let Pattern::Node(node) = part
+                && let (Some(family), Some(_)) = (node.family, &node.binding)
+            {
+                code.extend(self.families[family].members.iter().filter_map(|it| it.1.as_ref()));
+            }
+        });
+        let mut contexts = self.layers.iter().filter_map(|layer| layer.header.context.as_ref());
+        contexts.any(|(name, _)| code.iter().any(|tokens| may_use(tokens, &name.text)))
     }
 
     /// A rule's text in backticks, and where it is.

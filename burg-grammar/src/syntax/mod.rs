@@ -11,7 +11,7 @@ mod tokens;
 
 pub(crate) use file::find_grammars;
 pub use tokens::mention;
-pub(crate) use tokens::{is_keyword, source_text};
+pub(crate) use tokens::{is_keyword, may_use, source_text};
 
 use crate::{Diagnostic, Lint, Place};
 use burg_core::tables::Storage;

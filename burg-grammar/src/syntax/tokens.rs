@@ -26,6 +26,32 @@ pub fn mention(tokens: &TokenStream, name: &str) -> Option<Ident> {
     None
 }
 
+/// Whether the tokens can use the variable `name`. They can if they spell it, and also if they
+/// call a macro, which may find it in a format string or make it up. `matches!` does neither.
+pub(crate) fn may_use(tokens: &TokenStream, name: &str) -> bool {
+    let mut levels = vec![tokens.clone()];
+    while let Some(level) = levels.pop() {
+        let level: Vec<TokenTree> = level.into_iter().collect();
+        for (at, tree) in level.iter().enumerate() {
+            match (tree, &level[at + 1..]) {
+                (TokenTree::Group(group), _) => levels.push(group.stream()),
+                (TokenTree::Ident(word), [TokenTree::Punct(bang), TokenTree::Group(_), ..])
+                    if bang.as_char() == '!' && word != "matches" =>
+                {
+                    return true;
+                }
+                (TokenTree::Ident(word), _)
+                    if word.to_string().trim_start_matches("r#") == name =>
+                {
+                    return true;
+                }
+                _ => {}
+            }
+        }
+    }
+    false
+}
+
 /// The tokens on one line, spaced as their author spaced them, and cut short if they are long.
 pub(crate) fn source_text(tokens: &TokenStream) -> String {
     const LONGEST: usize = 60;

@@ -1,0 +1,158 @@
+//! The recursion of the direct matcher.
+//!
+//! Every value is kept, and is looked up before an item is reduced, so a shared item is reduced
+//! once. Recursion may use a fixed number of bytes of stack, whatever the size of the actions'
+//! frames. Past that, a loop reduces what lies below in the same order, operands first, so that
+//! each rule finds its operands ready and goes no deeper.
+
+use super::operands::Descend;
+use super::probe::{self, Prober};
+use super::{Derives, Direct, automaton};
+use crate::select::buffers::Buffers;
+use crate::select::values::Values;
+use crate::{Graph, NodeId};
+use core::mem::{self, MaybeUninit};
+
+/// How many bytes of stack recursion may take. That is some hundred levels in a release build.
+const STACK_BUDGET: usize = 32 << 10;
+
+/// An address in the caller's frame. Stacks grow downwards on all of Rust's targets.
+#[inline(always)]
+fn stack_position() -> usize {
+    let marker = MaybeUninit::<u8>::uninit();
+    marker.as_ptr().addr()
+}
+
+/// The lowest address that a recursion which starts here may reach.
+#[inline(always)]
+pub(super) fn stack_floor() -> usize {
+    stack_position().saturating_sub(STACK_BUDGET)
+}
+
+/// Reduces `node` as the nonterminal `N`, unless that has been done.
+#[inline(always)]
+pub fn reduce<const N: u16, S, G, C: ?Sized, T>(
+    buffers: &mut Buffers<S::Value>,
+    graph: &G,
+    node: NodeId,
+    context: &mut C,
+) -> Result<(), S::Error>
+where
+    S: Derives<N, C, T>,
+    G: Graph<Op = S::Op>,
+{
+    value::<N, S, G, C, T>(buffers, graph, node, context).map(drop)
+}
+
+/// Like [`reduce`], and returns what a user gets.
+#[inline(always)]
+pub(super) fn value<const N: u16, S, G, C: ?Sized, T>(
+    buffers: &mut Buffers<S::Value>,
+    graph: &G,
+    node: NodeId,
+    context: &mut C,
+) -> Result<T, S::Error>
+where
+    S: Derives<N, C, T>,
+    G: Graph<Op = S::Op>,
+{
+    if !buffers.values.0.is_beyond(node)
+        && let Some(known) = look_up::<N, S, C, T>(&mut buffers.values, node)
+    {
+        return Ok(known);
+    }
+    if S::IS_INLINED {
+        derive::<N, S, G, C, T>(buffers, graph, node, context)
+    } else {
+        derive_apart::<N, S, G, C, T>(buffers, graph, node, context)
+    }
+}
+
+#[cold]
+#[inline(never)]
+fn look_up<const N: u16, S: Derives<N, C, T>, C: ?Sized, T>(
+    values: &mut Values<S::Value>,
+    node: NodeId,
+) -> Option<T> {
+    values.0.link();
+    values.find(node, S::output)
+}
+
+/// [`derive`] in a frame of its own. Every cycle of calls passes through here.
+#[inline(never)]
+fn derive_apart<const N: u16, S, G, C: ?Sized, T>(
+    buffers: &mut Buffers<S::Value>,
+    graph: &G,
+    node: NodeId,
+    context: &mut C,
+) -> Result<T, S::Error>
+where
+    S: Derives<N, C, T>,
+    G: Graph<Op = S::Op>,
+{
+    if stack_position() < buffers.descent.stack_floor {
+        reduce_in_a_loop::<S, G, C>(buffers, graph, (node, N), context)?;
+        return Ok(
+            look_up::<N, S, C, T>(&mut buffers.values, node).expect("it has just been reduced")
+        );
+    }
+    derive::<N, S, G, C, T>(buffers, graph, node, context)
+}
+
+/// Chooses a rule, applies it, and keeps its value.
+#[inline(always)]
+fn derive<const N: u16, S, G, C: ?Sized, T>(
+    buffers: &mut Buffers<S::Value>,
+    graph: &G,
+    node: NodeId,
+    context: &mut C,
+) -> Result<T, S::Error>
+where
+    S: Derives<N, C, T>,
+    G: Graph<Op = S::Op>,
+{
+    let production = S::choose(&mut Prober::<S, G, C> { buffers, graph, context }, node);
+    match S::apply(production, graph, node, Descend { buffers, graph }, context) {
+        Ok(value) => {
+            let output = S::output(&value).expect("an action returns its own nonterminal's value");
+            buffers.values.0.log(node, production, value);
+            Ok(output)
+        }
+        Err(error) => {
+            // The error passes through the rules of all users, and the first to see it is at fault.
+            buffers.descent.failure.get_or_insert((node, production));
+            Err(error)
+        }
+    }
+}
+
+/// Lists the steps below an item that have yet to run, and runs them.
+#[cold]
+#[inline(never)]
+fn reduce_in_a_loop<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
+    buffers: &mut Buffers<S::Value>,
+    graph: &G,
+    item: (NodeId, u16),
+    context: &mut C,
+) -> Result<(), S::Error> {
+    if !buffers.descent.is_labelled {
+        probe::label::<S, G, C>(buffers, graph, context);
+    }
+    buffers.values.0.link();
+    let nonterminal_of = |production| S::TABLES.production(production).nonterminal;
+    let mut steps = mem::take(&mut buffers.descent.deep_steps);
+    let (engine, values) = (&mut buffers.engine, &buffers.values.0);
+    engine.walk.run(S::TABLES, graph, &[item], &mut steps, |node, goal| {
+        let is_done = values.at(node).any(|(production, _)| nonterminal_of(production) == goal);
+        let chosen = automaton::<S, C>().chosen(engine.labels[node.index()], goal);
+        chosen.filter(|_| !is_done).map(|production| (production, 0))
+    });
+    // No step recurses, so none needs a floor.
+    let floor = mem::replace(&mut buffers.descent.stack_floor, 0);
+    let outcome = steps.iter().try_for_each(|step| {
+        S::reduce_as(nonterminal_of(step.production()), buffers, graph, step.node(), context)
+    });
+    buffers.descent.stack_floor = floor;
+    buffers.descent.deep_steps = steps;
+    outcome
+}

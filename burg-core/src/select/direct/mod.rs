@@ -1,0 +1,178 @@
+//! The direct matcher: `select` in one pass from the roots down, as a hand-written `match` goes.
+//!
+//! For each nonterminal, `grammar!` generates a decision tree that names the rule that the
+//! automaton would choose, and a function that reduces the rule's operands and runs its action.
+//! This module joins the two into a recursion, and keeps the promises that a plain one would not:
+//!
+//! - No action runs unless every root has a cover. A graph's [survey](Graph::survey) usually
+//!   shows that at once. If it does not, the graph is labelled first.
+//! - A guard that reads the context is asked before any action. Its operator counts as
+//!   [risky](Direct::RISKY), so the graph is labelled first, and the answers are kept.
+//! - Each item is reduced once, and the stack is bounded: see [`descend`].
+
+mod descend;
+mod operands;
+mod probe;
+
+pub use descend::reduce;
+pub use operands::{Operands, Replay};
+pub use probe::Probe;
+
+use super::buffers::Buffers;
+use super::engine::{Step, check_order};
+use super::items::ItemMap;
+use super::{ActionError, Actions, CoverError, Reduced, Root, SelectError};
+use crate::survey::OperatorSet;
+use crate::tables::{Automaton, Tables};
+use crate::{Graph, NodeId, Operator};
+use alloc::vec::Vec;
+
+/// The generated code of one nonterminal. Its users get a `T`: the type of its values, or `()` if
+/// no rule names them, in which case they need not be `Clone`.
+pub trait Derives<const NONTERMINAL: u16, C: ?Sized, T>: Direct<C> {
+    /// Whether its code is copied into that of its users. Never so all around a cycle.
+    const IS_INLINED: bool = false;
+
+    /// The production that derives it at `node`, given that one does.
+    #[inline(always)]
+    fn choose(probe: &mut impl Probe, node: NodeId) -> u16 {
+        probe.by_label(node, NONTERMINAL)
+    }
+
+    /// Gets the values of a production's operands, and runs its action.
+    fn apply<G: Graph<Op = Self::Op>>(
+        production: u16,
+        graph: &G,
+        node: NodeId,
+        operands: impl Operands<Self>,
+        context: &mut C,
+    ) -> Result<Self::Value, Self::Error>;
+
+    /// What a user gets, if this is one of the nonterminal's values.
+    fn output(value: &Self::Value) -> Option<T>;
+}
+
+/// What the direct matcher needs of a generated selector. It runs only if there is an automaton.
+pub trait Direct<C: ?Sized>: Actions<C> {
+    /// Its tables, as a constant that the optimiser can see into.
+    const TABLES: &'static Tables<'static>;
+    /// The operators that may leave a node without a cover, or have a guard read the context.
+    const RISKY: OperatorSet;
+    /// By operator, a bit for each of the first 64 nonterminals that it derives in every
+    /// well-formed graph without risky operators.
+    const SURE_GOALS: &'static [u64];
+
+    /// [`reduce`] for the start nonterminal.
+    fn reduce_start<G: Graph<Op = Self::Op>>(
+        buffers: &mut Buffers<Self::Value>,
+        graph: &G,
+        node: NodeId,
+        context: &mut C,
+    ) -> Result<(), Self::Error>;
+
+    /// [`reduce`] for any of the user's nonterminals.
+    fn reduce_as<G: Graph<Op = Self::Op>>(
+        nonterminal: u16,
+        buffers: &mut Buffers<Self::Value>,
+        graph: &G,
+        node: NodeId,
+        context: &mut C,
+    ) -> Result<(), Self::Error>;
+}
+
+/// The state of one call, apart from the values.
+#[derive(Debug, Default)]
+pub(super) struct Descent {
+    /// Below this address, the stack has no room for recursion.
+    stack_floor: usize,
+    /// Whether the engine's labels are those of this graph.
+    is_labelled: bool,
+    /// By node and production, what its guard said.
+    answers: ItemMap<bool>,
+    /// The node and the production of the action that failed.
+    failure: Option<(NodeId, u16)>,
+    /// What is left to do below a node that is too deep for recursion.
+    deep_steps: Vec<Step>,
+}
+
+#[inline(always)]
+fn automaton<S: Direct<C>, C: ?Sized>() -> &'static Automaton<'static> {
+    S::TABLES.automaton.as_ref().expect("a direct matcher is made from an automaton")
+}
+
+/// [`Selector::select`](super::Selector::select) for a selector with a direct matcher.
+#[inline]
+pub fn select_directly<'a, S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
+    selector: &'a mut S,
+    graph: &G,
+    roots: &[impl Root<S::Goal>],
+    context: &mut C,
+) -> Result<Reduced<'a, S>, SelectError<S::Error>> {
+    let (tables, buffers) = selector.parts();
+    let is_sure = is_surely_covered::<S, G, C>(graph, roots);
+    if !is_sure && !G::ORDERED {
+        check_order(tables, graph)?;
+    }
+    buffers.values.0.reset(graph.node_count());
+    buffers.descent.answers.reset(graph.node_count());
+    buffers.descent.is_labelled = false;
+    buffers.descent.stack_floor = descend::stack_floor();
+    if !is_sure {
+        check_cover::<S, G, C>(buffers, graph, roots, context)?;
+    }
+    for root in roots {
+        let outcome = match root.goal() {
+            None => S::reduce_start(buffers, graph, root.node(), context),
+            Some(goal) => S::reduce_as(S::nonterminal(goal), buffers, graph, root.node(), context),
+        };
+        if let Err(error) = outcome {
+            let failure = buffers.descent.failure.take();
+            let (node, production) = failure.expect("a failure is noted where it happens");
+            let rule = tables.production(production).rule.map_or(0, usize::from);
+            return Err(SelectError::Action(ActionError { node, rule, error }));
+        }
+    }
+    buffers.values.0.close_log();
+    Ok(Reduced { tables, values: &buffers.values, cost: None })
+}
+
+#[inline(always)]
+fn goal_of<S: Direct<C>, C: ?Sized>(root: &impl Root<S::Goal>) -> u16 {
+    root.goal().map_or(S::TABLES.start, S::nonterminal)
+}
+
+/// Whether every root has a cover and no guard reads the context, as far as a survey can tell.
+#[inline(always)]
+fn is_surely_covered<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
+    graph: &G,
+    roots: &[impl Root<S::Goal>],
+) -> bool {
+    let survey = graph.survey();
+    let is_sure = |root: &_| {
+        let (node, goal) = (Root::node(root), goal_of::<S, C>(root));
+        let bit = 1_u64.checked_shl(goal.into()).unwrap_or(0);
+        node.index() < graph.node_count() && S::SURE_GOALS[graph.op(node).index()] & bit != 0
+    };
+    survey.is_well_formed && !survey.operators.meets(&S::RISKY) && roots.iter().all(is_sure)
+}
+
+/// Labels the graph, and reports the first root that has no cover.
+#[inline(never)]
+fn check_cover<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
+    buffers: &mut Buffers<S::Value>,
+    graph: &G,
+    roots: &[impl Root<S::Goal>],
+    context: &C,
+) -> Result<(), CoverError> {
+    probe::label::<S, G, C>(buffers, graph, context);
+    let labels = &buffers.engine.labels[..graph.node_count()];
+    let derives = |node: NodeId, goal| {
+        let label = labels.get(node.index());
+        label.is_some_and(|&label| automaton::<S, C>().chosen(label, goal).is_some())
+    };
+    let mut items = roots.iter().map(|root| (root.node(), goal_of::<S, C>(root)));
+    match items.find(|&(node, goal)| !derives(node, goal)) {
+        Some(item) => Err(CoverError::uncovered(S::TABLES, graph, item, &derives)),
+        None => Ok(()),
+    }
+}

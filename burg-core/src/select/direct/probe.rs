@@ -1,0 +1,109 @@
+//! What a decision tree can ask about the input.
+
+use super::{Direct, automaton};
+use crate::select::buffers::Buffers;
+use crate::{Graph, NodeId, Operator};
+
+/// The questions of a decision tree.
+pub trait Probe {
+    /// The index of the node's operator.
+    fn op(&self, node: NodeId) -> usize;
+    /// One of its operands.
+    fn operand(&self, node: NodeId, position: usize) -> NodeId;
+    /// Its packed payload.
+    fn payload(&self, node: NodeId) -> i64;
+    /// Whether a production's guard holds there. The guard is asked at most once.
+    fn holds(&mut self, production: u16, node: NodeId) -> bool;
+    /// The production that the node's label gives for a nonterminal that it derives.
+    fn by_label(&mut self, node: NodeId, nonterminal: u16) -> u16;
+}
+
+/// Answers for the selector `S`.
+pub(super) struct Prober<'a, S: Direct<C>, G, C: ?Sized> {
+    pub(super) buffers: &'a mut Buffers<S::Value>,
+    pub(super) graph: &'a G,
+    pub(super) context: &'a C,
+}
+
+impl<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized> Probe for Prober<'_, S, G, C> {
+    #[inline(always)]
+    fn op(&self, node: NodeId) -> usize {
+        self.graph.op(node).index()
+    }
+
+    #[inline(always)]
+    fn operand(&self, node: NodeId, position: usize) -> NodeId {
+        self.graph.operand(node, position)
+    }
+
+    #[inline(always)]
+    fn payload(&self, node: NodeId) -> i64 {
+        self.graph.payload(node)
+    }
+
+    #[inline(always)]
+    fn holds(&mut self, production: u16, node: NodeId) -> bool {
+        holds::<S, G, C>(self.buffers, self.graph, production, node, self.context)
+    }
+
+    #[inline(always)]
+    fn by_label(&mut self, node: NodeId, nonterminal: u16) -> u16 {
+        by_label::<S, G, C>(self.buffers, self.graph, node, nonterminal, self.context)
+    }
+}
+
+#[inline(never)]
+fn holds<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
+    buffers: &mut Buffers<S::Value>,
+    graph: &G,
+    production: u16,
+    node: NodeId,
+    context: &C,
+) -> bool {
+    let descent = &mut buffers.descent;
+    if let Some(&answer) = descent.answers.get(node, production) {
+        return answer;
+    }
+    if descent.is_labelled {
+        // Labelling notes each guard that holds. It skips one only if no choice depends on it.
+        return false;
+    }
+    let answer = S::judge(production, graph, node, context).is_some();
+    descent.answers.insert(node, production, answer);
+    answer
+}
+
+#[inline(never)]
+fn by_label<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
+    buffers: &mut Buffers<S::Value>,
+    graph: &G,
+    node: NodeId,
+    nonterminal: u16,
+    context: &C,
+) -> u16 {
+    if !buffers.descent.is_labelled {
+        label::<S, G, C>(buffers, graph, context);
+    }
+    let label = buffers.engine.labels[node.index()];
+    automaton::<S, C>().chosen(label, nonterminal).expect("the roots have a cover")
+}
+
+/// Labels the whole graph, without asking any guard a second time. One loop over all nodes takes
+/// less time than walks over a few subtrees would.
+#[inline(never)]
+pub(super) fn label<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
+    buffers: &mut Buffers<S::Value>,
+    graph: &G,
+    context: &C,
+) {
+    let answers = &mut buffers.descent.answers;
+    buffers.engine.label_with(automaton::<S, C>(), graph, &mut |production, node| {
+        if let Some(&answer) = answers.get(node, production) {
+            return answer.then_some(0);
+        }
+        let cost = S::judge(production, graph, node, context)?;
+        answers.insert(node, production, true);
+        Some(cost)
+    });
+    buffers.descent.is_labelled = true;
+}
