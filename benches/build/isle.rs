@@ -49,8 +49,13 @@ pub(crate) fn matcher(model: &Model, scratch: &Path) -> Result<String, Box<dyn E
         }
     }
     fs::write(scratch, isle + &translator.rules())?;
+    compile(scratch)
+}
+
+/// The Rust for a file of ISLE.
+pub(crate) fn compile(file: &Path) -> Result<String, Box<dyn Error>> {
     let options = CodegenOptions { exclude_global_allow_pragmas: true, ..Default::default() };
-    Ok(cranelift_isle::compile::from_files([scratch], &options).map_err(|it| format!("{it:?}"))?)
+    Ok(cranelift_isle::compile::from_files([file], &options).map_err(|it| format!("{it:?}"))?)
 }
 
 impl Translator<'_> {

@@ -1,5 +1,6 @@
 //! Writes one burg file as a `grammar!` without actions, as one with actions, and as ISLE rules.
 //! The file is `risc.brg` beside the forests in `$CORPUS`, or else `load_store.brg`.
+//! Also compiles `load_store.isle`.
 
 mod isle;
 
@@ -29,6 +30,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     fs::write(out.join("risc.rs"), import(&text, "Risc")?)?;
     fs::write(out.join("acting.rs"), with_actions(&import(&text, "Acting")?, &model))?;
     fs::write(out.join("greedy.rs"), isle::matcher(&model, &out.join("greedy.isle"))?)?;
+    println!("cargo::rerun-if-changed=load_store.isle");
+    fs::write(out.join("load_store.rs"), isle::compile(Path::new("load_store.isle"))?)?;
     Ok(())
 }
 

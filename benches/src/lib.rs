@@ -3,6 +3,7 @@
 // The code that ISLE generates names it.
 extern crate alloc;
 
+pub mod contest;
 pub mod greedy;
 pub mod peers;
 pub mod ranged;

@@ -19,7 +19,21 @@ pub fn corpus_file(endings: &[&str]) -> Option<PathBuf> {
 
 /// The forests, over operators with these names.
 pub fn forests<O: Operator>(operators: &[O], name: fn(O) -> &'static str) -> Vec<Forest<O>> {
-    let text = corpus_file(&[".dag", ".dag.gz"]).map_or_else(generate, |path| {
+    forests_named(&text(), operators.iter().map(|&op| (name(op), op)))
+}
+
+/// Reads forests, given the operator for each name.
+pub fn forests_named<'a, O: Operator>(
+    text: &'a str,
+    operators: impl Iterator<Item = (&'a str, O)>,
+) -> Vec<Forest<O>> {
+    let mut reader = Forests::new(text, operators);
+    std::iter::from_fn(|| reader.read().expect("the forests are well formed").cloned()).collect()
+}
+
+/// The forests as text.
+pub fn text() -> String {
+    corpus_file(&[".dag", ".dag.gz"]).map_or_else(generate, |path| {
         let (bytes, mut text) =
             (std::fs::read(&path).expect("the corpus can be read"), String::new());
         if path.extension().is_some_and(|extension| extension == "gz") {
@@ -29,9 +43,7 @@ pub fn forests<O: Operator>(operators: &[O], name: fn(O) -> &'static str) -> Vec
         }
         .expect("the corpus is text");
         text
-    });
-    let mut reader = Forests::new(&text, operators.iter().map(|&op| (name(op), op)));
-    std::iter::from_fn(|| reader.read().expect("the forests are well formed").cloned()).collect()
+    })
 }
 
 fn generate() -> String {
@@ -65,7 +77,8 @@ fn derive(
         return operands[0];
     };
     let operands: String = operands.iter().map(|operand| format!(" {operand}")).collect();
-    *text += &format!("{nodes} {} -{operands}\n", operator.name);
+    let value = if operands.is_empty() { [0, 1, 2, 4, 12, 70_000][rng.usize(..6)] } else { 0 };
+    *text += &format!("{nodes} {} {value}{operands}\n", operator.name);
     *nodes += 1;
     *nodes - 1
 }

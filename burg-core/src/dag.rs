@@ -149,7 +149,8 @@ impl<O: Operator> Dag<O> {
         }
         self.survey.operators.insert(op.index());
         for (position, &operand) in operands.iter().enumerate() {
-            self.survey.is_well_formed &= op.takes(position, self.op(operand));
+            self.survey.is_well_formed &=
+                op.operand_sort(position) == self.op(operand).result_sort();
         }
         self.heads
             .push((op, Pair::new([0, 1].map(|at| operands.get(at).copied().unwrap_or(node)))));

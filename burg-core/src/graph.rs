@@ -37,12 +37,18 @@ pub trait Operator: Copy {
         PayloadType::Other
     }
 
-    /// Whether a node with the operator `operand` is known to have the sort that this operator
-    /// takes at `position`.
+    /// The number of its result's sort. A statement has one that no operand has.
     #[doc(hidden)]
     #[inline]
-    fn takes(self, _position: usize, _operand: Self) -> bool {
-        false
+    fn result_sort(self) -> u16 {
+        u16::MAX
+    }
+
+    /// The number of the sort that it takes at `position`, which is below 2 or below its arity.
+    #[doc(hidden)]
+    #[inline]
+    fn operand_sort(self, _position: usize) -> u16 {
+        0
     }
 }
 
@@ -76,19 +82,7 @@ pub trait Graph {
     #[doc(hidden)]
     #[inline]
     fn survey(&self) -> Survey {
-        let mut survey = Survey::EMPTY;
-        let Ok(nodes) = u32::try_from(self.node_count()) else {
-            return Survey { is_well_formed: false, ..survey };
-        };
-        for node in (0..nodes).map(NodeId) {
-            let op = self.op(node);
-            survey.operators.insert(op.index());
-            for position in 0..op.arity() {
-                let operand = self.operand(node, position);
-                survey.is_well_formed &= operand < node && op.takes(position, self.op(operand));
-            }
-        }
-        survey
+        Survey::of(self)
     }
 
     /// The operator and the first two operands. The node stands in for any that it lacks, which

@@ -4,7 +4,7 @@ use crate::bindings::{Binding, Bound, bindings};
 use crate::names::{Locals, Names, generated, local};
 use burg_grammar::model::{Model, Node, Rule};
 use burg_grammar::syntax::{Cost, Name, mention};
-use proc_macro2::{Ident, Literal, TokenStream, TokenTree};
+use proc_macro2::{Literal, TokenStream, TokenTree};
 use quote::quote;
 
 /// Writes the arms of one grammar.
@@ -50,18 +50,9 @@ impl Arms<'_> {
         let nonterminal = usize::from(rule.nonterminal);
         let (values, variant) = (&self.names.value, &self.names.variants[nonterminal]);
         let orders: Vec<Vec<Binding>> = rule.orders.iter().map(bindings).collect();
-        // A value that is named like the context gets its name only when nothing else needs that.
-        let stand_in = local("hides_context");
-        let own = self.model.layers[rule.syntax.layer].header.context.as_ref();
-        let hides = |name: &Name| own.is_some_and(|(context, _)| context.text == name.text);
-        let variable =
-            |name: &Name| if hides(name) { Some(stand_in.clone()) } else { name.ident.clone() };
-        let mut body = self.reduce_operands(&orders, ids, variable);
+        let mut body = self.reduce_operands(&orders, ids);
         body.extend(self.scope(rule.syntax.layer, quote!(&mut)));
         body.extend(self.read_nodes(&orders, ids, |_| true));
-        if let Some(Name { ident, .. }) = value_names(&orders[0]).find(|name| hides(name)) {
-            body.extend(quote!(let #ident = #stand_in;));
-        }
         if let Some(Name { ident, .. }) = &rule.syntax.place_binding {
             let operands = &self.locals.operands;
             body.extend(quote!(let #ident: u32 = #operands.place();));
@@ -101,19 +92,13 @@ impl Arms<'_> {
         scope
     }
 
-    /// Reduces a rule's operands, left to right in the input, and gives each named value to the
-    /// variable that `variable` picks.
-    fn reduce_operands(
-        &self,
-        orders: &[Vec<Binding>],
-        ids: &[Literal],
-        variable: impl Fn(&Name) -> Option<Ident>,
-    ) -> TokenStream {
+    /// Reduces a rule's operands, left to right in the input, and declares the names of their values.
+    fn reduce_operands(&self, orders: &[Vec<Binding>], ids: &[Literal]) -> TokenStream {
         let Locals { production, operands, context, .. } = self.locals;
         let reduce = |binding: &Binding| {
             let Bound::Value(nonterminal) = binding.bound else { return None };
-            let (pattern, method) = match binding.name.and_then(&variable) {
-                Some(variable) => (quote!(#variable), quote!(get)),
+            let (pattern, method) = match binding.name {
+                Some(Name { ident, .. }) => (quote!(#ident), quote!(get)),
                 None => (quote!(()), quote!(skip)),
             };
             let node = self.descend(&binding.path);
@@ -130,7 +115,7 @@ impl Arms<'_> {
         if orders.len() == 1 {
             return first;
         }
-        let variables = value_names(&orders[0]).map(&variable);
+        let variables = value_names(&orders[0]).map(|name| &name.ident);
         let (variables, ids) = (quote!((#(#variables,)*)), &ids[1..]);
         quote! {
             let #variables = match #production {

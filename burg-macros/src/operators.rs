@@ -64,9 +64,15 @@ pub(crate) fn emit(model: &Model, names: &Names) -> TokenStream {
     // A statement's result is a sort that no operand has.
     let results =
         model.operators.iter().map(|it| Literal::u16_unsuffixed(it.result.unwrap_or(u16::MAX)));
-    let operand_sorts = model.operators.iter().map(|it| {
-        let sorts = it.operands.iter().copied().map(Literal::u16_unsuffixed);
-        quote!(&[#(#sorts),*])
+    // The first two operands' sorts have tables of their own, which take one load.
+    let [firsts, seconds] = [0, 1].map(|position| {
+        let sorts = model.operators.iter().map(move |it| it.operands.get(position).unwrap_or(&0));
+        sorts.copied().map(Literal::u16_unsuffixed)
+    });
+    let wide = model.operators.iter().zip(&variants).filter(|(it, _)| it.operands.len() > 2);
+    let wide = wide.map(|(operator, variant)| {
+        let sorts = &operator.operands;
+        quote!((Self::#variant, 2..) => [#(#sorts),*][position],)
     });
     let summary = format!("The operators of [`{selector}`].");
     quote! {
@@ -106,10 +112,20 @@ pub(crate) fn emit(model: &Model, names: &Names) -> TokenStream {
             }
 
             #[inline]
-            fn takes(self, position: usize, operand: Self) -> bool {
+            fn result_sort(self) -> u16 {
                 const RESULTS: &[u16] = &[#(#results),*];
-                const OPERANDS: &[&[u16]] = &[#(#operand_sorts),*];
-                OPERANDS[self as usize][position] == RESULTS[operand as usize]
+                RESULTS[self as usize]
+            }
+
+            #[inline]
+            fn operand_sort(self, position: usize) -> u16 {
+                const FIRSTS: &[u16] = &[#(#firsts),*];
+                const SECONDS: &[u16] = &[#(#seconds),*];
+                match (self, position) {
+                    #(#wide)*
+                    (_, 0) => FIRSTS[self as usize],
+                    _ => SECONDS[self as usize],
+                }
             }
         }
     }

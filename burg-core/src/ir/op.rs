@@ -124,8 +124,13 @@ impl Operator for Op {
     }
 
     #[inline]
-    fn takes(self, position: usize, operand: Self) -> bool {
-        operand.result_type() == Some(self.operand_types()[position])
+    fn result_sort(self) -> u16 {
+        self.result_type().map_or(u16::MAX, |result| result as u16)
+    }
+
+    #[inline]
+    fn operand_sort(self, position: usize) -> u16 {
+        self.operand_types().get(position).map_or(0, |&operand| operand as u16)
     }
 }
 

@@ -58,7 +58,8 @@ fn is_commutative(op: usize) -> bool {
 }
 
 impl Pattern {
-    fn text(&self) -> String {
+    /// As a grammar spells it.
+    pub fn text(&self) -> String {
         let Self::Node(operators, range, operands) = self else {
             return if let Self::Nonterminal(id) = self { format!("n{id}") } else { "_".into() };
         };
@@ -171,16 +172,21 @@ impl RandomGrammar {
         Pattern::Node(if is_family { vec![op, other] } else { vec![op] }, range, operands.collect())
     }
 
-    /// The contents of a `grammar!`.
-    pub fn text(&self) -> String {
-        let mut text = String::from("Random;\noperators {\n");
+    /// Its `operators` block, with an `i32` payload for these operators.
+    pub fn operators_text(&self, has_payload: impl Fn(usize) -> bool) -> String {
+        let mut text = String::from("operators {\n");
         for (op, &(name, arity)) in OPERATORS[..self.operators].iter().enumerate() {
             let attribute = if is_commutative(op) { "#[commutative] " } else { "" };
-            let (payload, operands) =
-                (if op == 0 { "[i32]" } else { "" }, vec!["v"; arity].join(", "));
+            let payload = if has_payload(op) { "[i32]" } else { "" };
+            let operands = vec!["v"; arity].join(", ");
             let _ = writeln!(text, "{attribute}{name}{payload}({operands}) -> v;");
         }
-        text += "}\nstart n0;\n";
+        text + "}\n"
+    }
+
+    /// The contents of a `grammar!`.
+    pub fn text(&self) -> String {
+        let mut text = format!("Random;\n{}start n0;\n", self.operators_text(|op| op == 0));
         text.extend((0..self.nonterminals).map(|id| format!("n{id};\n")));
         text.extend(self.nevers.iter().map(|never| format!("never {};\n", never.text())));
         for Rule { nonterminal, pattern, cost, guard, commutative } in &self.rules {
