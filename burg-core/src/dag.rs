@@ -17,6 +17,8 @@ pub struct Dag<O> {
     further_operands: Vec<NodeId>,
     /// Kept up to date, so that `select` needs no pass of its own to know that there is a cover.
     survey: Survey,
+    /// The nodes without users, for as long as the nodes form trees that are numbered depth first.
+    tree_roots: Vec<NodeId>,
 }
 
 /// The first two operands. As bytes they need no padding, and come in one load.
@@ -103,6 +105,7 @@ impl<O> Dag<O> {
             tails: Vec::new(),
             further_operands: Vec::new(),
             survey: Survey::EMPTY,
+            tree_roots: Vec::new(),
         }
     }
 
@@ -112,6 +115,7 @@ impl<O> Dag<O> {
         self.tails.clear();
         self.further_operands.clear();
         self.survey = Survey::EMPTY;
+        self.tree_roots.clear();
     }
 
     /// Every node, operands before users.
@@ -147,17 +151,32 @@ impl<O: Operator> Dag<O> {
         if let Some(&late) = operands.iter().find(|&&operand| operand >= node) {
             return Err(DagError::UnknownOperand(late));
         }
-        self.survey.operators.insert(op.index());
-        for (position, &operand) in operands.iter().enumerate() {
-            self.survey.is_well_formed &=
-                op.operand_sort(position) == self.op(operand).result_sort();
-        }
+        self.take_note(node, op, operands);
         self.heads
             .push((op, Pair::new([0, 1].map(|at| operands.get(at).copied().unwrap_or(node)))));
         let third_operand = self.further_operands.len();
         self.tails.push(Tail { payload: payload.pack(), third_operand });
         self.further_operands.extend(operands.iter().skip(2));
         Ok(node)
+    }
+
+    /// Brings what is known about the whole graph up to date with a new node.
+    #[inline]
+    fn take_note(&mut self, node: NodeId, op: O, operands: &[NodeId]) {
+        self.survey.operators.insert(op.index());
+        for (position, &operand) in operands.iter().enumerate() {
+            self.survey.is_well_formed &=
+                op.operand_sort(position) == self.op(operand).result_sort();
+        }
+        // Numbered depth first, a node's operands are the latest trees.
+        let was_forest = node.0 == 0 || !self.tree_roots.is_empty();
+        let latest = self.tree_roots.len().saturating_sub(operands.len());
+        if was_forest && self.tree_roots[latest..].iter().eq(operands) {
+            self.tree_roots.truncate(latest);
+            self.tree_roots.push(node);
+        } else {
+            self.tree_roots.clear();
+        }
     }
 
     /// The operands of `node`, left to right.
@@ -202,6 +221,11 @@ impl<O: Operator> Graph for Dag<O> {
     }
 
     #[inline(always)]
+    fn tree_roots(&self) -> &[NodeId] {
+        &self.tree_roots
+    }
+
+    #[inline(always)]
     fn head(&self, index: usize) -> (O, [NodeId; 2]) {
         // Field by field: a copy of the whole would hide the operator's range from the optimiser.
         let head = &self.heads[index];
@@ -209,8 +233,8 @@ impl<O: Operator> Graph for Dag<O> {
     }
 
     #[inline(always)]
-    fn four_heads(&self, group: usize) -> impl Fn(usize) -> (O, [NodeId; 2]) {
-        let heads = &self.heads.as_chunks::<4>().0[group];
+    fn four_heads(&self, start: usize) -> impl Fn(usize) -> (O, [NodeId; 2]) {
+        let heads = &self.heads[start..start + 4];
         move |member| (heads[member].0, heads[member].1.nodes())
     }
 }

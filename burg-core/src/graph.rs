@@ -85,6 +85,13 @@ pub trait Graph {
         Survey::of(self)
     }
 
+    /// If the graph is known to be a row of trees that are numbered depth first, their roots.
+    #[doc(hidden)]
+    #[inline]
+    fn tree_roots(&self) -> &[NodeId] {
+        &[]
+    }
+
     /// The operator and the first two operands. The node stands in for any that it lacks, which
     /// lets the hot loops treat every arity alike, without a branch.
     #[doc(hidden)]
@@ -95,11 +102,11 @@ pub trait Graph {
         (op, [0, 1].map(|at| if at < op.arity() { self.operand(node, at) } else { node }))
     }
 
-    /// The [`head`](Self::head)s of the nodes from `4 * group`, for one check of bounds.
+    /// The [`head`](Self::head)s of four nodes from `start`, for one check of bounds.
     #[doc(hidden)]
     #[inline]
-    fn four_heads(&self, group: usize) -> impl Fn(usize) -> (Self::Op, [NodeId; 2]) {
-        move |member| self.head(4 * group + member)
+    fn four_heads(&self, start: usize) -> impl Fn(usize) -> (Self::Op, [NodeId; 2]) {
+        move |member| self.head(start + member)
     }
 }
 

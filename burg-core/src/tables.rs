@@ -140,17 +140,25 @@ pub struct Automaton<'a> {
     /// By row, where its plans start. The rows interleave, and no two that differ start alike.
     pub first_plan: &'a [u32],
     /// By nonterminal, its column in a row. Two that no row derives both can share a column.
+    /// The start nonterminal has column 0.
     pub columns: &'a [u16],
     /// Columns per row.
     pub width: usize,
     /// How items are derived.
     pub plans: &'a [Plan],
+    /// By plan, its demands in the form that a sweep over trees needs.
+    pub pushes: &'a [Push],
     /// By row, whether sharing could make another cover cheaper. Empty if it never can.
     pub doubtful: &'a [bool],
 }
 
 /// The most columns that a plan's demands can name.
 pub const SWEEP_WIDTH: usize = u32::BITS as usize;
+
+/// How many bits the number of a column takes, in rows of this width.
+pub const fn column_bits(width: usize) -> u32 {
+    width.next_power_of_two().trailing_zeros()
+}
 
 /// A part of a shared table that any byte can index without a check. Windows overlap.
 pub type Window<T> = [T; 256];
@@ -189,6 +197,33 @@ pub struct Plan {
     pub nonterminal: u16,
     /// How many steps there are; above `PLAN_STEPS` if the plan cannot hold them.
     pub count: u16,
+}
+
+/// What a [`Plan`] pushes onto a stack of goals: the columns of its operands, [`column_bits`] each
+/// with the last one lowest, above six bits that say how many bits those take.
+#[derive(Clone, Copy, Debug)]
+pub struct Push(pub u16);
+
+impl Push {
+    /// That of a plan in rows of this width.
+    pub fn new(plan: &Plan, width: usize) -> Self {
+        let (mut columns, mut bits) = (0, 0);
+        for demand in plan.demands.into_iter().filter(|&demand| demand != 0) {
+            columns = columns << column_bits(width) | demand.trailing_zeros();
+            bits += column_bits(width);
+        }
+        Self((columns << 6 | bits) as u16)
+    }
+
+    #[inline(always)]
+    pub(crate) fn bits(self) -> u16 {
+        self.0 % 64
+    }
+
+    #[inline(always)]
+    pub(crate) fn columns(self) -> u64 {
+        u64::from(self.0) >> 6
+    }
 }
 
 impl Automaton<'_> {

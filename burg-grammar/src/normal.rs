@@ -35,6 +35,7 @@ pub(crate) struct Shape {
 pub(crate) struct Normal {
     /// How many nonterminals are the user's. Helpers follow them.
     pub(crate) named: usize,
+    pub(crate) start: u16,
     /// Each helper's pattern as text, and its production.
     pub(crate) helpers: Vec<(String, u16)>,
     pub(crate) productions: Vec<Production>,
@@ -55,7 +56,8 @@ pub(crate) fn in_ranges(ranges: &[(i64, i64)], payload: i64) -> bool {
 
 impl Normal {
     pub(crate) fn new(model: &Model) -> Result<Self, Box<Diagnostic>> {
-        let mut normal = Self { named: model.nonterminals.len(), ..Self::default() };
+        let mut normal =
+            Self { named: model.nonterminals.len(), start: model.start, ..Self::default() };
         let mut helpers = Map::default();
         for index in order_of_preference(model) {
             let rule = &model.rules[index];

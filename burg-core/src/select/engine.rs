@@ -7,16 +7,19 @@ use crate::tables::{Automaton, Tables, step_code};
 use crate::{Graph, NodeId, graph};
 use alloc::vec::Vec;
 
-/// One application of a user's rule: its node above a [`step_code`]. As one word, a plan's steps
-/// are written with two vector stores.
+/// One application of a user's rule: its node above a [`step_code`], in one word.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Step(pub(super) u64);
+pub(crate) struct Step(u64);
 
 impl Step {
     #[inline]
     pub(crate) fn new(tables: &Tables, node: NodeId, production: u16) -> Self {
-        let code = step_code(production, tables.production(production).rule);
-        Self(u64::from(node.0) << 32 | u64::from(code))
+        Self::of_code(node.index(), step_code(production, tables.production(production).rule))
+    }
+
+    #[inline(always)]
+    pub(super) fn of_code(node: usize, code: u32) -> Self {
+        Self((node as u64) << 32 | u64::from(code))
     }
 
     #[inline]
@@ -119,19 +122,24 @@ impl Engine {
         });
     }
 
+    /// Forgets the previous cover.
+    #[inline(always)]
+    pub(super) fn set_roots(&mut self, roots: impl Iterator<Item = (NodeId, u16)>) {
+        self.places.clear();
+        self.optimal = None;
+        self.is_scheduled = false;
+        self.roots.clear();
+        self.roots.extend(roots);
+    }
+
     /// Starts a cover of a labelled graph, and says whether a sweep has yet to finish it.
     #[inline(always)]
     pub(super) fn start<G: Graph>(
         &mut self,
         tables: &Tables,
         graph: &G,
-        roots: impl Iterator<Item = (NodeId, u16)> + Clone,
+        roots: impl Iterator<Item = (NodeId, u16)>,
     ) -> Result<bool, CoverError> {
-        self.places.clear();
-        self.optimal = None;
-        self.is_scheduled = false;
-        self.roots.clear();
-        self.roots.extend(roots.clone());
         let Some(automaton) = &tables.automaton else {
             return self.reduce_matches(tables, graph).map(|()| false);
         };

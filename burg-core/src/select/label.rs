@@ -13,23 +13,57 @@ pub(super) fn label<G: Graph>(
     judge: &mut impl FnMut(u16, NodeId) -> Option<u32>,
 ) {
     let labels = Cell::from_mut(&mut labels[..graph.node_count()]).as_slice_of_cells();
-    let mut done = 0;
-    if automaton.decisions.is_empty() {
-        // The loop is so short that its own counting matters, so it is unrolled.
-        for (group, four) in labels.as_chunks::<4>().0.iter().enumerate() {
-            let head = graph.four_heads(group);
-            for (member, label) in four.iter().enumerate() {
-                label.set(look_up(automaton, head(member), labels));
+    if !automaton.decisions.is_empty() {
+        for (index, label) in labels.iter().enumerate() {
+            let mut entry = look_up(automaton, graph.head(index), labels);
+            while entry >= automaton.first_decision {
+                entry = decide(automaton, entry, graph, NodeId(index as u32), labels, judge);
             }
+            label.set(entry);
         }
-        done = labels.len() / 4 * 4;
+        return;
     }
-    for index in done..labels.len() {
-        let mut entry = look_up(automaton, graph.head(index), labels);
-        while !automaton.decisions.is_empty() && entry >= automaton.first_decision {
-            entry = decide(automaton, entry, graph, NodeId(index as u32), labels, judge);
+    // A label waits for its operands', so two halves that share no node go quicker side by side.
+    let middle = independent_middle(graph);
+    let together = middle.min(labels.len() - middle) / 4 * 4;
+    for lower in (0..together).step_by(4) {
+        label_four_at(automaton, graph, labels, [lower, middle + lower]);
+    }
+    for rest in [together..middle, middle + together..labels.len()] {
+        let mut next = rest.start;
+        while next + 4 <= rest.end {
+            label_four_at(automaton, graph, labels, [next]);
+            next += 4;
         }
-        labels[index].set(entry);
+        for index in next..rest.end {
+            labels[index].set(look_up(automaton, graph.head(index), labels));
+        }
+    }
+}
+
+/// A node near the middle, from which on no node uses an earlier one; or else 0.
+#[inline(always)]
+fn independent_middle<G: Graph>(graph: &G) -> usize {
+    /// With fewer trees, the ends of more loops would take more time than is saved.
+    const TREES: usize = 256;
+    let roots = graph.tree_roots();
+    if roots.len() < TREES { 0 } else { roots[roots.len() / 2].index() + 1 }
+}
+
+/// Labels four nodes from each of `starts`. The work for one node is so little that a loop's own
+/// counting would matter.
+#[inline(always)]
+fn label_four_at<G: Graph, const RUNS: usize>(
+    automaton: &Automaton,
+    graph: &G,
+    labels: &[Cell<u16>],
+    starts: [usize; RUNS],
+) {
+    let runs = starts.map(|start| (&labels[start..start + 4], graph.four_heads(start)));
+    for member in 0..4 {
+        for (four, head) in &runs {
+            four[member].set(look_up(automaton, head(member), labels));
+        }
     }
 }
 

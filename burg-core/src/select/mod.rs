@@ -23,6 +23,7 @@ mod selection;
 mod selector;
 mod sharing;
 mod sweep;
+mod tree_sweep;
 pub(crate) mod values;
 mod walk;
 

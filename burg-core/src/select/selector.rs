@@ -2,7 +2,7 @@
 
 use super::buffers::Buffers;
 use super::values::Values;
-use super::{CoverError, Reduced, Sample, SelectError, Selection, sample, sweep};
+use super::{CoverError, Reduced, Sample, SelectError, Selection, sample, sweep, tree_sweep};
 use crate::tables::{Rule, Tables};
 use crate::{Graph, NodeId, Operator};
 use alloc::vec::Vec;
@@ -58,11 +58,14 @@ pub trait Selector: Sized {
         engine.label(tables, graph, &|production, node| {
             Self::judge(production, graph, node, context)
         })?;
-        let roots = roots
-            .iter()
-            .map(|root| (root.node(), root.goal().map_or(tables.start, Self::nonterminal)));
-        if engine.start(tables, graph, roots)? {
-            sweep::sweep(self, graph);
+        let start = tables.start;
+        let items = roots.iter().map(|it| (it.node(), it.goal().map_or(start, Self::nonterminal)));
+        engine.set_roots(items.clone());
+        if tree_sweep::sweep(self, graph, roots).is_none() {
+            let (tables, Buffers { engine, .. }) = self.parts();
+            if engine.start(tables, graph, items)? {
+                sweep::sweep(self, graph);
+            }
         }
         let (tables, Buffers { engine, values, scratch, .. }) = self.parts();
         Ok(Selection { tables, engine, values, scratch, graph })

@@ -42,8 +42,7 @@ fn sweep_plans<S: Selector, G: Graph>(selector: &mut S, graph: &G, end: usize) -
             break;
         }
         // Writing the padding too is cheaper than a branch on the count.
-        let steps = plan.steps.map(|code| Step((index as u64) << 32 | u64::from(code)));
-        free[room - PLAN_STEPS..].copy_from_slice(&steps);
+        free[room - PLAN_STEPS..].copy_from_slice(&plan.steps.map(|it| Step::of_code(index, it)));
         free = &mut free[..room - count];
         cost += u64::from(plan.cost);
         let (_, [left, right]) = graph.head(index);

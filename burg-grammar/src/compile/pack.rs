@@ -3,7 +3,7 @@
 use super::rows::Rows;
 use crate::automaton::{Automaton, Cell, Group, Outcome};
 use crate::numbering::{Map, Numbering};
-use burg_core::tables::{self, Decision, Plan, Window, window};
+use burg_core::tables::{self, Decision, Plan, Push, Window, window};
 
 const WINDOW: usize = 256;
 /// Labels have 15 bits; or, if a byte numbers the rows, all but what decisions need.
@@ -30,6 +30,7 @@ pub struct Packed {
     columns: Vec<u16>,
     width: usize,
     plans: Vec<Plan>,
+    pushes: Vec<Push>,
     doubtful: Vec<bool>,
     states: usize,
 }
@@ -58,6 +59,7 @@ impl Packed {
             first_plan: &self.first_plan,
             first_decision: self.first_decision,
             plans: &self.plans,
+            pushes: &self.pushes,
             doubtful: &self.doubtful,
         }
     }
@@ -76,6 +78,7 @@ impl Packed {
             + size_of_val(&self.bounds[..])
             + size_of_val(&self.first_plan[..])
             + size_of_val(&self.plans[..])
+            + size_of_val(&self.pushes[..])
             + self.doubtful.len()
     }
 }
@@ -164,6 +167,7 @@ pub(super) fn pack(
         bounds: packer.bounds.values,
         columns: rows.columns.clone(),
         plans: rows.plans.clone(),
+        pushes: rows.plans.iter().map(|plan| Push::new(plan, rows.width)).collect(),
         ..packed
     })
 }

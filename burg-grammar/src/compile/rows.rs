@@ -44,6 +44,8 @@ impl Rows {
             // A node that derives nothing is in no cover.
             rows.of_transition.push(2 * start + usize::from(doubtful && start > 0));
         }
+        // Any number of `column_bits` is then a column of every row.
+        rows.plans.resize(rows.plans.len() + width.next_power_of_two() - width, GAP);
         rows
     }
 
@@ -105,7 +107,8 @@ fn chain(transition: &Transition, mut item: u16) -> Vec<u16> {
     chain
 }
 
-/// Colours the nonterminals greedily, so that no state derives two of one colour.
+/// Colours the nonterminals greedily, so that no state derives two of one colour. The start
+/// nonterminal gets colour 0.
 fn columns(normal: &Normal, automaton: &Automaton) -> Vec<u16> {
     let mut states = vec![Vec::new(); normal.nonterminals()];
     for (index, state) in automaton.states.iter().enumerate() {
@@ -120,5 +123,10 @@ fn columns(normal: &Normal, automaton: &Automaton) -> Vec<u16> {
         states.into_iter().for_each(|state| taken[column][state] = true);
         column as u16
     };
-    states.into_iter().map(colour).collect()
+    let mut columns: Vec<u16> = states.into_iter().map(colour).collect();
+    let of_start = columns[usize::from(normal.start)];
+    for column in columns.iter_mut().filter(|column| [0, of_start].contains(column)) {
+        *column = of_start - *column;
+    }
+    columns
 }

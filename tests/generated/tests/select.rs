@@ -65,19 +65,30 @@ impl<O: Operator> Graph for Foreign<'_, O> {
     }
 }
 
-/// Some trees or DAGs, and their roots. One in sixteen is too deep for recursion.
+/// Some trees or DAGs, and their roots. One in six is deep, some too deep for recursion.
 fn input(rng: &mut Rng, grammar: &RandomGrammar) -> (Vec<Node>, Vec<usize>) {
     let (mut nodes, sharing) = (Vec::new(), [0.0, 0.0, 0.1, 0.4][rng.usize(..4)]);
     let mut roots = Vec::new();
-    for _ in 0..rng.usize(1..=3) {
+    // Many trees are labelled in two halves.
+    for _ in 0..if rng.u8(..32) == 0 { 300 } else { rng.usize(1..=3) } {
         let depth = rng.u32(0..=4);
         roots.push(grammar.grow(rng, &mut nodes, depth, sharing));
     }
-    if rng.u8(..16) == 0 {
+    if rng.u8(..6) == 0 {
         const ADD: usize = 3;
-        for _ in 0..600 {
-            let mut operands = vec![nodes.len() - 1, grammar.grow(rng, &mut nodes, 1, sharing)];
-            rng.shuffle(&mut operands);
+        // Operands that wait on the left make it lean to the right.
+        let levels = [12, 24, 40, 600][rng.usize(..4)];
+        let mut waiting = Vec::new();
+        for _ in 0..rng.usize(..=levels) {
+            waiting.push(grammar.grow(rng, &mut nodes, 1, sharing));
+        }
+        grammar.grow(rng, &mut nodes, 1, sharing);
+        for _ in 0..levels {
+            let below = nodes.len() - 1;
+            let operands = match waiting.pop() {
+                Some(left) => vec![left, below],
+                None => vec![below, grammar.grow(rng, &mut nodes, 1, sharing)],
+            };
             nodes.push((ADD, 0, operands));
         }
         roots.push(nodes.len() - 1);
@@ -102,7 +113,8 @@ where
             dag.push_with(operators[*op], if *op == 0 { *payload } else { tag }, &operands)
                 .unwrap();
         }
-        let mut goal = || goals[rng.usize(..goals.len()) * rng.usize(..2)];
+        let choices = if rng.bool() { 1 } else { goals.len() };
+        let mut goal = || goals[rng.usize(..choices)];
         let roots = Vec::from_iter(roots.iter().map(|&root| (NodeId(root as u32), goal())));
         let limit = if rng.u8(..8) == 0 { rng.usize(1..=nodes.len()) } else { usize::MAX };
         let summary = |reduced: Reduced<S>| {
