@@ -109,6 +109,18 @@ fn a_complete_grammar_runs_no_action_on_input_that_it_does_not_cover() {
     }
 }
 
+#[test]
+fn the_operand_that_needs_more_registers_goes_first_on_request() {
+    let (dag, roots) = postfix("8 Neg 6 Neg 3 Neg Div Div Print");
+    let (mut toy, machine) = (Toy::new(), &mut Machine::default());
+    let plain = Vec::from_iter(toy.select(&dag, &roots, machine).unwrap().rules());
+    let ordered = burg::registers::ByNeed::new(&dag, &roots);
+    let by_need = Vec::from_iter(toy.select(&ordered, &roots, machine).unwrap().rules());
+    let [num, neg, div, print] = [0, 1, 5, 9];
+    assert_eq!(plain, [num, neg, num, neg, num, neg, div, div, print]);
+    assert_eq!(by_need, [num, neg, num, neg, div, num, neg, div, print]);
+}
+
 /// `Print(Num)`, and then a `Neg` that is its own operand.
 struct Cyclic;
 

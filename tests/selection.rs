@@ -126,6 +126,13 @@ fn shared_product() -> (Dag<Op>, [NodeId; 2]) {
 }
 
 #[test]
+fn operators_that_avoid_every_conflict_show_that_a_cover_is_optimal() {
+    assert!(Toy::new().is_optimal_on(&tower(Op::Neg, 3).0));
+    assert!(!Toy::new().is_optimal_on(&shared_product().0));
+    assert!(!Slow::new().is_optimal_on(&tower(Op::Neg, 3).0));
+}
+
+#[test]
 fn the_exact_search_keeps_to_its_budget() {
     let ((dag, roots), mut toy) = (shared_product(), Toy::new());
     for (budget, expected) in [(1, (6, false)), (100_000, (4, true))] {

@@ -7,4 +7,3 @@ pub use crate::select::direct::{
     Derives, Direct, Operands, Probe, Replay, reduce, select_directly,
 };
 pub use crate::select::values::Values;
-pub use crate::survey::OperatorSet;

@@ -85,6 +85,13 @@ pub trait Graph {
         Survey::of(self)
     }
 
+    /// Whether the direct matcher should reduce the second of the node's two operands first.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn is_right_first(&self, _node: NodeId) -> bool {
+        false
+    }
+
     /// If the graph is known to be a row of trees that are numbered depth first, their roots.
     #[doc(hidden)]
     #[inline]

@@ -4,6 +4,7 @@
 use crate::{Graph, NodeId};
 
 pub use crate::payload::PayloadType;
+pub use crate::survey::OperatorSet;
 
 /// A grammar in normal form, and its automaton if it has one.
 #[derive(Clone, Copy, Debug)]
@@ -150,6 +151,8 @@ pub struct Automaton<'a> {
     pub pushes: &'a [Push],
     /// By row, whether sharing could make another cover cheaper. Empty if it never can.
     pub doubtful: &'a [bool],
+    /// A well-formed graph without these operators has no doubtful node.
+    pub doubtful_operators: OperatorSet,
 }
 
 /// The most columns that a plan's demands can name.

@@ -34,6 +34,9 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
         None => is_scheduled.then(|| quote!(#burg::__private::select_scheduled)),
     };
     let mut items = emitter.actions(select);
+    if model.nonterminals.is_empty() {
+        return items;
+    }
     items.extend(emitter.direct(matcher.as_ref()));
     let mut extras = vec![TokenStream::new(); model.nonterminals.len()];
     if let Some(matcher) = &matcher {
@@ -228,7 +231,7 @@ impl<'a> Emitter<'a> {
         let (start, others) = (reduce(self.model.start), ids.clone().map(reduce));
         let body = quote! {
             const TABLES: &'static #burg::tables::Tables<'static> = __BURG_TABLES;
-            const RISKY: #burg::__private::OperatorSet = #burg::__private::OperatorSet([#(#risky),*]);
+            const RISKY: #burg::tables::OperatorSet = #burg::tables::OperatorSet([#(#risky),*]);
             const SURE_GOALS: &'static [u64] = &[#(#sure_goals),*];
 
             #[inline(always)]

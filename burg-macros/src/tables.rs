@@ -114,6 +114,7 @@ fn write_automaton(automaton: &Automaton, packed: &Packed, statics: &mut Statics
         ("first_plan", statics.numbers("FIRST_PLAN", "u32", automaton.first_plan)),
         ("plans", statics.numbers("PLANS", "Plan", automaton.plans)),
         ("pushes", statics.numbers("PUSHES", "Push", automaton.pushes)),
+        ("doubtful_operators", format!("{:?}", automaton.doubtful_operators)),
         ("doubtful", statics.numbers("DOUBTFUL", "bool", automaton.doubtful)),
     ];
     format!("Automaton{{{}}}", fields.map(|(name, value)| format!("{name}:{value}")).join(","))

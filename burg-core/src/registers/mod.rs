@@ -11,6 +11,7 @@
 
 mod allocation;
 mod assignment;
+mod by_need;
 mod code;
 mod costs;
 mod emit;
@@ -21,6 +22,7 @@ mod order;
 mod pool;
 
 pub use allocation::Allocation;
+pub use by_need::ByNeed;
 pub use code::{Code, Instruction, Place};
 pub use error::RegisterError;
 pub use ershov::{Ershov, Form};

@@ -21,6 +21,12 @@ impl<'a, S: Selector> Reduced<'a, S> {
         self.cost.unwrap_or_else(|| self.values.0.keys().map(cost).sum())
     }
 
+    /// The rules whose actions ran, in that order, as indices into [`Selector::rules`].
+    pub fn rules(&self) -> impl ExactSizeIterator<Item = usize> + use<'a, S> {
+        let tables = self.tables;
+        self.values.0.keys().map(|id| tables.production(id).rule.map_or(0, usize::from))
+    }
+
     /// The value of `node` as `goal`, if the cover reduced it so.
     pub fn value(&self, node: NodeId, goal: S::Goal) -> Option<&'a S::Value> {
         let wanted = S::nonterminal(goal);

@@ -71,6 +71,15 @@ pub trait Selector: Sized {
         Ok(Selection { tables, engine, values, scratch, graph })
     }
 
+    /// Whether the graph's operators alone show that every cover of it is the cheapest, so that
+    /// [`exact`](Selection::exact) would find nothing. If not, [`is_optimal`](Selection::is_optimal)
+    /// may still show it for one cover.
+    fn is_optimal_on<G: Graph<Op = Self::Op>>(&self, graph: &G) -> bool {
+        let (automaton, survey) = (self.tables().automaton, graph.survey());
+        survey.is_well_formed
+            && automaton.is_some_and(|it| !survey.operators.meets(&it.doubtful_operators))
+    }
+
     /// The grammar's rules, in source order; those of a grammar that it extends come first.
     fn rules(&self) -> &[Rule<'_>] {
         self.tables().rules

@@ -4,6 +4,7 @@
 //! DAG. Guards and ranges are inputs, like the operator. States also carry the node's sort and
 //! the parts of `never` patterns that it matches, so that proofs can leave impossible inputs out.
 
+mod avoid;
 mod build;
 mod derive;
 mod divergence;

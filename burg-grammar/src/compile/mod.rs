@@ -49,7 +49,12 @@ impl Packed {
         let rows = rows::Rows::new(normal, automaton, doubtful);
         let blocks = minimise::blocks(automaton, &rows.of_transition);
         let pack = |is_compact| pack::pack(automaton, &rows, &blocks, is_compact);
-        pack(true).or_else(|| pack(false))
+        let mut is_doubtful = vec![false; automaton.groups.len()];
+        automaton.avoid(&mut is_doubtful, |transition| rows.is_doubtful(transition), |_| {});
+        let doubtful_operators = automaton.operators_of(&is_doubtful);
+        let mut packed = pack(true).or_else(|| pack(false))?;
+        packed.doubtful_operators = doubtful_operators;
+        Some(packed)
     }
 }
 

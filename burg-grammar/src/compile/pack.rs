@@ -3,7 +3,7 @@
 use super::rows::Rows;
 use crate::automaton::{Automaton, Cell, Group, Outcome};
 use crate::numbering::{Map, Numbering};
-use burg_core::tables::{self, Decision, Plan, Push, Window, window};
+use burg_core::tables::{self, Decision, OperatorSet, Plan, Push, Window, window};
 
 const WINDOW: usize = 256;
 /// Labels have 15 bits; or, if a byte numbers the rows, all but what decisions need.
@@ -32,6 +32,7 @@ pub struct Packed {
     plans: Vec<Plan>,
     pushes: Vec<Push>,
     doubtful: Vec<bool>,
+    pub(super) doubtful_operators: OperatorSet,
     states: usize,
 }
 
@@ -61,6 +62,7 @@ impl Packed {
             plans: &self.plans,
             pushes: &self.pushes,
             doubtful: &self.doubtful,
+            doubtful_operators: self.doubtful_operators,
         }
     }
 

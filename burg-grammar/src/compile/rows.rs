@@ -49,6 +49,10 @@ impl Rows {
         rows
     }
 
+    pub(super) fn is_doubtful(&self, transition: usize) -> bool {
+        self.of_transition[transition] % 2 == 1
+    }
+
     /// Lays a row into the gaps of those before it, and returns where it starts.
     fn place(&mut self, plans: &[Plan]) -> usize {
         let columns =

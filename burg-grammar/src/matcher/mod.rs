@@ -22,7 +22,7 @@ mod trees;
 use crate::automaton::Automaton;
 use crate::model::Model;
 use crate::normal::Normal;
-use burg_core::__private::OperatorSet;
+use burg_core::tables::OperatorSet;
 
 /// All that the macro needs to generate a direct matcher.
 #[derive(Clone, Debug)]

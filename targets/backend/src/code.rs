@@ -47,6 +47,7 @@ impl<O> Code<O> {
     }
 }
 
+#[inline]
 pub(crate) fn new_register(types: &mut Vec<Type>, ty: Type) -> Reg {
     types.push(ty);
     Reg::of_virtual(types.len() - 1)

@@ -2,14 +2,17 @@
 
 use crate::code::new_register;
 use crate::{
-    BasicBlock, Code, Frame, Instruction, Kind, Opcode, Operand, Operands, Operation, Reg, Target,
+    BasicBlock, Code, Form, Frame, Instruction, Kind, Opcode, Operand, Operands, Operation, Reg,
+    Target,
 };
 use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
+use burg::Graph;
 use burg::ir::{
     Block, CallSite, Function, JumpTable, SlotOffset, SymbolOffset, Targets, Type, Variable,
 };
+use core::mem;
 
 /// The kinds of opcode that stay within a block.
 const PLAIN: &[Kind] = &[Kind::Pure, Kind::Ordered, Kind::Flags];
@@ -28,12 +31,14 @@ pub struct Emitter<'f, T: Target> {
     assigned_in: Vec<usize>,
     /// For each variable, whether a block reads it before assigning it.
     exposed: Vec<bool>,
+    /// How many machine instructions the actions have emitted.
+    pub(crate) size: u64,
     /// The first wrong request.
     fault: Option<String>,
 }
 
 impl<'f, T: Target> Emitter<'f, T> {
-    pub(crate) fn new(function: &'f Function, variables: Vec<Type>, outgoing: u32) -> Self {
+    pub(crate) fn new(function: &'f Function, mut variables: Vec<Type>, outgoing: u32) -> Self {
         let mut frame = Frame { outgoing, ..Frame::default() };
         // Small slots come first, where an immediate reaches them.
         let mut slots: Vec<_> = function.slots().iter().enumerate().collect();
@@ -46,16 +51,18 @@ impl<'f, T: Target> Emitter<'f, T> {
         }
         frame.slots = end.next_multiple_of(8);
         let count = variables.len();
+        variables.reserve(function.dag().node_count() / 2);
         let mut blocks = Vec::with_capacity(function.blocks().len() + 1);
         blocks.push(BasicBlock::new(Vec::new(), vec![1]));
         Self {
             function,
             code: Code { blocks, types: variables, variables: count, frame },
-            open: Vec::new(),
+            open: room_for(function, 0),
             arguments: Vec::new(),
             slot_offsets,
             assigned_in: vec![0; count],
             exposed: vec![false; count],
+            size: 0,
             fault: None,
         }
     }
@@ -109,8 +116,14 @@ impl<'f, T: Target> Emitter<'f, T> {
         } else if (0..3).any(|at| form.shape.reads[at] && !given[at] && label != Some(at)) {
             "names an operand that it is not given"
         } else {
+            self.size += u64::from(form.size());
             return self.open.push(instruction);
         };
+        self.refuse(method, form, cause);
+    }
+
+    #[cold]
+    fn refuse(&mut self, method: &str, form: &Form, cause: &str) {
         self.fault.get_or_insert_with(|| {
             format!("an action gives `{method}` the opcode {:?}, which {cause}", form.text())
         });
@@ -215,8 +228,19 @@ impl<'f, T: Target> Emitter<'f, T> {
     }
 
     fn end(&mut self, successors: Vec<u32>) -> &mut BasicBlock<T::Opcode> {
-        let block = BasicBlock::new(self.open.clone(), successors);
-        self.open.clear();
-        self.code.blocks.push_mut(block)
+        // The code's block n is the function's block n - 1, so this is the one after the open one.
+        let next = room_for(self.function, self.code.blocks.len());
+        let instructions = mem::replace(&mut self.open, next);
+        self.code.blocks.push_mut(BasicBlock::new(instructions, successors))
     }
+}
+
+/// An empty list that is likely to hold the instructions of the function's block of this number.
+fn room_for<O>(function: &Function, block: usize) -> Vec<Instruction<O>> {
+    if block >= function.blocks().len() {
+        return Vec::new();
+    }
+    let end_of = |block: usize| function.terminator(Block(block as u32)).index() + 1;
+    let nodes = end_of(block) - block.checked_sub(1).map_or(0, end_of);
+    Vec::with_capacity(nodes * 3 / 4 + 1)
 }

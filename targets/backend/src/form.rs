@@ -143,11 +143,18 @@ macro_rules! opcodes {
         impl $crate::Opcode for $opcode {
             #[inline]
             fn form(self) -> &'static $crate::Form {
+                // One `match` with the custom form in it would be a jump that is hard to predict.
+                enum Position { $($name,)* Custom }
+                static FORMS: [$crate::Form; Position::Custom as usize] = [
+                    $($crate::opcodes!(@form $kind $(-> $ty)? = $text $(| $inverse)?),)*
+                ];
+                let position = match self {
+                    $(Self::$name => Position::$name,)*
+                    Self::Custom(_) => Position::Custom,
+                };
                 match self {
-                    $(Self::$name => &const {
-                        $crate::opcodes!(@form $kind $(-> $ty)? = $text $(| $inverse)?)
-                    },)*
                     Self::Custom(form) => form,
+                    _ => &FORMS[position as usize],
                 }
             }
         }

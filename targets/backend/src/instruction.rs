@@ -137,36 +137,42 @@ pub trait Operands {
 }
 
 impl Operands for () {
+    #[inline]
     fn into_array(self) -> [Operand; 3] {
         [Operand::None; 3]
     }
 }
 
 impl<A: Into<Operand>> Operands for A {
+    #[inline]
     fn into_array(self) -> [Operand; 3] {
         [self.into(), Operand::None, Operand::None]
     }
 }
 
 impl<A: Into<Operand>, B: Into<Operand>> Operands for (A, B) {
+    #[inline]
     fn into_array(self) -> [Operand; 3] {
         [self.0.into(), self.1.into(), Operand::None]
     }
 }
 
 impl<A: Into<Operand>, B: Into<Operand>, C: Into<Operand>> Operands for (A, B, C) {
+    #[inline]
     fn into_array(self) -> [Operand; 3] {
         [self.0.into(), self.1.into(), self.2.into()]
     }
 }
 
 impl Operands for Address {
+    #[inline]
     fn into_array(self) -> [Operand; 3] {
         (self.0, self.1).into_array()
     }
 }
 
 impl Operands for (Address, Reg) {
+    #[inline]
     fn into_array(self) -> [Operand; 3] {
         (self.0.0, self.0.1, self.1).into_array()
     }

@@ -1,11 +1,13 @@
 //! Covers a function and runs the actions.
 
-use crate::{Code, Emitter, Error, Instruction, Options, Statistics, Target};
+use crate::{Code, Emitter, Error, Options, Statistics, Target};
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use alloc::{format, vec};
 use burg::ir::{CallSite, Function, Module, Op, Symbol, Type, Variable};
-use burg::{Actions, Dag, Graph, NodeId, Operator, Payload};
+use burg::registers::ByNeed;
+use burg::{Actions, CoverError, Dag, Graph, NodeId, Operator, Payload};
+use burg::{Reduced, SelectError, Selection, Selector};
 use core::fmt::Display;
 
 /// A selector for burg's IR whose actions fill an [`Emitter`] of the target `T`.
@@ -41,44 +43,66 @@ pub(crate) fn run<T: Target>(
     let mut emitter = Emitter::new(function, variables, outgoing);
     statistics.rules.resize(selector.rules().len(), 0);
 
-    let mut selection = selector.cover(dag, roots, &emitter).map_err(|e| e.to_string())?;
-    if options.disabled_rules.is_empty() {
-        selection = selection.exact(options.exact_budget, &emitter);
+    // Only a search or a restriction needs the cover before the actions run.
+    if options.disabled_rules.is_empty() && selector.is_optimal_on(dag) {
+        let outcome = match options.need_order {
+            true => selector
+                .select(&ByNeed::new(dag, roots), roots, &mut emitter)
+                .map(|it| count(&it, statistics)),
+            false => selector.select(dag, roots, &mut emitter).map(|it| count(&it, statistics)),
+        };
+        outcome.map_err(|error| match error {
+            SelectError::Action(failure) => failure.error.to_string(),
+            other => other.to_string(),
+        })?;
+        statistics.optimal_covers += 1;
     } else {
-        let allowed = |rule| !options.disabled_rules.contains(&rule);
-        selection = selection.restrict(allowed, &emitter).map_err(|e| e.to_string())?;
+        let selection =
+            search(selector, dag, roots, options, &emitter).map_err(|e| e.to_string())?;
+        statistics.optimal_covers += u64::from(selection.is_optimal());
+        count(&selection.reduce(&mut emitter).map_err(|it| it.error.to_string())?, statistics);
     }
-    statistics.optimal_covers += u64::from(selection.is_optimal());
-    statistics.cover_cost += selection.cost();
-    selection.steps().for_each(|(_, rule)| statistics.rules[rule] += 1);
-    if options.need_order {
-        selection = selection.order_by_need();
-    }
-    selection.reduce(&mut emitter).map_err(|failure| failure.error.to_string())?;
 
-    let code = emitter.finish()?;
-    let emitted = code.blocks[1..].iter().flat_map(|block| &block.instructions);
-    statistics.selected += emitted.map(Instruction::size).map(u64::from).sum::<u64>();
+    statistics.selected += emitter.size;
     statistics.nodes += function.dag().node_count() as u64;
     statistics.functions += 1;
-    Ok(code)
+    emitter.finish()
+}
+
+/// The best cover that the options allow and the budget finds.
+fn search<'a, T: Target, S: Grammar<T>>(
+    selector: &'a mut S,
+    dag: &'a Dag<Op>,
+    roots: &[NodeId],
+    options: &Options,
+    emitter: &Emitter<T>,
+) -> Result<Selection<'a, S, Dag<Op>>, CoverError> {
+    let selection = selector.cover(dag, roots, emitter)?;
+    let selection = match &options.disabled_rules[..] {
+        [] => selection.exact(options.exact_budget, emitter),
+        disabled => selection.restrict(|rule| !disabled.contains(&rule), emitter)?,
+    };
+    Ok(if options.need_order { selection.order_by_need() } else { selection })
+}
+
+fn count<S: Selector>(reduced: &Reduced<S>, statistics: &mut Statistics) {
+    statistics.cover_cost += reduced.cost();
+    reduced.rules().for_each(|rule| statistics.rules[rule] += 1);
 }
 
 /// Refuses word memory, and returns the room that the arguments of calls need.
 fn survey<T: Target>(function: &Function) -> Result<u32, String> {
     let (dag, mut words) = (function.dag(), 0);
-    for node in dag.nodes() {
-        match dag.op(node) {
-            op @ (Op::LoadWord | Op::StoreWord | Op::SymbolWord | Op::SlotWord) => {
-                return Err(format!("`{}` needs word memory, which the target lacks", op.name()));
-            }
-            Op::Call | Op::CallIndirect => {
-                let call = function.call(CallSite::unpack(dag.payload(node)));
-                let last = T::CONVENTION.place(call.signature.parameters.iter().copied()).last();
-                words =
-                    words.max(last.map_or(0, |(_, end)| end)).max(T::CONVENTION.arguments.len());
-            }
-            _ => {}
+    let needs_words =
+        |op: &Op| matches!(op, Op::LoadWord | Op::StoreWord | Op::SymbolWord | Op::SlotWord);
+    if let Some(op) = dag.nodes().map(|node| dag.op(node)).find(needs_words) {
+        return Err(format!("`{}` needs word memory, which the target lacks", op.name()));
+    }
+    for &root in function.roots() {
+        if matches!(dag.op(root), Op::Call | Op::CallIndirect) {
+            let call = function.call(CallSite::unpack(dag.payload(root)));
+            let last = T::CONVENTION.place(call.signature.parameters.iter().copied()).last();
+            words = words.max(last.map_or(0, |(_, end)| end)).max(T::CONVENTION.arguments.len());
         }
     }
     Ok((4 * words as u32).next_multiple_of(8))

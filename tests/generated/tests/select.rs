@@ -2,6 +2,7 @@
 //! run in the same order, on the same values, or both fail in the same way.
 #![allow(clippy::unnecessary_cast, reason = "the actions cast every name alike")]
 
+use burg::registers::ByNeed;
 use burg::{Actions, Dag, Graph, NodeId, Operator, Reduced, SelectError};
 use burg_testkit::grammars::{Node, RandomGrammar};
 use fastrand::Rng;
@@ -37,6 +38,12 @@ impl Log {
     fn holds(&self, rule: u64, payload: i32) -> bool {
         assert!(self.actions.is_empty(), "a guard sees the context after an action");
         holds(rule, payload)
+    }
+
+    fn sorted_rules(&self) -> Vec<u64> {
+        let mut rules = Vec::from_iter(self.actions.iter().map(|action| action.0));
+        rules.sort_unstable();
+        rules
     }
 
     fn act(&mut self, rule: u64, place: u32, operands: &[u64]) -> Result<u64, Refused> {
@@ -125,6 +132,9 @@ where
 
         let mut expected_log = Log { actions: Vec::new(), limit };
         let expected = by_tables.cover(&dag, &roots, &expected_log).map_err(SelectError::Cover);
+        if let Ok(cover) = &expected {
+            assert!(cover.is_optimal() || !direct.is_optimal_on(&dag), "case {case}");
+        }
         let expected = expected.and_then(|it| Ok(it.left_to_right().reduce(&mut expected_log)?));
 
         ASKED.take();
@@ -141,5 +151,12 @@ where
         asked.retain(|&(_, payload)| payload >= FIRST_TAG);
         asked.sort_unstable();
         assert!(asked.windows(2).all(|it| it[0] != it[1]), "case {case}: a guard is asked twice");
+
+        // Another order applies the same rules.
+        let (ordered, mut other) = (ByNeed::new(&dag, &[]), Log { actions: Vec::new(), limit: 0 });
+        if let (Ok(reduced), usize::MAX) = (direct.select(&ordered, &roots, &mut other), limit) {
+            assert!(reduced.rules().eq(other.actions.iter().map(|it| it.0 as usize)));
+            assert_eq!(other.sorted_rules(), log.sorted_rules(), "case {case}");
+        }
     }
 }

@@ -112,6 +112,9 @@ where
     G: Graph<Op = S::Op>,
 {
     let production = S::choose(&mut Prober::<S, G, C> { buffers, graph, context }, node);
+    if graph.is_right_first(node) {
+        reduce_right_operand::<S, G, C>(buffers, graph, node, production, context)?;
+    }
     match S::apply(production, graph, node, Descend { buffers, graph }, context) {
         Ok(value) => {
             let output = S::output(&value).expect("an action returns its own nonterminal's value");
@@ -124,6 +127,29 @@ where
             Err(error)
         }
     }
+}
+
+/// Reduces what a production needs of its second operand, ahead of the production's own order.
+#[inline(never)]
+fn reduce_right_operand<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
+    buffers: &mut Buffers<S::Value>,
+    graph: &G,
+    node: NodeId,
+    production: u16,
+    context: &mut C,
+) -> Result<(), S::Error> {
+    let &[_, goal] = S::TABLES.production(production).operands else { return Ok(()) };
+    let mut outcome = Ok(());
+    let mut reduce = |leaf, goal| {
+        if outcome.is_ok() {
+            outcome = S::reduce_as(goal, buffers, graph, leaf, context);
+        }
+    };
+    match S::TABLES.nonterminals[usize::from(goal)].helper {
+        Some(helper) => S::TABLES.for_each_leaf(graph, graph.operand(node, 1), helper, &mut reduce),
+        None => reduce(graph.operand(node, 1), goal),
+    }
+    outcome
 }
 
 /// Lists the steps below an item that have yet to run, and runs them.
