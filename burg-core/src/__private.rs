@@ -4,6 +4,6 @@
 pub use crate::schedule::select_scheduled;
 pub use crate::select::buffers::Buffers;
 pub use crate::select::direct::{
-    Derives, Direct, Operands, Probe, Replay, reduce, select_directly,
+    Derives, Direct, Inlining, Operands, Probe, Replay, reduce, select_directly,
 };
 pub use crate::select::values::Values;

@@ -197,12 +197,12 @@ impl<O: Operator> Graph for Dag<O> {
         self.heads.len()
     }
 
-    #[inline(always)]
+    #[inline]
     fn op(&self, node: NodeId) -> O {
         self.heads[node.index()].0
     }
 
-    #[inline(always)]
+    #[inline]
     fn operand(&self, node: NodeId, position: usize) -> NodeId {
         match position.checked_sub(2) {
             None => self.heads[node.index()].1.nodes()[position],

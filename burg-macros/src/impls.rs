@@ -9,7 +9,7 @@ use burg_grammar::Grammar;
 use burg_grammar::matcher::Matcher;
 use burg_grammar::model::{Model, Rule};
 use proc_macro2::{Literal, TokenStream, TokenTree};
-use quote::quote;
+use quote::{format_ident, quote};
 
 struct Emitter<'a> {
     model: &'a Model,
@@ -44,9 +44,10 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
         items.extend(quote!(use #burg::{NodeId as __BurgNode, __private::Probe as __BurgProbe};));
         items.extend(decisions.classifiers());
         for (nonterminal, extra) in extras.iter_mut().enumerate() {
-            let (is_inlined, chooser) =
-                (matcher.is_inlined[nonterminal], decisions.chooser(nonterminal));
-            *extra = quote!(const IS_INLINED: bool = #is_inlined; #chooser);
+            let inlining = format_ident!("{}", format!("{:?}", matcher.inlining[nonterminal]));
+            let (kind, chooser) =
+                (quote!(#burg::__private::Inlining), decisions.chooser(nonterminal));
+            *extra = quote!(const INLINING: #kind = #kind::#inlining; #chooser);
         }
     }
     items.extend(emitter.nonterminals(extras));

@@ -2,9 +2,12 @@
 //! would mark `imm` and `addr` for inlining and leave `reg` a function.
 
 use crate::model::Model;
+use burg_core::__private::Inlining;
 
 /// How many rules all copies of one nonterminal may add up to.
 const COPIED_RULES: usize = 96;
+/// How many copies there may be of the look-up. The optimiser is slow on very large functions.
+const COPIED_LOOK_UPS: usize = 200;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Progress {
@@ -13,8 +16,8 @@ enum Progress {
     Done,
 }
 
-/// By nonterminal, whether to inline it. Each cycle of nonterminals has one that is not.
-pub(super) fn plan(model: &Model) -> Vec<bool> {
+/// By nonterminal, how much to inline. Each cycle has one whose rules are not.
+pub(super) fn plan(model: &Model) -> Vec<Inlining> {
     let count = model.nonterminals.len();
     let (mut sizes, mut callees) = (vec![0; count], vec![Vec::new(); count]);
     // Each can be the goal of a root that names one, and the start of one that does not.
@@ -52,5 +55,10 @@ pub(super) fn plan(model: &Model) -> Vec<bool> {
             (Progress::Done, _) => {}
         }
     }
-    is_inlined
+    let how_much = |(is_inlined, calls)| match (is_inlined, calls) {
+        (true, _) => Inlining::Everything,
+        (false, ..=COPIED_LOOK_UPS) => Inlining::LookUp,
+        (false, _) => Inlining::Nothing,
+    };
+    is_inlined.into_iter().zip(calls).map(how_much).collect()
 }

@@ -22,6 +22,7 @@ mod trees;
 use crate::automaton::Automaton;
 use crate::model::Model;
 use crate::normal::Normal;
+use burg_core::__private::Inlining;
 use burg_core::tables::OperatorSet;
 
 /// All that the macro needs to generate a direct matcher.
@@ -31,8 +32,8 @@ pub struct Matcher {
     pub choosers: Vec<Switch>,
     /// The switches whose answers are kinds of operand. Each asks only earlier ones.
     pub classifiers: Vec<Switch>,
-    /// By nonterminal of the user's, whether its code is copied into that of its users.
-    pub is_inlined: Vec<bool>,
+    /// By nonterminal of the user's, how much of its code its users get a copy of.
+    pub inlining: Vec<Inlining>,
     /// The operators that may leave a node without a cover, or have a guard read the context.
     pub risky: OperatorSet,
     /// By operator, a bit for each of the first 64 nonterminals that it derives in every
@@ -88,7 +89,7 @@ impl Matcher {
     pub(crate) fn new(model: &Model, normal: &Normal, automaton: &Automaton) -> Self {
         let (choosers, classifiers) = trees::switches(normal, automaton);
         let (risky, sure_goals) = certainty::find(model, normal, automaton);
-        Self { choosers, classifiers, is_inlined: inlining::plan(model), risky, sure_goals }
+        Self { choosers, classifiers, inlining: inlining::plan(model), risky, sure_goals }
     }
 }
 

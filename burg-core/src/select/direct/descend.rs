@@ -7,7 +7,7 @@
 
 use super::operands::Descend;
 use super::probe::{self, Prober};
-use super::{Derives, Direct, automaton};
+use super::{Derives, Direct, Inlining, automaton};
 use crate::select::buffers::Buffers;
 use crate::select::values::Values;
 use crate::{Graph, NodeId};
@@ -56,12 +56,36 @@ where
     S: Derives<N, C, T>,
     G: Graph<Op = S::Op>,
 {
+    if const { matches!(S::INLINING, Inlining::Nothing) } {
+        find_or_derive_apart::<N, S, G, C, T>(buffers, graph, node, context)
+    } else {
+        find_or_derive::<N, S, G, C, T>(buffers, graph, node, context)
+    }
+}
+
+#[inline(never)]
+fn find_or_derive_apart<const N: u16, S: Derives<N, C, T>, G: Graph<Op = S::Op>, C: ?Sized, T>(
+    buffers: &mut Buffers<S::Value>,
+    graph: &G,
+    node: NodeId,
+    context: &mut C,
+) -> Result<T, S::Error> {
+    find_or_derive::<N, S, G, C, T>(buffers, graph, node, context)
+}
+
+#[inline(always)]
+fn find_or_derive<const N: u16, S: Derives<N, C, T>, G: Graph<Op = S::Op>, C: ?Sized, T>(
+    buffers: &mut Buffers<S::Value>,
+    graph: &G,
+    node: NodeId,
+    context: &mut C,
+) -> Result<T, S::Error> {
     if !buffers.values.0.is_beyond(node)
         && let Some(known) = look_up::<N, S, C, T>(&mut buffers.values, node)
     {
         return Ok(known);
     }
-    if S::IS_INLINED {
+    if const { matches!(S::INLINING, Inlining::Everything) } {
         derive::<N, S, G, C, T>(buffers, graph, node, context)
     } else {
         derive_apart::<N, S, G, C, T>(buffers, graph, node, context)

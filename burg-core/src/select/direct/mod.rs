@@ -27,11 +27,22 @@ use crate::tables::{Automaton, Tables};
 use crate::{Graph, NodeId, Operator};
 use alloc::vec::Vec;
 
+/// What is copied to each place that needs a nonterminal. More is quicker to run, and slower to build.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Inlining {
+    /// Only a call.
+    Nothing,
+    /// The test of whether the item has been reduced.
+    LookUp,
+    /// Also its rules. Never so all around a cycle.
+    Everything,
+}
+
 /// The generated code of one nonterminal. Its users get a `T`: the type of its values, or `()` if
 /// no rule names them, in which case they need not be `Clone`.
 pub trait Derives<const NONTERMINAL: u16, C: ?Sized, T>: Direct<C> {
-    /// Whether its code is copied into that of its users. Never so all around a cycle.
-    const IS_INLINED: bool = false;
+    /// How much of its code its users get a copy of.
+    const INLINING: Inlining = Inlining::Nothing;
 
     /// The production that derives it at `node`, given that one does.
     #[inline(always)]
