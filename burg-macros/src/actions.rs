@@ -115,12 +115,12 @@ impl Arms<'_> {
         if orders.len() == 1 {
             return first;
         }
-        let variables = value_names(&orders[0]).map(|name| &name.ident);
-        let (variables, ids) = (quote!((#(#variables,)*)), &ids[1..]);
+        let names: Vec<_> = value_names(&orders[0]).map(|name| &name.ident).collect();
+        let (values, ids) = ((!names.is_empty()).then(|| quote!((#(#names,)*))), &ids[1..]);
         quote! {
-            let #variables = match #production {
-                #(#ids => { #by_order #variables })*
-                _ => { #first #variables }
+            let (#(#names,)*) = match #production {
+                #(#ids => { #by_order #values })*
+                _ => { #first #values }
             };
         }
     }
