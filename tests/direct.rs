@@ -109,16 +109,30 @@ fn a_complete_grammar_runs_no_action_on_input_that_it_does_not_cover() {
     }
 }
 
+burg::grammar! {
+    Plain;
+    start reg;
+    reg = Const         [1];
+    reg = Neg(reg)      [1];
+    reg = Div(reg, reg) [1];
+}
+
 #[test]
 fn the_operand_that_needs_more_registers_goes_first_on_request() {
-    let (dag, roots) = postfix("8 Neg 6 Neg 3 Neg Div Div Print");
-    let (mut toy, machine) = (Toy::new(), &mut Machine::default());
-    let plain = Vec::from_iter(toy.select(&dag, &roots, machine).unwrap().rules());
+    use burg::ir::Op;
+    let mut dag = Dag::new();
+    let [a, b, c] = [(); 3].map(|()| {
+        let leaf = dag.push(Op::Const, &[]).unwrap();
+        dag.push(Op::Neg, &[leaf]).unwrap()
+    });
+    let inner = dag.push(Op::Div, &[b, c]).unwrap();
+    let (roots, mut selector) = ([dag.push(Op::Div, &[a, inner]).unwrap()], Plain::new());
+    let plain = Vec::from_iter(selector.select(&dag, &roots, &mut ()).unwrap().rules());
     let ordered = burg::registers::ByNeed::new(&dag, &roots);
-    let by_need = Vec::from_iter(toy.select(&ordered, &roots, machine).unwrap().rules());
-    let [num, neg, div, print] = [0, 1, 5, 9];
-    assert_eq!(plain, [num, neg, num, neg, num, neg, div, div, print]);
-    assert_eq!(by_need, [num, neg, num, neg, div, num, neg, div, print]);
+    let by_need = Vec::from_iter(selector.select(&ordered, &roots, &mut ()).unwrap().rules());
+    let [num, neg, div] = [0, 1, 2];
+    assert_eq!(plain, [num, neg, num, neg, num, neg, div, div]);
+    assert_eq!(by_need, [num, neg, num, neg, div, num, neg, div]);
 }
 
 /// `Print(Num)`, and then a `Neg` that is its own operand.
