@@ -2,6 +2,7 @@
 //!
 //! - [`grammar!`] generates a selector, and documents the language.
 //! - [`Selector`] is what that selector can do, on a [`Dag`] or on a [`Graph`] of your own.
+//! - [`view`] lets it work on a tree of boxes or a function in SSA form.
 //! - [`ir`] is a ready IR, which the `burg-mips`, `burg-sparc` and `burg-tms320c25` crates compile.
 //!
 //! The `serde` feature serialises the IR and covers. The crate is `no_std`, and needs `alloc`.

@@ -15,6 +15,16 @@ const RUST: &str = "#[require(dag_optimal, complete, rtg)] #[extensible(more)]
     #[commutative] reg = (Add | Sub)(a: reg, k: imm) [1] => a; reg = Num(k) [3] if k > 0 => 0;
     imm = Num(k @ -8..8 | i8::MAX) [0] => k;";
 
+const CONSTRUCTS: &str = "#[cfg(all())] #[allow(dead_code)] Toy<Op>(asm: &mut dyn Asm); costs speed, size;
+    enum Ty { A, B } extern enum Cond { Eq, Ne } family Any { Ty::A, Ty::B } const K: u32 = 1 << 2;
+    operators { Num<ty: Ty>[i8] -> ty; Cmp<c: Cond, ty: Ty>(ty, ty) -> Ty::A; Call[&Sig](Ty..);
+        Two(Ty::A) -> (Low: Ty::A, High: Ty::B); }
+    node Handle<'_>; start stmt; reg: u8; pair;
+    reg = Op::Num(Any, k @ 0..K) [K - 1, 2] => k; reg = Num [3] => return Ok(0);
+    reg = Cmp(Cond::Eq | Cond::Ne, t, a: reg, a) as n [1] if n.is(|a| a, t) => a;
+    reg = Cmp(reg, #[one_use] Low(pair)) [2] => 0; pair = Two(reg) [1]; reg = (Low | High)(pair) [0] => 0;
+    #[cfg(unix)] stmt = Call(s, all: reg..) [1] => { asm.call(s, all) }";
+
 const CLASSIC: &str = "%{\nint x;\n%}\n%start s\n%term A=1 B='+' /* c */ C\n%%\n\
     s: A(r, B(r)) = 1 (2, 3);\nr: C = 2;\nr: B(r) \"neg %0\\n\" 1\nr: B(C) \"x\" f(a)\n%%\nrest";
 
@@ -94,6 +104,11 @@ fn mutated_grammars(original: impl Fn(&mut Rng) -> String) {
 #[test]
 fn mutated_macros() {
     mutated_grammars(|_| RUST.to_owned());
+}
+
+#[test]
+fn mutated_constructs() {
+    mutated_grammars(|_| CONSTRUCTS.to_owned());
 }
 
 #[test]

@@ -85,7 +85,7 @@ fn ties_are_broken_so_that_the_proof_holds_and_it_says_so() {
 }
 
 #[test]
-fn one_bad_rule_gives_one_message_and_two_give_two() {
+fn one_bad_rule_gives_one_conflict_and_two_give_two() {
     let plain =
         "reg: Reg 0; reg: Mul(reg,reg) 3; any: reg 0; reg: Add(reg,reg) 1; reg: Add(Reg,reg) 0;
                  reg: Sub(reg,reg) 1";
@@ -228,4 +228,100 @@ fn guards_that_read_different_payloads_are_no_duplicates() {
         found.iter().any(|it| it.lint == Some(Lint::Duplicate))
     };
     assert!(repeats("Sub(Const(a), Const(b))") && !repeats("Sub(Const(b), Const(a))"));
+}
+
+/// A machine whose arithmetic can read and write memory, with `mark` before all that is folded.
+fn memory_operands(mark: &str) -> Grammar {
+    let mut text = String::from(
+        "Cisc; operators { Reg -> v; Load(v) -> v; Store(v, v); Add(v, v) -> v; Sub(v, v) -> v; And(v, v) -> v; }
+         start stmt; reg;
+         reg = Reg [0]; reg = Load(reg) [3]; stmt = reg [0]; stmt = Store(reg, reg) [3];",
+    );
+    for op in ["Add", "Sub", "And"] {
+        text += &format!(
+            "reg = {op}(reg, reg) [1]; reg = {op}(reg, {mark} Load(reg)) [3];
+             stmt = Store(at: reg, {mark} {op}({mark} Load(at), reg)) [5];"
+        );
+    }
+    Grammar::parse(&text)
+}
+
+#[test]
+fn rules_that_fold_the_same_operator_get_one_message_whose_remedy_gives_a_proof() {
+    let plain = memory_operands("");
+    let [message] = &plain.diagnostics[..] else { panic!("{:#?}", plain.diagnostics) };
+    let help = message.help.as_deref().unwrap();
+    assert!(
+        help.contains("#[one_use] Load(reg))`, and likewise in 5 more rules; that was checked"),
+        "{help}"
+    );
+    let marked = memory_operands("#[one_use]");
+    assert_eq!((marked.dag_optimal.holds(), marked.diagnostics.len()), (Some(true), 0));
+}
+
+#[test]
+fn one_use_does_not_hide_a_user_that_is_wanted_in_two_ways() {
+    let grammar = Grammar::parse(
+        "Twice; operators { Reg -> v; Load(v) -> v; Add(v, v) -> v; } start reg; addr;
+         reg = Reg [0]; reg = Load(addr) [3]; addr = reg [0]; addr = Add(reg, reg) [0];
+         reg = Add(reg, reg) [1]; reg = Add(reg, #[one_use] Load(addr)) [3];",
+    );
+    let costs = Vec::from_iter(grammar.conflicts.iter().map(|it| (it.chosen.cost, it.best.cost)));
+    assert!(costs.contains(&(6, 4)), "{costs:?}: {}", grammar.dag_optimal);
+}
+
+#[test]
+fn a_rule_that_no_lack_of_registers_can_help_is_reported() {
+    let is_reported = |cost: u32, spills: &str| {
+        let grammar = Grammar::parse(&format!(
+            "Few; operators {{ Num -> v; Add(v, v) -> v; }} start reg; #[registers] reg; {spills}
+             reg = Num [1]; reg = Add(reg, reg) [1]; reg = Add(reg, Num) [{cost}];"
+        ));
+        grammar.diagnostics.iter().any(|it| it.message.contains("never chosen"))
+    };
+    let spills = "#[memory] mem; n @ mem = reg [1]; reg = mem [1];";
+    assert_eq!(
+        [is_reported(9, ""), is_reported(9, spills), is_reported(3, spills)],
+        [true, true, false]
+    );
+}
+
+#[test]
+fn a_required_completeness_lists_all_that_is_left_to_do() {
+    let grammar = Grammar::parse(
+        "#[require(complete)] Port; start reg; reg = Const(0..) [1]; reg = Get [0]; reg = Neg(Get) [1];",
+    );
+    let notes = grammar.diagnostics[0].notes.join("\n");
+    for op in burg::ir::Op::ALL {
+        assert_eq!(notes.contains(&format!("`{}`", op.name())), op.name() != "Get", "{op:?}");
+    }
+}
+
+#[test]
+fn rust_that_nests_too_deeply_is_refused_and_long_rust_is_not() {
+    let is_refused = |action: String| {
+        let grammar =
+            Grammar::parse(&format!("Deep; start reg; reg = Const [1] if {action} => {action};"));
+        grammar.diagnostics.iter().any(|it| it.message.contains("128 levels of nesting"))
+    };
+    let nests = [
+        ("(", ")"),
+        ("!", ""),
+        ("|a, b| ", ""),
+        ("|| ", ""),
+        ("x = ", ""),
+        ("return ", ""),
+        ("x as A<B, ", ">"),
+        ("x.f() + ", ""),
+        ("&", ""),
+        (".. ", ""),
+        ("if x { ", "}"),
+    ];
+    for (open, close) in nests {
+        let nested = |levels: usize| format!("{}x{}", open.repeat(levels), close.repeat(levels));
+        assert!(is_refused(nested(20_000)) && !is_refused(nested(30)), "{open}");
+        // Whatever the limit lets through fits the stack.
+        (100..130).chain([500, 670]).for_each(|levels| _ = is_refused(nested(levels)));
+    }
+    assert!(!is_refused(format!("{{ {} }}", "x = -y; if a < b { f(); } ".repeat(2000))));
 }

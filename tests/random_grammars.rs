@@ -15,7 +15,10 @@ fn for_each_grammar(mut test: impl FnMut(&mut Rng, &RandomGrammar, &Grammar)) ->
     let mut verdicts = [0; 3];
     for seed in 0..cases(250) {
         let mut rng = Rng::with_seed(seed);
-        let random = RandomGrammar::new(&mut rng);
+        let mut random = RandomGrammar::new(&mut rng);
+        if seed % 2 == 1 {
+            random.add_conditions(&mut rng);
+        }
         let grammar = Grammar::parse(&random.text());
         let run = std::panic::AssertUnwindSafe(|| {
             assert!(!grammar.has_errors(), "{}", grammar.diagnostics[0]);
@@ -32,7 +35,7 @@ fn dag(grammar: &Grammar, nodes: &[Node]) -> Dag<DynamicOp> {
     let mut dag = Dag::new();
     for (op, payload, operands) in nodes {
         let operands: Vec<_> = operands.iter().map(|&at| NodeId(at as u32)).collect();
-        dag.push_with(grammar.op(OPERATORS[*op].0).unwrap(), *payload, &operands).unwrap();
+        dag.push_with(grammar.model.op(*op as u16), *payload, &operands).unwrap();
     }
     dag
 }
@@ -80,7 +83,7 @@ impl<'a> Input<'a> {
     }
 
     fn derivations(&self) -> Derivations<'_> {
-        Derivations::new(self.random, &self.nodes, |rule, node| self.holds(rule, node))
+        Derivations::new(self.random, &self.nodes, &self.goals, |rule, node| self.holds(rule, node))
     }
 
     fn is_possible(&self) -> bool {
@@ -172,15 +175,97 @@ fn no_proved_grammar_or_cover_is_beaten_and_the_exact_search_finds_the_best() {
     assert!(proved > cases(250) * 10 && beaten > cases(250) / 4);
 }
 
+/// A violation that `#[one_use]` excuses shows only with few nodes and just the right roots, so this
+/// tries each small tree with every pair of goals.
+#[test]
+fn no_second_root_beats_a_grammar_that_is_proved_thanks_to_one_use() {
+    let mut thanks_to_one_use = 0;
+    for_each_grammar(|rng, random, grammar| {
+        let mut unmarked = random.clone();
+        unmarked.rules.iter_mut().for_each(|rule| rule.used_once.clear());
+        let is_proved = |grammar: &Grammar| grammar.dag_optimal.holds() == Some(true);
+        if !is_proved(grammar) || is_proved(&Grammar::parse(&unmarked.text())) {
+            return;
+        }
+        thanks_to_one_use += 1;
+        for _ in 0..INPUTS {
+            let mut input = Input::new(rng, random, 0.1);
+            let (dag, first) = (dag(grammar, &input.nodes), input.goals[0]);
+            let items = (0..input.nodes.len())
+                .flat_map(|at| (0..random.nonterminals).map(move |it| (at, it)));
+            for second in items.filter(|_| input.is_possible()).collect::<Vec<_>>() {
+                input.goals = vec![first, second];
+                let cost = grammar.with_selector(|selector| {
+                    let context = input.context(selector);
+                    selector.cover(&dag, &roots(&input.goals), &context).ok().map(|it| it.cost())
+                });
+                assert_eq!(
+                    cost,
+                    input.derivations().cheapest(&input.goals),
+                    "{:?} {:?}",
+                    input.nodes,
+                    input.goals
+                );
+            }
+        }
+    });
+    println!("{thanks_to_one_use} grammars");
+    assert!(thanks_to_one_use > cases(250) / 100, "{thanks_to_one_use}");
+}
+
+/// `Add` and `Mul` as one operator with a field. `None` if a rule mixes them with others.
+fn with_fields(text: &str) -> Option<String> {
+    let declared = "#[commutative] Add(v, v) -> v;\n#[commutative] Mul(v, v) -> v;";
+    let mut text = text
+        .contains(declared)
+        .then(|| text.replace(declared, "#[commutative] Binary<kind: Kind>(v, v) -> v;"))?;
+    for (plain, field) in
+        [("Add | Mul", "_"), ("Mul | Add", "Both"), ("Add", "Kind::Add"), ("Mul", "Kind::Mul")]
+    {
+        text = text.replace(&format!("({plain})("), &format!("Binary({field}, "));
+    }
+    let is_mixed = ["| Add", "| Mul", "Add |", "Mul |"].iter().any(|it| text.contains(it));
+    (!is_mixed).then(|| text + "enum Kind { Add, Mul } family Both { Kind::Add, Kind::Mul }")
+}
+
+#[test]
+fn fields_are_judged_as_exactly_as_operators() {
+    let mut compared = 0;
+    for_each_grammar(|rng, random, plain| {
+        let Some(grammar) = with_fields(&random.text()).map(|text| Grammar::parse(&text)) else {
+            return;
+        };
+        assert_eq!(
+            (grammar.has_errors(), grammar.complete.holds()),
+            (false, plain.complete.holds())
+        );
+        compared += 1;
+        for _ in 0..INPUTS / 4 {
+            let input = Input::new(rng, random, 0.4);
+            let (dag, best) =
+                (dag(&grammar, &input.nodes), input.derivations().cheapest(&input.goals));
+            let cost = grammar.with_selector(|selector| {
+                let context = input.context(selector);
+                selector.cover(&dag, &roots(&input.goals), &context).ok().map(|it| it.cost())
+            });
+            let is_proved = grammar.dag_optimal.holds() == Some(true) && input.is_possible();
+            assert!(cost.is_some() == best.is_some() && (cost == best || !is_proved));
+        }
+    });
+    assert!(compared > cases(250) / 10, "{compared}");
+}
+
 #[test]
 fn every_witness_is_really_cheaper() {
     let mut witnesses = 0;
     for_each_grammar(|_, random, grammar| {
         assert_eq!(grammar.conflicts.is_empty(), grammar.dag_optimal.holds() != Some(false));
         let is_decided = grammar.dag_optimal.holds().is_some();
+        // With conditions, the proof can fail where no DAG that exists shows it.
+        let has_conditions = random.rules.iter().any(|rule| rule.has_conditions());
         let is_too_large = grammar.dag_optimal.to_string().contains("million steps");
         assert!(
-            is_decided || is_too_large || grammar.states().is_none(),
+            is_decided || is_too_large || has_conditions || grammar.states().is_none(),
             "{}",
             grammar.dag_optimal
         );
@@ -195,7 +280,7 @@ fn every_witness_is_really_cheaper() {
                 conflict.goals.iter().map(|it| (it.0.index(), it.1.into())).collect();
             let holds =
                 |rule, node: usize| conflict.guards.contains(&(NodeId(node as u32), rule, true));
-            let best = Derivations::new(random, &nodes, holds).cheapest(&goals);
+            let best = Derivations::new(random, &nodes, &goals, holds).cheapest(&goals);
             let chosen = grammar.with_selector(|selector| {
                 let price =
                     |rule, node: NodeId| holds(rule, node.index()).then(|| random.rules[rule].cost);
@@ -273,8 +358,12 @@ fn small_trees(random: &RandomGrammar) -> Vec<Vec<Vec<Node>>> {
 fn completeness_is_right_and_shows_a_smallest_uncovered_tree() {
     let mut verdicts = [0, 0];
     for_each_grammar(|_, random, grammar| {
+        // Any tree can be part of an input in which no guard and no condition holds.
+        let mut certain = random.clone();
+        certain.rules.retain(|rule| !rule.has_conditions());
         let is_uncovered = |tree: &Vec<Node>| {
-            Derivations::new(random, tree, |_, _| false).cheapest(&[(tree.len() - 1, 0)]).is_none()
+            let goals = [(tree.len() - 1, 0)];
+            Derivations::new(&certain, tree, &goals, |_, _| false).cheapest(&goals).is_none()
         };
         let smallest = small_trees(random).iter().position(|trees| trees.iter().any(is_uncovered));
         let shown = grammar.complete.reason().map(|tree| tree.matches(char::is_uppercase).count());
@@ -289,7 +378,7 @@ fn a_rule_has_a_sample_unless_it_is_reported_unused() {
     for_each_grammar(|_, random, grammar| {
         let unused = grammar.diagnostics.iter().filter(|it| it.lint == Some(Lint::NeverChosen));
         let unused: Vec<usize> = unused.map(|it| it.place.line()).collect();
-        let is_plain = random.rules.iter().all(|it| it.guard.is_none());
+        let is_plain = random.rules.iter().all(|it| it.guard.is_none() && !it.has_conditions());
         if !is_plain || grammar.dag_optimal.holds() != Some(true) {
             return;
         }

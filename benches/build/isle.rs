@@ -68,7 +68,7 @@ impl Translator<'_> {
                     .map(|at| self.pattern(node.operands.get(at).unwrap_or(&Pattern::Any), into));
                 format!("(node (Op.{name}) {left} {right})")
             }
-            Pattern::Nonterminal(id, _) => {
+            Pattern::Nonterminal(id, ..) => {
                 let leaf = format!("v{}", into.leaves);
                 into.leaves += 1;
                 if self.narrow[usize::from(*id)] {

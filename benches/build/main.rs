@@ -69,7 +69,7 @@ fn bind(model: &Model, pattern: &Pattern, leaves: &mut Vec<String>) -> String {
             let operator = &model.operators[usize::from(node.operators[0])];
             format!("{}({})", operator.name.text, operands.join(", "))
         }
-        Pattern::Nonterminal(id, _) => {
+        Pattern::Nonterminal(id, ..) => {
             leaves.push(format!("v{}", leaves.len()));
             format!("v{}: {}", leaves.len() - 1, model.nonterminals[usize::from(*id)].name.text)
         }

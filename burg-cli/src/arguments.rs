@@ -62,6 +62,12 @@ pub(crate) struct GrammarFile {
     /// Keep lburg rules whose cost is a C expression, at this cost
     #[arg(long, value_name = "COST")]
     pub(crate) expression_cost: Option<u32>,
+    /// The cost model to use, if the grammar has several
+    #[arg(long, value_name = "MODEL")]
+    pub(crate) costs: Option<String>,
+    /// Set an option for the grammar's #[cfg] attributes, such as feature="avx"
+    #[arg(long, value_name = "OPTION")]
+    pub(crate) cfg: Vec<String>,
 }
 
 #[derive(Args)]

@@ -7,7 +7,12 @@ use burg_grammar::{Diagnostic, Grammar, Options};
 
 impl GrammarFile {
     fn options(&self) -> Options {
-        Options { name: self.name.clone(), expression_cost: self.expression_cost }
+        Options {
+            name: self.name.clone(),
+            expression_cost: self.expression_cost,
+            cost_model: self.costs.clone(),
+            cfg: self.cfg.clone(),
+        }
     }
 
     pub(crate) fn read(&self) -> Result<(Source, Grammar), Failure> {

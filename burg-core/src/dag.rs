@@ -6,6 +6,9 @@ use crate::survey::Survey;
 use alloc::vec::Vec;
 use core::fmt;
 
+/// The most operands that a grammar lets an operator have, with a list counted as one.
+const MOST_OPERANDS: usize = 64;
+
 /// A DAG in a flat arena, operands before users.
 ///
 /// It holds any [`Operator`] type, and neither shares nor folds nodes: it stores what it is given.
@@ -126,6 +129,9 @@ impl<O> Dag<O> {
 
 impl<O: Operator> Dag<O> {
     /// Adds a node without a payload. If its operator takes one, that is unpacked from 0.
+    ///
+    /// If the operator takes any number of operands, those are first chained into a list of further
+    /// nodes, which becomes its last operand.
     pub fn push(&mut self, op: O, operands: &[NodeId]) -> Result<NodeId, DagError> {
         self.push_with(op, 0_i64, operands)
     }
@@ -138,26 +144,68 @@ impl<O: Operator> Dag<O> {
         payload: impl Payload,
         operands: &[NodeId],
     ) -> Result<NodeId, DagError> {
-        let node = NodeId(self.heads.len() as u32);
-        if node.0 == u32::MAX {
-            return Err(DagError::Full);
-        }
-        if operands.len() != op.arity() {
-            return Err(DagError::Arity { expected: op.arity(), found: operands.len() });
+        if op.reference_type().is_some() {
+            return Err(DagError::Payload { expected: "&_" });
         }
         if !op.payload_kind().holds(payload) {
             return Err(DagError::Payload { expected: op.payload_kind().name() });
         }
-        if let Some(&late) = operands.iter().find(|&&operand| operand >= node) {
+        self.push_packed(op, payload.pack(), operands)
+    }
+
+    /// Adds a node whose payload has been checked.
+    #[inline]
+    pub(crate) fn push_packed(
+        &mut self,
+        op: O,
+        payload: i64,
+        operands: &[NodeId],
+    ) -> Result<NodeId, DagError> {
+        if let Some(&late) = operands.iter().find(|operand| operand.index() >= self.heads.len()) {
             return Err(DagError::UnknownOperand(late));
         }
+        let list_end = op.list_end().filter(|_| !self.has_list(op, operands));
+        let new_nodes = if list_end.is_some() { operands.len() + 2 } else { 1 };
+        if self.heads.len() as u64 + new_nodes as u64 > u32::MAX.into() {
+            return Err(DagError::Full);
+        }
+        let expected = op.arity() - usize::from(list_end.is_some());
+        match list_end {
+            None if operands.len() == expected => Ok(self.append(op, payload, operands)),
+            Some(end) if operands.len() >= expected => {
+                Ok(self.append_with_list(op, payload, operands, end))
+            }
+            _ => Err(DagError::Arity { expected, found: operands.len() }),
+        }
+    }
+
+    /// Whether the last operand is a list already, as it is in a copy of a node.
+    fn has_list(&self, op: O, operands: &[NodeId]) -> bool {
+        let is_list = |&last| self.op(last).result_sort() == op.operand_sort(op.arity() - 1);
+        operands.len() == op.arity() && operands.last().is_some_and(is_list)
+    }
+
+    fn append_with_list(&mut self, op: O, payload: i64, operands: &[NodeId], end: O) -> NodeId {
+        let (fixed, further) = operands.split_at(op.arity() - 1);
+        let mut list = self.append(end, 0, &[]);
+        for &element in further.iter().rev() {
+            list = self.append(op.list_link(self.op(element).result_sort()), 0, &[element, list]);
+        }
+        let mut all = [list; MOST_OPERANDS];
+        all[..fixed.len()].copy_from_slice(fixed);
+        self.append(op, payload, &all[..=fixed.len()])
+    }
+
+    #[inline]
+    fn append(&mut self, op: O, payload: i64, operands: &[NodeId]) -> NodeId {
+        let node = NodeId(self.heads.len() as u32);
         self.take_note(node, op, operands);
         self.heads
             .push((op, Pair::new([0, 1].map(|at| operands.get(at).copied().unwrap_or(node)))));
         let third_operand = self.further_operands.len();
-        self.tails.push(Tail { payload: payload.pack(), third_operand });
+        self.tails.push(Tail { payload, third_operand });
         self.further_operands.extend(operands.iter().skip(2));
-        Ok(node)
+        node
     }
 
     /// Brings what is known about the whole graph up to date with a new node.

@@ -2,6 +2,7 @@
 
 use crate::payload::PayloadType;
 use crate::survey::Survey;
+use core::any::{Any, TypeId};
 use core::fmt;
 
 /// A node's position in its graph. Operands have lower numbers than their users.
@@ -50,6 +51,28 @@ pub trait Operator: Copy {
     fn operand_sort(self, _position: usize) -> u16 {
         0
     }
+
+    /// If it takes any number of operands, the operator of the empty list. Its last operand is
+    /// then such a list.
+    #[doc(hidden)]
+    #[inline]
+    fn list_end(self) -> Option<Self> {
+        None
+    }
+
+    /// The operator that puts a value of this sort before one of its lists.
+    #[doc(hidden)]
+    #[inline]
+    fn list_link(self, _sort: u16) -> Self {
+        self
+    }
+
+    /// If its payload is a reference, the type that it refers to.
+    #[doc(hidden)]
+    #[inline]
+    fn reference_type(self) -> Option<TypeId> {
+        None
+    }
 }
 
 /// A DAG that a selector can cover. [`Dag`](crate::Dag) is one; implement this to select on
@@ -83,6 +106,12 @@ pub trait Graph {
     #[inline]
     fn survey(&self) -> Survey {
         Survey::of(self)
+    }
+
+    /// The node's payload, if that is a reference.
+    #[doc(hidden)]
+    fn reference(&self, _node: NodeId) -> Option<&dyn Any> {
+        None
     }
 
     /// Whether the direct matcher should reduce the second of the node's two operands first.
@@ -123,4 +152,11 @@ pub(crate) fn operands<G: Graph>(
     node: NodeId,
 ) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + Clone {
     (0..graph.op(node).arity()).map(move |position| graph.operand(node, position))
+}
+
+/// The payload of a node whose operator takes a reference.
+#[inline]
+pub fn reference<T: Any, G: Graph>(graph: &G, node: NodeId) -> &T {
+    let payload = graph.reference(node).and_then(<dyn Any>::downcast_ref);
+    payload.expect("only a `burg::view::View` can hold a payload that is a reference")
 }

@@ -19,6 +19,7 @@ mod select;
 mod survey;
 #[doc(hidden)]
 pub mod tables;
+pub mod view;
 
 pub use dag::{Dag, DagError};
 pub use graph::{Graph, NodeId, Operator};

@@ -21,6 +21,10 @@ pub struct Tables<'a> {
     pub productions: &'a [Production<'a>],
     /// The productions that are chain rules.
     pub chains: &'a [u16],
+    /// Whether some production has conditions.
+    pub has_conditions: bool,
+    /// Whether some condition is [`Condition::OneUse`].
+    pub counts_uses: bool,
     /// By rule, the smallest tree that uses it, in postfix order; empty if none is known.
     pub samples: &'a [&'a [SampleNode]],
     /// Without one, labelling is by dynamic programming.
@@ -109,10 +113,31 @@ pub struct Production<'a> {
     pub chain: bool,
     /// Whether it has a guard or a cost expression.
     pub judged: bool,
+    /// What it asks of the nodes themselves. The automaton counts these as part of its guard.
+    pub conditions: &'a [Condition<&'a [u8]>],
     /// The nonterminal that each operand must derive.
     pub operands: &'a [u16],
     /// The inclusive ranges in which the payload must lie. Empty allows any.
     pub ranges: &'a [(i64, i64)],
+}
+
+/// What a pattern asks of its nodes, each given by the operand positions that lead to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Condition<Path> {
+    /// These two are one node.
+    Same(Path, Path),
+    /// This one is an operand once, and no root.
+    OneUse(Path),
+}
+
+impl<Path: AsRef<[u8]>> Condition<Path> {
+    /// The same, with its paths as slices.
+    pub fn borrowed(&self) -> Condition<&[u8]> {
+        match self {
+            Self::Same(one, other) => Condition::Same(one.as_ref(), other.as_ref()),
+            Self::OneUse(path) => Condition::OneUse(path.as_ref()),
+        }
+    }
 }
 
 /// The minimised automaton.

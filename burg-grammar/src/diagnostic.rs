@@ -1,6 +1,6 @@
 //! Errors and warnings as data. The macro and the command each print them in their own way.
 
-use proc_macro2::Span;
+use proc_macro2::{Span, TokenStream};
 
 /// A stretch of the grammar's source.
 #[derive(Clone, Copy, Debug)]
@@ -21,6 +21,12 @@ pub enum Place {
 impl Place {
     pub(crate) fn of(span: Span) -> Self {
         Self::Tokens(span, span)
+    }
+
+    pub(crate) fn of_tokens(tokens: &TokenStream) -> Self {
+        let mut spans = tokens.clone().into_iter().map(|tree| tree.span());
+        let first = spans.next().unwrap_or_else(Span::call_site);
+        Self::Tokens(first, spans.last().unwrap_or(first))
     }
 
     /// From the start of `self` to the end of `last`.

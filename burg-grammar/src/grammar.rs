@@ -10,7 +10,7 @@ use crate::matcher::Matcher;
 use crate::model::Model;
 use crate::normal::{Normal, Production};
 use crate::optimal::{self, Conflict};
-use crate::syntax::{Property, Syntax};
+use crate::syntax::{Name, Property, Syntax};
 use crate::{Diagnostic, Lint, rtg};
 use burg_core::tables::Tables;
 
@@ -68,14 +68,19 @@ pub struct Grammar {
     pub conflicts: Vec<Conflict>,
     /// Whether it is well formed. It can be that, and yet miss what it requires.
     pub is_well_formed: bool,
+    /// The name of its cost model, if the grammar has a `costs` line.
+    pub cost_model: Option<Name>,
+    /// The same grammar under each further cost model. Their diagnostics are among this one's.
+    pub other_models: Vec<Self>,
     pub(crate) normal: Normal,
     pub(crate) compiled: Compiled,
     /// What the tables were made from, with its ties settled.
-    automaton: Option<Automaton>,
+    pub(crate) automaton: Option<Automaton>,
 }
 
 impl Grammar {
-    pub(crate) fn new(syntax: Syntax, mut diagnostics: Vec<Diagnostic>) -> Self {
+    /// Under the costs that the rules have now.
+    pub(crate) fn with_one_model(syntax: Syntax, mut diagnostics: Vec<Diagnostic>) -> Self {
         let model = Model::new(syntax, &mut diagnostics);
         let normal = Normal::new(&model).unwrap_or_else(|error| {
             diagnostics.push(*error);
@@ -93,6 +98,8 @@ impl Grammar {
             rtg: unproved,
             conflicts: Vec::new(),
             automaton: None,
+            cost_model: None,
+            other_models: Vec::new(),
         };
         grammar.drop_allowed();
         grammar.is_well_formed = !grammar.has_errors();
@@ -105,8 +112,6 @@ impl Grammar {
             grammar.rtg = rtg::check(&grammar.model, &grammar.normal, &mut grammar.diagnostics);
             grammar.drop_allowed();
         }
-        grammar.diagnostics.sort_by_cached_key(|it| (!it.is_error, it.place.start()));
-        grammar.diagnostics.truncate(limits::ERRORS);
         grammar
     }
 
@@ -144,12 +149,10 @@ impl Grammar {
             }
             Ok(proof) => {
                 let subject = (automaton, possible, &proof);
-                for (conflict, message) in
-                    optimal::report(&self.model, &self.normal, subject, &self.compiled)
-                {
-                    self.conflicts.push(conflict);
-                    self.diagnostics.extend(message);
-                }
+                let (conflicts, messages) =
+                    optimal::report(&self.model, &self.normal, subject, &self.compiled);
+                self.conflicts = conflicts;
+                self.diagnostics.extend(messages);
                 if let Some(Conflict { chosen, best, .. }) = self.conflicts.first() {
                     let (chosen, best) = (chosen.cost, best.cost);
                     return Verdict::Refuted(format!(
@@ -178,7 +181,7 @@ impl Grammar {
         self.dag_optimal = Verdict::Unproved(fallback.reason(model, normal));
         let mut free = normal.clone();
         for production in &mut free.productions {
-            let guard = |(rule, _): (usize, _)| model.rules[rule].syntax.guard.is_some();
+            let guard = |(rule, _): (usize, _)| model.rules[rule].is_conditional();
             production.judged = production.rule.is_some_and(guard);
         }
         self.complete = match Automaton::new(model, &free, false) {

@@ -10,6 +10,12 @@ pub(crate) const ARITY: usize = 64;
 pub(crate) const PATTERN_DEPTH: usize = 32;
 /// Operators and operands in one pattern.
 pub(crate) const PATTERN_SIZE: usize = 256;
+/// Levels of brackets, prefix operators and the like, in any of a grammar's tokens.
+pub(crate) const NESTING: usize = 128;
+/// Distinct `cfg` conditions. Each takes a level of macro expansion.
+pub(crate) const CONDITIONS: usize = 48;
+/// Cost models.
+pub(crate) const COST_MODELS: usize = 8;
 /// Ranges on one payload.
 pub(crate) const RANGES: usize = 256;
 /// Operand orders that one commutative rule stands for.

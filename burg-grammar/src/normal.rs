@@ -4,6 +4,7 @@
 use crate::model::{Model, Node, Pattern};
 use crate::numbering::Map;
 use crate::{Diagnostic, limits};
+use burg_core::tables::Condition;
 use std::cmp::Reverse;
 
 /// A rule in normal form.
@@ -17,7 +18,12 @@ pub struct Production {
     pub(crate) ranges: Vec<(i64, i64)>,
     pub(crate) operands: Vec<u16>,
     pub(crate) cost: u32,
+    /// Whether it can fail to apply where its operators, ranges and operands match.
     pub(crate) judged: bool,
+    /// What it asks of the nodes themselves. A helper's conditions are its users'.
+    pub(crate) conditions: Vec<Condition<Vec<u8>>>,
+    /// By operand, whether it has no other use wherever this production is applied.
+    pub(crate) has_one_use: Vec<bool>,
 }
 
 /// One operator of a `never` pattern.
@@ -42,9 +48,38 @@ pub(crate) struct Normal {
     pub(crate) shapes: Vec<Shape>,
 }
 
-type HelperKey = (Vec<u16>, Vec<(i64, i64)>, Vec<u16>);
+/// One level of a pattern. Nested patterns that agree in all of this share a helper.
+#[derive(Clone, Default, PartialEq, Eq, Hash)]
+struct Level {
+    operators: Vec<u16>,
+    ranges: Vec<(i64, i64)>,
+    operands: Vec<u16>,
+    has_one_use: Vec<bool>,
+    /// Whether the node itself has one use.
+    is_private: bool,
+}
 
 impl Production {
+    /// A production at cost 0 that always applies, as a helper's does.
+    pub(crate) fn free(nonterminal: u16, operators: Vec<u16>, operands: Vec<u16>) -> Self {
+        Self {
+            rule: None,
+            nonterminal,
+            operators,
+            ranges: Vec::new(),
+            has_one_use: vec![false; operands.len()],
+            operands,
+            cost: 0,
+            judged: false,
+            conditions: Vec::new(),
+        }
+    }
+
+    fn of_level(nonterminal: u16, level: Level) -> Self {
+        let Level { operators, ranges, operands, has_one_use, .. } = level;
+        Self { ranges, has_one_use, ..Self::free(nonterminal, operators, operands) }
+    }
+
     pub(crate) fn is_chain(&self) -> bool {
         self.operators.is_empty()
     }
@@ -62,18 +97,21 @@ impl Normal {
         for index in order_of_preference(model) {
             let rule = &model.rules[index];
             for (order, pattern) in rule.orders.iter().enumerate() {
-                let (operators, ranges, operands) = match pattern {
+                let level = match pattern {
                     Pattern::Node(node) => normal.flatten(model, node, &mut helpers),
-                    _ => (Vec::new(), Vec::new(), rule.leaves()),
+                    _ => Level {
+                        operands: rule.leaves(),
+                        has_one_use: vec![false],
+                        ..Level::default()
+                    },
                 };
+                let conditions = conditions(pattern);
                 normal.productions.push(Production {
                     rule: Some((index, order)),
-                    nonterminal: rule.nonterminal,
-                    operators,
-                    ranges,
-                    operands,
                     cost: rule.cost().unwrap_or(0),
-                    judged: rule.is_judged(),
+                    judged: rule.is_judged() || !conditions.is_empty(),
+                    conditions,
+                    ..Production::of_level(rule.nonterminal, level)
                 });
                 normal.keep_to_limits(model)?;
             }
@@ -115,17 +153,12 @@ impl Normal {
         Err(Diagnostic::error(model.place(), message).into())
     }
 
-    fn flatten(
-        &mut self,
-        model: &Model,
-        node: &Node,
-        known: &mut Map<HelperKey, u16>,
-    ) -> HelperKey {
+    fn flatten(&mut self, model: &Model, node: &Node, known: &mut Map<Level, u16>) -> Level {
         let mut operands = Vec::new();
         for operand in &node.operands {
             let inner = match operand {
                 Pattern::Node(inner) => inner,
-                Pattern::Nonterminal(nonterminal, _) => {
+                Pattern::Nonterminal(nonterminal, ..) => {
                     operands.push(*nonterminal);
                     continue;
                 }
@@ -136,14 +169,18 @@ impl Normal {
             operands.push(nonterminal);
             if nonterminal == next {
                 self.helpers.push((model.text(operand), self.productions.len() as u16));
-                let (operators, ranges, operands) = key;
-                let (rule, cost, judged) = (None, 0, false);
-                let helper =
-                    Production { rule, nonterminal, operators, ranges, operands, cost, judged };
-                self.productions.push(helper);
+                self.productions.push(Production::of_level(nonterminal, key));
             }
         }
-        (node.operators.clone(), node.ranges.clone(), operands)
+        let has_one_use =
+            |operand: &Pattern| operand.marks().is_some_and(|marks| marks.has_one_use);
+        Level {
+            operators: node.operators.clone(),
+            ranges: node.ranges.clone(),
+            operands,
+            has_one_use: node.operands.iter().map(has_one_use).collect(),
+            is_private: node.marks.has_one_use,
+        }
     }
 
     /// One production a line, in the source order of their rules, helpers last.
@@ -183,11 +220,37 @@ fn order_of_preference(model: &Model) -> Vec<usize> {
                 detail += 1 + usize::from(!node.ranges.is_empty());
             }
         });
-        (Reverse((rule.syntax.guard.is_some(), detail)), &rule.text, rule.orders.len(), index)
+        (
+            Reverse((rule.is_conditional(), detail)),
+            (&rule.text, &rule.code_text),
+            rule.orders.len(),
+            index,
+        )
     };
     let mut keys: Vec<_> = (0..model.rules.len()).map(key).collect();
     keys.sort_unstable();
     keys.into_iter().map(|key| key.3).collect()
+}
+
+/// What a pattern's marks ask for, with each node as the operand positions that lead to it.
+fn conditions(pattern: &Pattern) -> Vec<Condition<Vec<u8>>> {
+    let (mut conditions, mut first_places) = (Vec::new(), Map::default());
+    let mut pending = vec![(pattern, Vec::new())];
+    while let Some((part, path)) = pending.pop() {
+        let Some(marks) = part.marks() else { continue };
+        conditions.extend(marks.has_one_use.then(|| Condition::OneUse(path.clone())));
+        if let Some(identity) = &marks.identity {
+            let first = first_places.entry(identity).or_insert_with(|| path.clone());
+            conditions
+                .extend((*first != path).then(|| Condition::Same(first.clone(), path.clone())));
+        }
+        if let Pattern::Node(node) = part {
+            for (position, operand) in node.operands.iter().enumerate().rev() {
+                pending.push((operand, [&path[..], &[position as u8]].concat()));
+            }
+        }
+    }
+    conditions
 }
 
 fn shape(node: &Node, parts: &mut Vec<Shape>) -> Option<Shape> {

@@ -13,13 +13,33 @@ pub struct Options {
     pub name: Option<String>,
     /// The cost for an lburg rule whose cost is a C expression. Without one it is left out.
     pub expression_cost: Option<u32>,
+    /// The cost model to use, if not the first.
+    pub cost_model: Option<String>,
+    /// The `cfg` options that are set, beside those that describe this machine.
+    pub cfg: Vec<String>,
+}
+
+/// What came of reading a macro's input.
+#[derive(Debug)]
+pub enum Reading {
+    /// The grammar, with or without errors.
+    Grammar(Box<Grammar>),
+    /// It depends on this `cfg` condition: see [`cfg_answer`](crate::syntax::cfg_answer).
+    Depends(TokenStream),
+    /// A `cfg` on its header leaves it out.
+    Nothing,
 }
 
 impl Grammar {
     /// Reads the contents of a `grammar!`, after those of the grammars that it extends.
-    pub fn from_tokens(layers: Vec<TokenStream>) -> Self {
+    pub fn from_tokens(layers: Vec<TokenStream>) -> Reading {
         let mut diagnostics = Vec::new();
-        Self::new(Syntax::parse(layers, &mut diagnostics), diagnostics)
+        let mut syntax = Syntax::parse(layers, None, &mut diagnostics);
+        match syntax.open_condition.take() {
+            _ if syntax.is_configured_out => Reading::Nothing,
+            Some(condition) => Reading::Depends(condition),
+            None => Reading::Grammar(Box::new(Self::new(syntax, None, diagnostics))),
+        }
     }
 
     /// Reads a Rust file with a `grammar!`, the bare contents of one, or a burg, iburg or lburg file.
@@ -34,11 +54,11 @@ impl Grammar {
             classic::read(text, options, &mut diagnostics)
         } else {
             match choose(text, options) {
-                Ok(tokens) => Syntax::parse(vec![tokens], &mut diagnostics),
+                Ok(tokens) => Syntax::parse(vec![tokens], Some(&options.cfg), &mut diagnostics),
                 Err(error) => Syntax::unreadable(vec![*error], &mut diagnostics),
             }
         };
-        Self::new(syntax, diagnostics)
+        Self::new(syntax, options.cost_model.as_deref(), diagnostics)
     }
 
     /// The operator with this name.
@@ -66,8 +86,8 @@ impl Grammar {
 impl Syntax {
     pub(crate) fn unreadable(errors: Vec<Diagnostic>, diagnostics: &mut Vec<Diagnostic>) -> Self {
         diagnostics.extend(errors);
-        let (layers, operators) = (vec![Layer::default()], Some(Vec::new()));
-        Self { layers, operators, lost_declaration: true, ..Self::default() }
+        let layers = vec![Layer { declares_operators: true, ..Layer::default() }];
+        Self { layers, lost_declaration: true, ..Self::default() }
     }
 }
 

@@ -1,10 +1,10 @@
 //! The user's guards, costs and actions, as arms of a `match` on the production.
 
 use crate::bindings::{Binding, Bound, bindings};
-use crate::names::{Locals, Names, generated, local};
-use burg_grammar::model::{Model, Node, Rule};
-use burg_grammar::syntax::{Cost, Name, mention};
-use proc_macro2::{Literal, TokenStream, TokenTree};
+use crate::names::{Locals, Names, imports, local};
+use burg_grammar::model::{Model, Rule};
+use burg_grammar::syntax::{Cost, Name, may_return_a_value, mentions};
+use proc_macro2::{Literal, TokenStream};
 use quote::quote;
 
 /// Writes the arms of one grammar.
@@ -16,12 +16,7 @@ pub(crate) struct Arms<'a> {
 
 fn is_judged_by(rule: &Rule, name: &Name) -> bool {
     let cost = if let Cost::Computed(cost) = &rule.syntax.cost { Some(cost) } else { None };
-    let name = name.ident.as_ref().map_or(String::new(), ToString::to_string);
-    rule.syntax.guard.iter().chain(cost).any(|tokens| mention(tokens, &name).is_some())
-}
-
-fn value_names<'a>(bindings: &[Binding<'a>]) -> impl Iterator<Item = &'a Name> {
-    bindings.iter().filter(|it| matches!(it.bound, Bound::Value(_))).filter_map(|it| it.name)
+    rule.syntax.guard.iter().chain(cost).any(|tokens| mentions(tokens, &name.text))
 }
 
 impl Arms<'_> {
@@ -30,7 +25,7 @@ impl Arms<'_> {
     pub(crate) fn judge(&self, rule: &Rule, ids: &[Literal]) -> TokenStream {
         let scope = self.scope(rule.syntax.layer, quote!(&));
         let orders: Vec<Vec<Binding>> = rule.orders.iter().map(bindings).collect();
-        let bindings = self.read_nodes(&orders, ids, |name| is_judged_by(rule, name));
+        let bindings = self.read_nodes(rule, &orders, ids, |name| is_judged_by(rule, name));
         let (cost, value) = (
             local("cost"),
             match &rule.syntax.cost {
@@ -40,9 +35,17 @@ impl Arms<'_> {
         );
         let mut verdict = quote!(let #cost: u32 = #value; ::core::option::Option::Some(#cost));
         if let Some(guard) = &rule.syntax.guard {
-            verdict = quote!(if #guard { #verdict } else { ::core::option::Option::None });
+            // Unlike the condition of an `if`, that of an arm may hold a struct literal.
+            verdict = quote!(match () { () if #guard => { #verdict } () => ::core::option::Option::None });
         }
-        quote!(#(#ids)|* => { #scope #bindings #verdict })
+        // The guard may only seem to use a name, and the action has the say on whether one is unused.
+        let names = orders[0]
+            .iter()
+            .filter(|it| !matches!(it.bound, Bound::Value(_)))
+            .filter_map(|it| it.name);
+        let seeming = names.filter(|name| is_judged_by(rule, name)).map(|name| &name.ident);
+        let lints = &rule.syntax.attributes.lints;
+        quote!(#lints #(#ids)|* => { #scope #bindings let _ = (#(&#seeming,)*); #verdict })
     }
 
     /// The arm that gets a rule's operands and runs its action.
@@ -52,11 +55,12 @@ impl Arms<'_> {
         let orders: Vec<Vec<Binding>> = rule.orders.iter().map(bindings).collect();
         let mut body = self.reduce_operands(&orders, ids);
         body.extend(self.scope(rule.syntax.layer, quote!(&mut)));
-        body.extend(self.read_nodes(&orders, ids, |_| true));
+        body.extend(self.read_nodes(rule, &orders, ids, |_| true));
         if let Some(Name { ident, .. }) = &rule.syntax.place_binding {
             let operands = &self.locals.operands;
             body.extend(quote!(let #ident: u32 = #operands.place();));
         }
+        body.extend(self.read_lists(&orders, ids));
         if rule.is_judged() {
             let all = orders[0].iter().filter_map(|binding| binding.name);
             let used = all.filter(|name| is_judged_by(rule, name)).map(|name| &name.ident);
@@ -64,8 +68,11 @@ impl Arms<'_> {
         }
         let unit = quote!(());
         let rust_type = self.model.nonterminals[nonterminal].rust_type.as_ref().unwrap_or(&unit);
-        let (value, action) = (local("value"), rule.syntax.action.as_ref().unwrap_or(&unit));
+        let action =
+            rule.syntax.action.as_ref().map_or(unit.clone(), |it| self.with_returns(it, rust_type));
+        let (value, lints) = (local("value"), &rule.syntax.attributes.lints);
         quote! {
+            #lints
             #(#ids)|* => {
                 #body
                 // An action may be `todo!()`.
@@ -77,19 +84,62 @@ impl Arms<'_> {
         }
     }
 
-    /// A layer's imports. An inherited layer also has its own name for the context.
-    fn scope(&self, layer: usize, borrow: TokenStream) -> TokenStream {
-        let (uses, context) = (&self.model.layers[layer].uses, &self.locals.context);
-        let mut scope = TokenStream::new();
-        for import in uses {
-            scope.extend(quote!(#[allow(unused_imports)] #import));
+    /// An action with a `return Ok(..)` gets a function of its own, whose result has its own type.
+    /// One that spells the enum of all values returns that enum.
+    fn with_returns(&self, action: &TokenStream, rust_type: &TokenStream) -> TokenStream {
+        let names_enum = || {
+            mentions(action, &self.names.value.to_string())
+                || (mentions(action, "Self") && mentions(action, "Value"))
+        };
+        if !may_return_a_value(action) || names_enum() {
+            return action.clone();
         }
-        if let Some((Name { ident, .. }, _)) = &self.model.layers[layer].header.context
-            && layer + 1 < self.model.layers.len()
-        {
-            scope.extend(quote!(let #ident = #borrow *#context; let _ = &#ident;));
+        let value = local("value");
+        quote!({
+            #[allow(unreachable_code, clippy::redundant_closure_call)]
+            let #value = (|| -> ::core::result::Result<#rust_type, Self::Error> {
+                let #value: #rust_type = #action;
+                ::core::result::Result::Ok(#value)
+            })();
+            #value?
+        })
+    }
+
+    /// A layer's imports, and its name for the context unless the parameter has that already.
+    fn scope(&self, layer: usize, borrow: TokenStream) -> TokenStream {
+        let (mut scope, context) = (imports(&self.model.layers[layer]), &self.locals.context);
+        if let Some((Name { ident, .. }, _)) = &self.model.layers[layer].header.context {
+            if self.model.node_type.is_some() {
+                scope.extend(quote!(let #ident = #borrow *#context.context; let _ = &#ident;));
+            } else if layer + 1 < self.model.layers.len() {
+                scope.extend(quote!(let #ident = #borrow *#context; let _ = &#ident;));
+            }
         }
         scope
+    }
+
+    /// The nonterminal of the elements, if this is a list.
+    fn element(&self, binding: &Binding) -> Option<u16> {
+        let Bound::Value(nonterminal) = binding.bound else { return None };
+        self.model.nonterminals[usize::from(nonterminal)].element
+    }
+
+    /// Declares an iterator for each list that has a name.
+    fn read_lists(&self, orders: &[Vec<Binding>], ids: &[Literal]) -> TokenStream {
+        let (Locals { graph, operands, .. }, Names { burg, value: values, variants, .. }) =
+            (self.locals, self.names);
+        let lists = orders[0].iter().filter_map(|binding| {
+            let (name, variant) = (binding.name?, &variants[usize::from(self.element(binding)?)]);
+            let (node, ident, value) = (self.locate(name, &binding.path, orders, ids), &name.ident, local("value"));
+            Some(quote! {
+                let #ident = #burg::__private::list(#operands.values(), #graph, #node, |#value| match #value {
+                    #values::#variant(#value) => ::core::option::Option::Some(::core::clone::Clone::clone(#value)),
+                    _ => ::core::option::Option::None,
+                });
+            })
+        });
+        let lists: TokenStream = lists.collect();
+        if lists.is_empty() { lists } else { quote!(#operands.settle(); #lists) }
     }
 
     /// Reduces a rule's operands, left to right in the input, and declares the names of their values.
@@ -97,7 +147,7 @@ impl Arms<'_> {
         let Locals { production, operands, context, .. } = self.locals;
         let reduce = |binding: &Binding| {
             let Bound::Value(nonterminal) = binding.bound else { return None };
-            let (pattern, method) = match binding.name {
+            let (pattern, method) = match binding.name.filter(|_| self.element(binding).is_none()) {
                 Some(Name { ident, .. }) => (quote!(#ident), quote!(get)),
                 None => (quote!(()), quote!(skip)),
             };
@@ -115,7 +165,10 @@ impl Arms<'_> {
         if orders.len() == 1 {
             return first;
         }
-        let names: Vec<_> = value_names(&orders[0]).map(|name| &name.ident).collect();
+        let values = orders[0]
+            .iter()
+            .filter(|it| matches!(it.bound, Bound::Value(_)) && self.element(it).is_none());
+        let names: Vec<_> = values.filter_map(|it| it.name).map(|name| &name.ident).collect();
         let (values, ids) = ((!names.is_empty()).then(|| quote!((#(#names,)*))), &ids[1..]);
         quote! {
             let (#(#names,)*) = match #production {
@@ -125,9 +178,10 @@ impl Arms<'_> {
         }
     }
 
-    /// Declares the wanted names of operators and payloads.
+    /// Declares the wanted names of nodes, operators, fields and payloads.
     fn read_nodes(
         &self,
+        rule: &Rule,
         orders: &[Vec<Binding>],
         ids: &[Literal],
         wanted: impl Fn(&Name) -> bool,
@@ -139,7 +193,13 @@ impl Arms<'_> {
             let value = match binding.bound {
                 Bound::Value(_) => continue,
                 Bound::Payload(pattern) => self.payload(pattern, &node()),
-                Bound::Operator(pattern) => self.operator(pattern, &node()),
+                Bound::Operator(pattern) => self.operator(pattern, &node(), rule.syntax.layer),
+                Bound::Field(pattern, position) => self.field(pattern, position, &node()),
+                Bound::Node if self.model.node_type.is_some() => {
+                    let (context, node) = (&self.locals.context, node());
+                    quote!(#context.nodes[#node.index()])
+                }
+                Bound::Node => node(),
             };
             let name = &name.ident;
             statements.extend(quote!(let #name = #value;));
@@ -170,47 +230,5 @@ impl Arms<'_> {
     fn descend(&self, path: &[usize]) -> TokenStream {
         let Locals { graph, node, .. } = self.locals;
         path.iter().fold(quote!(#node), |node, position| quote!(#graph.operand(#node, #position)))
-    }
-
-    fn payload(&self, pattern: &Node, node: &TokenStream) -> TokenStream {
-        let (burg, graph) = (&self.names.burg, &self.locals.graph);
-        let payload = self.model.operators[usize::from(pattern.operators[0])].payload.as_ref();
-        let rust_type = payload.map(|payload| {
-            let name = || local(&payload.name);
-            match &payload.tokens {
-                Some(tokens) => tokens.clone(),
-                None if payload.name.starts_with(char::is_lowercase) => {
-                    TokenTree::from(name()).into()
-                }
-                None => {
-                    let name = name();
-                    quote!(#burg::ir::#name)
-                }
-            }
-        });
-        quote!(<#rust_type as #burg::Payload>::unpack(#graph.payload(#node)))
-    }
-
-    /// The node's operator, or its value in the pattern's family.
-    fn operator(&self, pattern: &Node, node: &TokenStream) -> TokenStream {
-        let graph = &self.locals.graph;
-        match pattern.family.map(|it| &self.model.families[it]) {
-            Some(family) if family.members[0].1.is_some() => {
-                let operators = family.members.iter().map(|&(op, _)| {
-                    let name = &self.model.operators[usize::from(op)].name;
-                    generated(&name.text, name)
-                });
-                let results = family.members.iter().map(|member| &member.1);
-                let (op, uses) = (&self.names.op, &self.model.layers[family.layer].uses);
-                quote!({
-                    #(#[allow(unused_imports)] #uses)*
-                    match #graph.op(#node) {
-                        #(#op::#operators => #results,)*
-                        _ => ::core::unreachable!("the rule matched"),
-                    }
-                })
-            }
-            _ => quote!(#graph.op(#node)),
-        }
     }
 }

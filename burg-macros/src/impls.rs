@@ -3,13 +3,15 @@
 use crate::actions::Arms;
 use crate::bindings::{Bound, bindings};
 use crate::decisions::Decisions;
-use crate::names::{Generics, Locals, Names, local};
+use crate::names::{Generics, Locals, Names, imports, local};
 use burg_core::tables::Storage;
 use burg_grammar::Grammar;
 use burg_grammar::matcher::Matcher;
 use burg_grammar::model::{Model, Rule};
+use burg_grammar::syntax::{Attributes, ConstSyntax, ungrouped};
 use proc_macro2::{Literal, TokenStream, TokenTree};
 use quote::{format_ident, quote};
+use syn::{Type, TypeParamBound};
 
 struct Emitter<'a> {
     model: &'a Model,
@@ -33,7 +35,8 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
         Some(_) => Some(quote!(#burg::__private::select_directly)),
         None => is_scheduled.then(|| quote!(#burg::__private::select_scheduled)),
     };
-    let mut items = emitter.actions(select);
+    let mut items = constants(model);
+    items.extend(emitter.actions(select));
     if model.nonterminals.is_empty() {
         return items;
     }
@@ -54,16 +57,42 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
     items
 }
 
-/// The context's type, and the generic parameter that `impl Trait` stands for.
-fn context_type(written: Option<TokenStream>) -> (TokenStream, TokenStream) {
-    let Some(written) = written else { return (quote!(), quote!(())) };
-    let mut bounds = written.clone().into_iter();
-    match bounds.next() {
-        Some(TokenTree::Ident(word)) if word == "impl" => {
-            (quote!(__BurgContext: #(#bounds)*), quote!(__BurgContext))
+/// The generic parameter that an `impl Trait` stands for, and the context's type.
+fn context_type(model: &Model, burg: &TokenTree) -> (TokenStream, TokenStream) {
+    let (parameter, own) = match model.header().context.as_ref().map(|(_, it)| ungrouped(it)) {
+        None => (quote!(), quote!(())),
+        Some(Type::ImplTrait(syn::TypeImplTrait { bounds, .. })) => {
+            (quote!(__BurgContext: #bounds), quote!(__BurgContext))
         }
-        _ => (quote!(), written),
+        // In a header, a trait object would otherwise have to be `'static`.
+        Some(Type::TraitObject(syn::TypeTraitObject { bounds, .. }))
+            if !bounds.iter().any(|bound| matches!(bound, TypeParamBound::Lifetime(_))) =>
+        {
+            let bounds = bounds.iter();
+            (quote!(), quote!(dyn #(#bounds +)* '_))
+        }
+        Some(written) => (quote!(), quote!(#written)),
+    };
+    match &model.node_type {
+        Some(node) => (parameter, quote!(#burg::view::WithNodes<'_, #node, #own>)),
+        None => (parameter, own),
     }
+}
+
+/// The grammar's `const` items, for its guards and actions to use.
+fn constants(model: &Model) -> TokenStream {
+    let item = |constant: &ConstSyntax| {
+        let ConstSyntax {
+            attributes: Attributes { docs, lints, .. },
+            name,
+            rust_type,
+            value,
+            layer,
+        } = constant;
+        let (name, imports) = (&name.ident, imports(&model.layers[*layer]));
+        quote!(#docs #lints #[allow(dead_code, unused_braces)] const #name: #rust_type = { #imports #value };)
+    };
+    model.constants.iter().map(item).collect()
 }
 
 impl<'a> Emitter<'a> {
@@ -76,8 +105,7 @@ impl<'a> Emitter<'a> {
             }
         }
         let rules = model.rules.iter().zip(ids).filter(|(_, ids)| !ids.is_empty()).collect();
-        let written = model.header().context.as_ref();
-        let (context_parameter, context) = context_type(written.map(|it| it.1.clone()));
+        let (context_parameter, context) = context_type(model, &names.burg);
         Self { model, names, locals: Locals::new(model), rules, context, context_parameter }
     }
 

@@ -1,10 +1,14 @@
 //! The names and generic parameters of the generated items.
 
-use burg_grammar::model::Model;
-use burg_grammar::syntax::{Name, mention};
+use burg_grammar::Grammar;
+use burg_grammar::model::{Model, variant_name};
+use burg_grammar::syntax::{Header, Layer, Name, mentions};
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
-use quote::quote;
+use quote::{ToTokens, quote};
+use syn::GenericParam;
+use syn::ext::IdentExt;
 
+#[derive(Clone)]
 pub(crate) struct Names {
     pub(crate) burg: TokenTree,
     pub(crate) visibility: TokenStream,
@@ -51,6 +55,12 @@ pub(crate) fn local(name: &str) -> Ident {
     Ident::new(name, Span::mixed_site())
 }
 
+/// A layer's `use` lines, for a block that holds some of its code.
+pub(crate) fn imports(layer: &Layer) -> TokenStream {
+    let uses = &layer.uses;
+    quote!(#(#[allow(unused_imports)] #uses)*)
+}
+
 /// The parameters of the functions that hold the user's code.
 pub(crate) struct Locals {
     pub(crate) production: Ident,
@@ -64,6 +74,8 @@ pub(crate) struct Locals {
 impl Locals {
     pub(crate) fn new(model: &Model) -> Self {
         let named = model.header().context.as_ref().and_then(|(name, _)| name.ident.clone());
+        // With a `node` type, the parameter holds the nodes beside the user's context.
+        let named = named.filter(|_| model.node_type.is_none());
         Self {
             production: local("production"),
             graph: local("graph"),
@@ -85,11 +97,10 @@ impl Names {
             (Some(named), _) => named.clone(),
             (None, _) => TokenTree::from(suffixed("Op")).into(),
         };
-        let generics = Generics::new(&header.generics, &header.bounds);
+        let generics = Generics::new(header);
         let types = model.nonterminals.iter().filter_map(|it| it.rust_type.as_ref());
         let mut types = types.chain(&header.error);
-        let is_generic =
-            types.any(|it| generics.names.iter().any(|name| mention(it, name).is_some()));
+        let is_generic = types.any(|it| generics.names.iter().any(|name| mentions(it, name)));
         Some(Self {
             burg,
             visibility: header.visibility.clone(),
@@ -106,25 +117,33 @@ impl Names {
             generics,
         })
     }
+
+    /// The same names, with that of the selector that has this grammar's cost model.
+    pub(crate) fn for_cost_model(&self, grammar: &Grammar) -> Self {
+        let Some(model) = &grammar.cost_model else { return self.clone() };
+        let name = format!("{}{}", self.selector.unraw(), variant_name(&model.text));
+        Self { selector: generated(&name, model), ..self.clone() }
+    }
 }
 
 impl Generics {
-    fn new(parameters: &[TokenStream], bounds: &[TokenStream]) -> Self {
-        let mut generics = Self { parameters: quote!(#(#parameters,)*), ..Self::default() };
-        if !bounds.is_empty() {
-            generics.where_clause = quote!(where #(#bounds,)*);
-        }
+    fn new(Header { generics: parameters, where_clause, .. }: &Header) -> Self {
+        let mut generics = Self {
+            parameters: quote!(#(#parameters,)*),
+            where_clause: where_clause.to_token_stream(),
+            ..Self::default()
+        };
         for parameter in parameters {
-            let start: Vec<TokenTree> = parameter.clone().into_iter().take(2).collect();
-            let (name, argument, marker) = match &start[..] {
-                [tick @ TokenTree::Punct(_), name] => {
-                    (name, quote!(#tick #name), quote!(&#tick #name (),))
+            let (name, argument, marker) = match parameter {
+                GenericParam::Lifetime(syn::LifetimeParam { lifetime, .. }) => {
+                    (&lifetime.ident, quote!(#lifetime), quote!(&#lifetime (),))
                 }
-                [TokenTree::Ident(word), name] if word == "const" => {
-                    (name, quote!(#name), quote!())
+                GenericParam::Const(syn::ConstParam { ident, .. }) => {
+                    (ident, quote!(#ident), quote!())
                 }
-                [name, ..] => (name, quote!(#name), quote!(::core::marker::PhantomData<#name>,)),
-                [] => continue,
+                GenericParam::Type(syn::TypeParam { ident, .. }) => {
+                    (ident, quote!(#ident), quote!(::core::marker::PhantomData<#ident>,))
+                }
             };
             generics.names.push(name.to_string());
             generics.arguments.extend(quote!(#argument,));
@@ -138,6 +157,6 @@ impl Generics {
         &self,
         types: impl Iterator<Item = &'a TokenStream> + Clone,
     ) -> bool {
-        self.names.iter().any(|name| types.clone().all(|it| mention(it, name).is_none()))
+        self.names.iter().any(|name| types.clone().all(|it| !mentions(it, name)))
     }
 }

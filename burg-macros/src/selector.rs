@@ -2,6 +2,7 @@
 
 use crate::names::{Generics, Names};
 use crate::tables;
+use burg_grammar::syntax::Attributes;
 use burg_grammar::{Grammar, Verdict};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
@@ -17,15 +18,14 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names, impls: TokenStream) -> Toke
     let [dag_optimal, complete, rtg] =
         [&grammar.dag_optimal, &grammar.complete, &grammar.rtg].map(verdict);
     let (states, bytes) = (option(grammar.states()), grammar.table_bytes());
-    let (enums, tables) = (enums(grammar, names), tables::emit(grammar, burg));
+    let (lints, tables) = (&header.attributes.lints, tables::emit(grammar, burg));
     quote! {
         #docs
         #[doc = #summary]
+        #lints
         #visibility struct #selector<#parameters> #where_clause {
             buffers: #burg::__private::Buffers<#value<#arguments>>,
         }
-
-        #enums
 
         impl<#parameters> #selector<#arguments> #where_clause {
             /// Whether its covers are the cheapest on every DAG; `None` if that is unproved.
@@ -58,6 +58,7 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names, impls: TokenStream) -> Toke
             }
         }
 
+        #lints
         const _: () = {
             // A constant, so that the hot loops are compiled for these tables in any crate.
             const __BURG_TABLES: &#burg::tables::Tables<'static> = #tables;
@@ -113,8 +114,12 @@ fn summary(grammar: &Grammar) -> String {
         Some(states) => format!("{states} states, {} bytes of tables", grammar.table_bytes()),
         None => "by dynamic programming".to_owned(),
     };
+    let costs = grammar
+        .cost_model
+        .as_ref()
+        .map_or(String::new(), |it| format!(", with the `{}` costs", it.text));
     format!(
-        "\nAn instruction selector of {} rules; its methods are those of `burg::Selector`.\n\n\
+        "\nAn instruction selector of {} rules{costs}; its methods are those of `burg::Selector`.\n\n\
          - DAG-optimal: {}\n- Complete: {}\n- RTG criterion: {}\n- Labelling: {labelling}",
         grammar.model.rules.len(),
         grammar.dag_optimal,
@@ -123,13 +128,17 @@ fn summary(grammar: &Grammar) -> String {
     )
 }
 
-fn enums(grammar: &Grammar, names: &Names) -> TokenStream {
+/// The goals and the values, which all cost models share, and the first model's other name.
+pub(crate) fn shared_items(grammar: &Grammar, names: &Names) -> TokenStream {
     let Names { visibility, selector, goal, value, variants, .. } = names;
     let Generics { parameters, arguments, where_clause, markers, .. } = &names.of_type;
     let nonterminals = &grammar.model.nonterminals;
     let docs = nonterminals.iter().map(|nonterminal| {
-        let (own, name) = (&nonterminal.attributes.docs, format!("\n`{}`", nonterminal.name.text));
-        quote!(#own #[doc = #name])
+        let (Attributes { docs, lints, .. }, name) =
+            (&nonterminal.attributes, format!("\n`{}`", nonterminal.name.text));
+        let of_list =
+            nonterminal.element.map(|_| quote!(#[doc(hidden)] #[allow(non_camel_case_types)]));
+        quote!(#docs #[doc = #name] #lints #of_list)
     });
     let docs: Vec<_> = docs.collect();
     let types = nonterminals.iter().map(|it| it.rust_type.clone().unwrap_or_else(|| quote!(())));
@@ -141,13 +150,22 @@ fn enums(grammar: &Grammar, names: &Names) -> TokenStream {
     let about_goals =
         format!("The nonterminals of [`{selector}`], each of which can be a root's goal.");
     let about_values = format!("What the actions of [`{selector}`] return, by nonterminal.");
+    let lints = &grammar.model.header().attributes.lints;
+    let alias = grammar.cost_model.as_ref().map(|model| {
+        let (alias, about) = (names.for_cost_model(grammar).selector, format!("[`{selector}`] has the `{}` costs.", model.text));
+        quote!(#[doc = #about] #[allow(dead_code, type_alias_bounds)] #visibility type #alias<#parameters> = #selector<#arguments>;)
+    });
     quote! {
+        #alias
+
         #[doc = #about_goals]
+        #lints
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #visibility enum #goal { #(#docs #variants,)* }
 
         #[doc = #about_values]
         #[allow(dead_code)]
+        #lints
         #visibility enum #value<#parameters> #where_clause { #(#docs #variants(#types),)* #unused }
 
         impl<#parameters> ::core::fmt::Debug for #value<#arguments> #where_clause {

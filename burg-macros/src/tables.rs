@@ -1,7 +1,7 @@
 //! The tables as Rust. They hold none of the user's tokens, so they are written as text and
 //! lexed once, which is far quicker in an unoptimised macro than quoting each number.
 
-use burg_core::tables::{Automaton, OperatorInfo, Tables};
+use burg_core::tables::{Automaton, Condition, OperatorInfo, Tables};
 use burg_grammar::{Grammar, Packed};
 use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
@@ -66,8 +66,8 @@ fn write_tables(tables: &Tables, packed: Option<&Packed>, statics: &mut Statics)
     });
     let productions = statics.array("PRODUCTIONS", "Production<'_>", tables.productions, |it| {
         format!(
-            "Production{{nonterminal:{},rule:{:?},cost:{},chain:{},judged:{},operands:&{:?},ranges:&{:?}}}",
-            it.nonterminal, it.rule, it.cost, it.chain, it.judged, it.operands, it.ranges
+            "Production{{nonterminal:{},rule:{:?},cost:{},chain:{},judged:{},conditions:&[{}],operands:&{:?},ranges:&{:?}}}",
+            it.nonterminal, it.rule, it.cost, it.chain, it.judged, conditions(it.conditions), it.operands, it.ranges
         )
     });
     let samples =
@@ -81,9 +81,18 @@ fn write_tables(tables: &Tables, packed: Option<&Packed>, statics: &mut Statics)
     };
     format!(
         "&Tables{{operators:{operators},nonterminals:{nonterminals},start:{},rules:{rules},\
-         productions:{productions},chains:{chains},samples:{samples},automaton:{automaton}}}",
-        tables.start
+         productions:{productions},chains:{chains},samples:{samples},automaton:{automaton},\
+         has_conditions:{},counts_uses:{}}}",
+        tables.start, tables.has_conditions, tables.counts_uses
     )
+}
+
+fn conditions(conditions: &[Condition<&[u8]>]) -> String {
+    let write = |condition: &Condition<&[u8]>| match condition {
+        Condition::Same(one, other) => format!("Condition::Same(&{one:?},&{other:?}),"),
+        Condition::OneUse(path) => format!("Condition::OneUse(&{path:?}),"),
+    };
+    conditions.iter().map(write).collect()
 }
 
 fn write_automaton(automaton: &Automaton, packed: &Packed, statics: &mut Statics) -> String {

@@ -2,8 +2,13 @@
 //! `$BURG_GRAMMARS` sets how many.
 
 #[allow(dead_code, unreachable_pub, reason = "the tests use the rest")]
+#[path = "../kit/src/conditions.rs"]
+mod conditions;
+#[allow(dead_code, unreachable_pub, reason = "the tests use the rest")]
 #[path = "../kit/src/grammars.rs"]
 mod grammars;
+
+mod expressions;
 
 use fastrand::Rng;
 use grammars::{OPERATORS, Pattern, RandomGrammar, Rule};
@@ -16,7 +21,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-env-changed=BURG_GRAMMARS");
     let count = env::var("BURG_GRAMMARS").map_or(Ok(48), |count| count.parse())?;
     let modules: String = (0..count).map(module).collect();
-    Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("grammars.rs"), modules)?)
+    let folder = env::var("OUT_DIR")?;
+    fs::write(
+        Path::new(&folder).join("expressions.rs"),
+        String::from_iter((0..count / 2).map(expressions::module)),
+    )?;
+    Ok(fs::write(Path::new(&folder).join("grammars.rs"), modules)?)
 }
 
 fn module(seed: u64) -> String {

@@ -51,7 +51,7 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
     {
         check(self.tables, &self.engine.roots)?;
         self.find_matches(context);
-        let Selection { tables, engine, values, scratch, graph } = self;
+        let Selection { tables, engine, values, scratch, graph, .. } = self;
         let allocator = scratch.get::<Allocator>();
         allocator.forest.build(graph, &engine.roots)?;
         allocator.run(tables, &engine.matches, registers)?;

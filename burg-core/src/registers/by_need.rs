@@ -79,6 +79,10 @@ impl<G: Graph> Graph for ByNeed<'_, G> {
         self.graph.payload(node)
     }
 
+    fn reference(&self, node: NodeId) -> Option<&dyn core::any::Any> {
+        self.graph.reference(node)
+    }
+
     #[inline(always)]
     fn survey(&self) -> Survey {
         self.graph.survey()

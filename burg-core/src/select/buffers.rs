@@ -1,5 +1,6 @@
 //! All that a selector keeps between calls.
 
+use super::conditions::Uses;
 use super::direct::Descent;
 use super::engine::Engine;
 use super::scratch::Scratch;
@@ -10,6 +11,7 @@ use super::values::Values;
 pub struct Buffers<V> {
     pub(crate) engine: Engine,
     pub(crate) values: Values<V>,
+    pub(crate) uses: Uses,
     pub(super) descent: Descent,
     pub(crate) scratch: Scratch,
 }
@@ -19,6 +21,7 @@ impl<V> Default for Buffers<V> {
         Self {
             engine: Engine::default(),
             values: Values::default(),
+            uses: Uses::default(),
             descent: Descent::default(),
             scratch: Scratch::default(),
         }

@@ -117,7 +117,7 @@ impl Engine {
         let is_excluded = |rule: u16| self.excluded.get(usize::from(rule)) == Some(&true);
         self.matches.label(tables, graph, |id, node| match tables.production(id) {
             production if production.rule.is_some_and(is_excluded) => None,
-            production if production.judged => judge(id, node),
+            production if production.judged || !production.conditions.is_empty() => judge(id, node),
             production => Some(production.cost),
         });
     }

@@ -6,6 +6,7 @@
 //! [`direct`]ly from the roots to the actions. Both choose the same rules.
 
 pub(crate) mod buffers;
+mod conditions;
 mod cover;
 mod coverage;
 pub(crate) mod direct;

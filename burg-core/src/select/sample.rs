@@ -2,8 +2,8 @@
 //! within which each payload changes nothing; only guards are left to satisfy by trial.
 
 use super::{Actions, Selector};
-use crate::tables::SampleNode;
-use crate::{Dag, NodeId, Operator};
+use crate::tables::{Condition, SampleNode};
+use crate::{Dag, Graph, NodeId, Operator};
 use alloc::vec::Vec;
 
 /// A small tree whose cover uses a certain rule.
@@ -67,13 +67,20 @@ fn build<S: Selector>(
     nodes: &[SampleNode],
     payloads: &[i64],
 ) -> Option<Sample<S::Op, S::Goal>> {
-    let (mut dag, mut stack) = (Dag::new(), Vec::new());
+    let mut productions = selector.tables().productions.iter();
+    let production = productions.find(|production| production.rule == Some(rule as u16))?;
+    // A rule that wants one node twice gets one node for all subtrees that are alike.
+    let shares = production.conditions.iter().any(|it| matches!(it, Condition::Same(..)));
+    let (mut dag, mut stack) = (Dag::<S::Op>::new(), Vec::new());
     for (node, &payload) in nodes.iter().zip(payloads) {
         let op = selector.op_at(node.0);
         let operands = stack.split_off(stack.len() - op.arity());
-        stack.push(dag.push_with(op, payload, &operands).ok()?);
+        let is_alike = |&known: &NodeId| {
+            (dag.op(known).index(), dag.payload(known)) == (op.index(), payload)
+                && dag.operands(known).eq(operands.iter().copied())
+        };
+        let known = dag.nodes().filter(|_| shares).find(is_alike);
+        stack.push(known.or_else(|| dag.push_with(op, payload, &operands).ok())?);
     }
-    let mut productions = selector.tables().productions.iter();
-    let goal = productions.find(|production| production.rule == Some(rule as u16))?.nonterminal;
-    Some(Sample { rule, dag, root: (stack.pop()?, S::goal_at(goal)) })
+    Some(Sample { rule, dag, root: (stack.pop()?, S::goal_at(production.nonterminal)) })
 }

@@ -1,5 +1,6 @@
 //! A cover that is ready to be read, improved or reduced.
 
+use super::conditions::{Uses, judge};
 use super::engine::Engine;
 use super::items::ItemMap;
 use super::scratch::Scratch;
@@ -17,6 +18,7 @@ pub struct Selection<'a, S: Selector, G> {
     pub(crate) engine: &'a mut Engine,
     pub(crate) values: &'a mut Values<S::Value>,
     pub(crate) scratch: &'a mut Scratch,
+    pub(crate) uses: &'a Uses,
     pub(crate) graph: &'a G,
 }
 
@@ -138,7 +140,8 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
     where
         S: Actions<C>,
     {
-        let judge = |production, node| S::judge(production, self.graph, node, context);
+        let judge =
+            |id, node| judge::<S, G, C>(self.tables, self.uses, self.graph, (id, node), context);
         self.engine.find_matches(self.tables, self.graph, &judge);
     }
 

@@ -1,6 +1,7 @@
 //! The interface of every generated selector.
 
 use super::buffers::Buffers;
+use super::conditions::judge;
 use super::values::Values;
 use super::{CoverError, Reduced, Sample, SelectError, Selection, sample, sweep, tree_sweep};
 use crate::tables::{Rule, Tables};
@@ -54,9 +55,10 @@ pub trait Selector: Sized {
         C: ?Sized,
         Self: Actions<C>,
     {
-        let (tables, Buffers { engine, .. }) = self.parts();
-        engine.label(tables, graph, &|production, node| {
-            Self::judge(production, graph, node, context)
+        let (tables, Buffers { engine, uses, .. }) = self.parts();
+        uses.count(tables, graph, roots.iter().map(Root::node));
+        engine.label(tables, graph, &|id, node| {
+            judge::<Self, G, C>(tables, uses, graph, (id, node), context)
         })?;
         let start = tables.start;
         let items = roots.iter().map(|it| (it.node(), it.goal().map_or(start, Self::nonterminal)));
@@ -67,8 +69,8 @@ pub trait Selector: Sized {
                 sweep::sweep(self, graph);
             }
         }
-        let (tables, Buffers { engine, values, scratch, .. }) = self.parts();
-        Ok(Selection { tables, engine, values, scratch, graph })
+        let (tables, Buffers { engine, values, scratch, uses, .. }) = self.parts();
+        Ok(Selection { tables, engine, values, scratch, uses, graph })
     }
 
     /// Whether the graph's operators alone show that every cover of it is the cheapest, so that
@@ -105,9 +107,11 @@ pub trait Selector: Sized {
         C: ?Sized,
         Self: Actions<C>,
     {
-        let (tables, Buffers { engine, .. }) = self.parts();
-        engine
-            .label(tables, graph, &|production, node| Self::judge(production, graph, node, context))
+        let (tables, Buffers { engine, uses, .. }) = self.parts();
+        uses.count(tables, graph, core::iter::empty());
+        engine.label(tables, graph, &|id, node| {
+            judge::<Self, G, C>(tables, uses, graph, (id, node), context)
+        })
     }
 
     #[doc(hidden)]

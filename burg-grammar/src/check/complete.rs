@@ -36,6 +36,35 @@ fn text(model: &Model, tree: &Option<Example>) -> String {
     tree.as_ref().map_or_else(too_large, |tree| format!("`{}`", tree.text(model)))
 }
 
+/// An operator goes by its plain name if all choices of its fields are among these.
+fn operator_names(model: &Model, operators: &[u16]) -> Vec<String> {
+    let declaration = |op: &u16| model.operators[usize::from(*op)].declaration;
+    let mut names = Vec::new();
+    for alike in operators
+        .chunk_by(|one, next| declaration(one).is_some() && declaration(one) == declaration(next))
+    {
+        let choices =
+            |&it: &usize| model.operators.iter().filter(|op| op.declaration == Some(it)).count();
+        match declaration(&alike[0]).filter(|it| choices(it) == alike.len()) {
+            Some(whole) => names.push(format!("`{}`", model.declarations[whole].name.text)),
+            None => names.extend(
+                alike.iter().map(|&op| format!("`{}`", model.operators[usize::from(op)].name.text)),
+            ),
+        }
+    }
+    names
+}
+
+/// All the names, a few to a line if they are many.
+fn whole_list(names: &[String]) -> String {
+    const PER_LINE: usize = 8;
+    if names.len() <= PER_LINE {
+        return list(names.iter().cloned());
+    }
+    let lines = names.chunks(PER_LINE).map(|line| format!("\n  {}", line.join(", ")));
+    format!("these {} operators:{}", names.len(), lines.collect::<String>())
+}
+
 /// By sort, whether it can stand somewhere below a statement.
 fn contained_sorts(model: &Model) -> Vec<bool> {
     let mut operands = vec![Vec::new(); model.sorts.len()];
@@ -57,6 +86,8 @@ struct Gaps<'a> {
     trees: Vec<(&'a State, Option<Example>)>,
     /// Operators that inputs can contain and no rule mentions.
     unmentioned: Vec<u16>,
+    /// Operators that have rules, and yet are at fault in some uncovered tree.
+    partly_covered: Vec<u16>,
 }
 
 impl<'a> Gaps<'a> {
@@ -95,6 +126,21 @@ impl<'a> Gaps<'a> {
         unmentioned.sort_unstable();
         unmentioned.dedup();
         gaps.sort_unstable();
+        // An operator is also at fault if it has no cover over operands that do have one.
+        let mut has_derived_member = vec![false; automaton.classes.len()];
+        for (index, state) in automaton.states.iter().enumerate() {
+            let first = state.nonterminals.first();
+            if smallest.of_state[index].is_some()
+                && first.is_some_and(|&id| usize::from(id) < normal.named)
+            {
+                automaton.memberships[index].iter().for_each(|&it| has_derived_member[it] = true);
+            }
+        }
+        let mut blamed: Vec<usize> = (gaps.iter().map(|gap| &automaton.transitions[gap.1]))
+            .filter(|it| is_mentioned(it.group))
+            .filter(|it| it.classes.iter().all(|&class| has_derived_member[class]))
+            .map(|it| it.group)
+            .collect();
         // A tree whose operand is already shown to derive nothing would say the same again.
         let (mut shown, mut faults) = (Vec::new(), Vec::new());
         for (_, index) in gaps {
@@ -102,15 +148,20 @@ impl<'a> Gaps<'a> {
             let tree = trees.add(automaton, index, smallest.operands(transition));
             let fault = trees.lowest_underived(automaton, normal.named, tree);
             let group = automaton.transitions[fault].group;
-            if shown.is_empty() || (is_mentioned(group) && !faults.contains(&group)) {
-                faults.push(group);
+            let is_new = is_mentioned(group) && !faults.contains(&group);
+            faults.extend(is_new.then_some(group));
+            if shown.is_empty() || (is_new && shown.len() <= FURTHER) {
                 shown.push((&automaton.states[transition.state], trees.example(automaton, tree)));
             }
-            if shown.len() > FURTHER {
-                break;
-            }
         }
-        Self { trees: shown, unmentioned }
+        blamed.extend(faults);
+        blamed.sort_unstable();
+        blamed.dedup();
+        let partly_covered =
+            blamed.into_iter().flat_map(|it| automaton.groups[it].operators.clone());
+        let mut partly_covered: Vec<u16> = partly_covered.collect();
+        partly_covered.sort_unstable();
+        Self { trees: shown, unmentioned, partly_covered }
     }
 
     fn describe(&self, model: &Model, normal: &Normal, place: Place) -> Option<Diagnostic> {
@@ -136,10 +187,19 @@ impl<'a> Gaps<'a> {
             let trees = list(further.iter().map(|(_, tree)| text(model, tree)));
             diagnostic = diagnostic.note(format!("also uncovered: {trees}"));
         }
+        // Where completeness is required, the lists are whole: they are what is left to do.
+        let is_required = model.requirement(Property::Complete).is_some();
         if !self.unmentioned.is_empty() {
-            let name = |&op: &u16| format!("`{}`", model.operators[usize::from(op)].name.text);
-            let operators = list(self.unmentioned.iter().map(name));
-            diagnostic = diagnostic.note(format!("no rule mentions {operators}"));
+            let names = operator_names(model, &self.unmentioned);
+            let names = if is_required { whole_list(&names) } else { list(names) };
+            diagnostic = diagnostic.note(format!("no rule mentions {names}"));
+        }
+        if is_required
+            && self.partly_covered.len() + self.unmentioned.len().min(1) > 1
+            && !self.partly_covered.is_empty()
+        {
+            let names = whole_list(&operator_names(model, &self.partly_covered));
+            diagnostic = diagnostic.note(format!("some cases are missing for {names}"));
         }
         Some(diagnostic.help("add a rule that covers it, or rule such inputs out with `never`"))
     }

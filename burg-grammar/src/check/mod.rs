@@ -3,6 +3,7 @@
 mod complete;
 mod fallback;
 mod rules;
+mod spills;
 mod unused;
 
 pub(crate) use complete::completeness;

@@ -31,8 +31,10 @@ fn duplicates(model: &Model, normal: &Normal, found: &mut Vec<Diagnostic>) -> Ve
     }
     let (mut duplicates, mut first_judged) = (Vec::new(), Map::default());
     for (index, rule) in model.rules.iter().enumerate() {
-        if rule.is_judged() {
-            let key = (&rule.text, rule.orders.len(), names_in_guard_scope(rule));
+        if rule.is_judged() || rule.has_conditions() {
+            // Another layer's guard can mean something else, since it has other imports.
+            let code = (&rule.code_text, rule.is_judged().then_some(rule.syntax.layer));
+            let key = (&rule.text, code, rule.orders.len(), names_in_guard_scope(rule));
             repeats[index] =
                 Some(*first_judged.entry(key).or_insert(index)).filter(|&it| it != index);
         }
@@ -56,7 +58,11 @@ fn names_in_guard_scope(rule: &Rule) -> Vec<Option<&str>> {
             names.extend(
                 [&node.binding, &node.payload].map(|it| it.as_ref().map(|it| &it.text[..])),
             );
+            names.extend((0..node.fields.last().map_or(0, |it| it.0 + 1)).map(|position| {
+                node.fields.iter().find(|it| it.0 == position).map(|it| &it.1.text[..])
+            }));
         }
+        names.push(part.marks().and_then(|it| it.node_name.as_ref()).map(|it| &it.text[..]));
     });
     names
 }

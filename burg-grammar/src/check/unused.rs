@@ -1,11 +1,12 @@
 //! Where each rule is chosen: nowhere, or first on some small input.
 
+use super::spills;
 use crate::analysis::Possible;
 use crate::automaton::{Automaton, Example, ExampleNode};
 use crate::model::Model;
 use crate::normal::Normal;
 use crate::{Diagnostic, Lint};
-use burg_core::tables::{SampleNode, Storage};
+use burg_core::tables::SampleNode;
 
 /// For each rule, the smallest transition, and its candidate, at which the rule is chosen; or,
 /// with `chosen` false, at which it applies.
@@ -67,15 +68,13 @@ pub(crate) fn never_chosen(
     possible: &mut Possible,
     excused: &[usize],
 ) -> Vec<Diagnostic> {
-    // When registers run short, a dearer rule can be the best.
-    if model.nonterminals.iter().any(|it| it.storage() == Storage::Registers) {
-        return Vec::new();
-    }
     let chosen = first_uses(model, normal, automaton, possible, true);
+    let saves_spills = spills::can_save(model, normal, automaton, &possible.transitions);
     let is_unused = |&index: &usize| {
         let syntax = &model.rules[index].syntax;
         chosen[index].is_none()
             && !excused.contains(&index)
+            && !saves_spills[index]
             && !model.excuses(Lint::NeverChosen, &syntax.attributes, syntax.layer)
     };
     let unused: Vec<usize> = (0..model.rules.len()).filter(is_unused).collect();

@@ -8,7 +8,7 @@ pub use import::import;
 
 use crate::numbering::Map;
 use crate::syntax::{Attributes, Cost, Form, Header, Layer, Name, NonterminalSyntax};
-use crate::syntax::{OperatorSyntax, PatternSyntax, RuleSyntax, Syntax};
+use crate::syntax::{OperatorSyntax, PatternSyntax, ResultSyntax, RuleSyntax, Syntax};
 use crate::{Diagnostic, Lint, Options, Place};
 
 /// These files have no types, so all values have this one sort.
@@ -100,9 +100,12 @@ impl File {
             OperatorSyntax {
                 attributes: Attributes::default(),
                 name: name.clone(),
+                fields: Vec::new(),
                 payload: None,
                 operands: vec![sort.clone(); arity],
-                result: is_value.then_some(sort),
+                further_operands: Vec::new(),
+                result: if is_value { ResultSyntax::One(sort) } else { ResultSyntax::None },
+                layer: 0,
             }
         });
         let left_out: Vec<&Rule> =
@@ -116,23 +119,18 @@ impl File {
         });
         let rules = self.rules.iter().filter_map(|rule| {
             Some(RuleSyntax {
-                place_binding: None,
                 cost: Cost::Fixed(rule.cost(options)?),
-                guard: None,
-                action: None,
-                layer: 0,
                 place: rule.place,
-                attributes: Attributes::default(),
-                nonterminal: rule.nonterminal.clone(),
                 pattern: Some(rule.pattern.clone()),
                 // In lburg, a template that ends a line is an instruction.
                 emits: rule.tag.starts_with('"').then(|| rule.tag.ends_with("\\n\"")),
+                ..RuleSyntax::new(rule.nonterminal.clone(), 0)
             })
         });
         let header = Header { name: Some(self.start().clone()), ..Header::default() };
         Syntax {
-            layers: vec![Layer { header, uses: Vec::new() }],
-            operators: Some(operators.collect()),
+            layers: vec![Layer { header, declares_operators: true, ..Layer::default() }],
+            operators: operators.collect(),
             starts: vec![(self.start().clone(), 0)],
             nonterminals: nonterminals.collect(),
             rules: rules.collect(),

@@ -164,5 +164,11 @@ fn pattern(scanner: &mut Scanner, depth: usize, size: &mut usize) -> Scanned<Pat
         }
         place = place.to(scanner.place(0));
     }
-    Ok(PatternSyntax { binding: None, place, form: Form::Names(vec![name], operands) })
+    Ok(PatternSyntax {
+        binding: None,
+        node_name: None,
+        one_use: None,
+        place,
+        form: Form::Names(vec![name], operands),
+    })
 }

@@ -111,7 +111,7 @@ impl<'a> Scanner<'a> {
             return Err(self.expected(what));
         }
         let (line, column, text) = (self.line, self.column, self.word()?.to_owned());
-        Ok(Name { place: Place::Text { line, column, length: text.len() }, text, ident: None })
+        Ok(Name::made_up(&text, Place::Text { line, column, length: text.len() }))
     }
 
     /// A string or a character in its quotes, which must end on its line.

@@ -11,7 +11,7 @@ use crate::automaton::Automaton;
 use crate::dynamic::Dynamic;
 use crate::model::Model;
 use crate::normal::{Normal, Production};
-use burg_core::tables::{self, PayloadType, SampleNode, Storage, Tables};
+use burg_core::tables::{self, Condition, PayloadType, SampleNode, Storage, Tables};
 
 /// Owns what [`Tables`] borrows.
 #[derive(Clone, Debug, Default)]
@@ -41,6 +41,7 @@ struct Rule {
     line: u32,
     clobbers: Vec<u16>,
     placed: bool,
+    is_judged: bool,
 }
 
 impl Packed {
@@ -84,6 +85,7 @@ impl Compiled {
             line: rule.syntax.place.line() as u32,
             clobbers: rule.clobbers.clone(),
             placed: rule.syntax.place_binding.is_some(),
+            is_judged: rule.is_judged(),
         });
         Self {
             operators,
@@ -111,18 +113,22 @@ impl Compiled {
         let nonterminals = (self.nonterminals.iter()).map(|(name, storage, helper)| {
             tables::Nonterminal { name, storage: *storage, helper: *helper }
         });
-        let rules = self.rules.iter().map(|Rule { text, line, clobbers, placed }| tables::Rule {
-            text,
-            line: *line,
-            clobbers,
-            placed: *placed,
+        let rules = self.rules.iter().map(|Rule { text, line, clobbers, placed, .. }| {
+            tables::Rule { text, line: *line, clobbers, placed: *placed }
         });
-        let productions = self.productions.iter().map(|production| tables::Production {
+        let conditions =
+            self.productions.iter().map(|it| it.conditions.iter().map(Condition::borrowed));
+        let conditions: Vec<Vec<_>> = conditions.map(Vec::from_iter).collect();
+        let productions = self.productions.iter().zip(&conditions);
+        let productions = productions.map(|(production, conditions)| tables::Production {
             nonterminal: production.nonterminal,
             rule: production.rule.map(|(rule, _)| rule as u16),
             cost: production.cost,
             chain: production.is_chain(),
-            judged: production.judged,
+            judged: production
+                .rule
+                .is_some_and(|(rule, _)| self.rules.get(rule).is_some_and(|it| it.is_judged)),
+            conditions,
             operands: &production.operands,
             ranges: &production.ranges,
         });
@@ -134,6 +140,8 @@ impl Compiled {
             rules: &rules.collect::<Vec<_>>(),
             productions: &productions.collect::<Vec<_>>(),
             chains: &self.chains,
+            has_conditions: conditions.iter().any(|conditions| !conditions.is_empty()),
+            counts_uses: conditions.iter().flatten().any(|it| matches!(it, Condition::OneUse(_))),
             samples: &self.samples.iter().map(Vec::as_slice).collect::<Vec<_>>(),
             automaton: self.packed.as_ref().map(|packed| packed.automaton(&windows)),
         })

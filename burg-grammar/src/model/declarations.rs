@@ -1,12 +1,12 @@
-//! Nonterminals, families, and the one namespace that they share with operators.
+//! Nonterminals, and the one namespace that all declarations share.
 
 use super::{Family, Meaning, Nonterminal, Resolver};
 use crate::numbering::Map;
-use crate::syntax::{Attributes, FamilySyntax, Name, NonterminalSyntax};
+use crate::syntax::{Attributes, Name, NonterminalSyntax, mentions};
 use crate::{Diagnostic, Place, limits};
 
 /// `mem_op` as `MemOp`.
-pub(crate) fn variant_name(name: &str) -> String {
+pub fn variant_name(name: &str) -> String {
     let mut variant = String::new();
     for word in name.split('_') {
         let mut letters = word.chars();
@@ -14,6 +14,18 @@ pub(crate) fn variant_name(name: &str) -> String {
         variant.extend(letters);
     }
     variant
+}
+
+impl Meaning {
+    pub(super) fn noun(self) -> &'static str {
+        match self {
+            Self::Operator(_) | Self::Family(_) | Self::Broken => "an operator",
+            Self::Nonterminal(_) => "a nonterminal",
+            Self::Enum(_) => "an enum",
+            Self::ValueSet(_) => "a family of values",
+            Self::Constant => "a constant",
+        }
+    }
 }
 
 impl Resolver<'_> {
@@ -90,8 +102,9 @@ impl Resolver<'_> {
         match self.names.get(&name.text).map(|entry| entry.0) {
             Some(Meaning::Nonterminal(nonterminal)) => return Some(nonterminal),
             Some(Meaning::Broken) => {}
-            Some(_) => {
-                let message = format!("expected a nonterminal, but `{}` is an operator", name.text);
+            Some(other) => {
+                let message =
+                    format!("expected a nonterminal, but `{}` is {}", name.text, other.noun());
                 self.errors.push(Diagnostic::error(name.place, message));
             }
             None => self.unknown(name, |meaning| matches!(meaning, Meaning::Nonterminal(_))),
@@ -101,18 +114,39 @@ impl Resolver<'_> {
 
     /// The family that `name` stands for; an operator is a family of one.
     pub(super) fn family(&mut self, name: &Name) -> Option<Family> {
+        self.check_owner(name)?;
         match self.names.get(&name.text).map(|entry| entry.0) {
-            Some(Meaning::Operator(op)) => {
-                return Some(Family { members: vec![(op, None)], layer: 0 });
-            }
+            Some(Meaning::Operator(op)) => return Some(Family::of([op].into_iter())),
             Some(Meaning::Family(family)) => return Some(self.model.families[family].clone()),
             Some(Meaning::Broken) => {}
-            Some(Meaning::Nonterminal(_)) => {
-                let message = format!("expected an operator, but `{}` is a nonterminal", name.text);
+            Some(other) => {
+                let message =
+                    format!("expected an operator, but `{}` is {}", name.text, other.noun());
                 self.errors.push(Diagnostic::error(name.place, message));
             }
-            None => self.unknown(name, |meaning| !matches!(meaning, Meaning::Nonterminal(_))),
+            None => {
+                self.unknown(name, |it| matches!(it, Meaning::Operator(_) | Meaning::Family(_)))
+            }
         }
+        None
+    }
+
+    /// A path to an operator must go through the operators' type.
+    fn check_owner(&mut self, name: &Name) -> Option<()> {
+        let Some(owner) = &name.owner else { return Some(()) };
+        let layers = self.model.layers.iter();
+        let mut written =
+            layers.clone().flat_map(|it| it.header.operators.iter().chain(&it.base_operators));
+        let mut by_default = layers.filter_map(|layer| layer.header.name.as_ref());
+        if owner.text == "Op"
+            || written.any(|path| mentions(path, &owner.text))
+            || by_default.any(|selector| owner.text == format!("{}Op", selector.text))
+        {
+            return Some(());
+        }
+        let message =
+            format!("expected an operator, but `{}` is not the operators' type", owner.text);
+        self.errors.push(Diagnostic::error(owner.place.to(name.place), message));
         None
     }
 
@@ -160,6 +194,7 @@ impl Resolver<'_> {
                     rust_type,
                     attributes,
                     layer,
+                    element: None,
                     sorts,
                     is_recursive,
                 };
@@ -177,41 +212,10 @@ impl Resolver<'_> {
         }
     }
 
-    pub(super) fn declare_families(&mut self, mut declared: Vec<FamilySyntax>) {
-        self.keep_to_limit(&mut declared, "families", |family| family.name.place);
-        for syntax in declared {
-            let meaning = self.resolve_family(&syntax).map_or(Meaning::Broken, |family| {
-                self.model.families.push(family);
-                Meaning::Family(self.model.families.len() - 1)
-            });
-            self.declare(&syntax.name, meaning);
+    pub(super) fn declare_node_type(&mut self, mut written: Vec<(Place, syn::Type)>) {
+        if let Some((place, _)) = written.get(1) {
+            self.errors.push(Diagnostic::error(*place, "a grammar has one `node` type"));
         }
-    }
-
-    fn resolve_family(&mut self, syntax: &FamilySyntax) -> Option<Family> {
-        let named: Vec<_> = syntax.members.iter().map(|(name, _)| self.family(name)).collect();
-        let mut members: Vec<(u16, Option<_>)> = Vec::new();
-        for ((name, value), named) in syntax.members.iter().zip(named) {
-            for (op, inner) in named?.members {
-                let value = value.clone().or(inner);
-                let op_name = &self.model.operators[usize::from(op)].name.text;
-                let problem = if members.iter().any(|member| member.0 == op) {
-                    format!("`{op_name}` is in this family twice")
-                } else if members.first().is_some_and(|it| it.1.is_some() != value.is_some()) {
-                    "either every operator of a family has a value, or none has".to_owned()
-                } else {
-                    members.push((op, value));
-                    continue;
-                };
-                self.errors.push(Diagnostic::error(name.place, problem));
-                return None;
-            }
-        }
-        if members.is_empty() {
-            let error = Diagnostic::error(syntax.name.place, "this family has no operators");
-            self.errors.push(error.help("list them, as in `family Alu { Add, Sub }`"));
-            return None;
-        }
-        Some(Family { members, layer: syntax.layer })
+        self.model.node_type = written.pop().map(|(_, rust_type)| rust_type);
     }
 }

@@ -1,13 +1,72 @@
-//! Resolving one pattern: names, arities, payloads and ranges.
+//! Resolving one pattern: names, arities, and nodes that it names twice.
 
-use super::{Meaning, Node, Operator, Pattern, Resolver};
+use super::{Marks, Meaning, Node, Operator, Pattern, Resolver};
 use crate::diagnostic::count;
-use crate::syntax::{Form, Name, PatternSyntax, is_keyword};
+use crate::syntax::{Form, Name, PatternSyntax};
 use crate::{Diagnostic, Place};
 
 impl Resolver<'_> {
     /// `None` if it has errors. Under `never`, operands are `_` instead of nonterminals.
-    pub(super) fn pattern(&mut self, syntax: &PatternSyntax, never: bool) -> Option<Pattern> {
+    pub(super) fn whole_pattern(&mut self, syntax: &PatternSyntax, never: bool) -> Option<Pattern> {
+        self.named_parts.clear();
+        let mut pattern = self.pattern(syntax, never)?;
+        if let Some(place) = syntax.one_use {
+            let error = Diagnostic::error(
+                place,
+                "`one_use` is for a node that a rule folds in, not for its root",
+            );
+            self.errors.push(error.help("move it to an operand"));
+            return None;
+        }
+        // Each part that is repeated learns of it only now.
+        let mut repeated = Vec::new();
+        pattern.visit(&mut |part| repeated.extend(part.marks().and_then(|it| it.identity.clone())));
+        let mut is_possible = true;
+        pattern.visit_mut(&mut |part| {
+            let name = names_of_node(part).into_iter().find(|name| repeated.contains(name));
+            if let Some(marks) = part.marks_mut() {
+                marks.identity = marks.identity.take().or(name);
+                is_possible &= !(marks.has_one_use && marks.identity.is_some());
+            }
+        });
+        if !is_possible {
+            let message = "a node that the pattern names twice has more than one use";
+            self.errors
+                .push(Diagnostic::error(syntax.place, message).help("remove its `#[one_use]`"));
+        }
+        is_possible.then_some(pattern)
+    }
+
+    fn pattern(&mut self, syntax: &PatternSyntax, never: bool) -> Option<Pattern> {
+        if never && (syntax.one_use.is_some() || syntax.node_name.is_some()) {
+            let message =
+                "`never` describes shapes, and can neither name nodes nor count their uses";
+            self.errors.push(Diagnostic::error(syntax.place, message));
+            return None;
+        }
+        let mut pattern = self.unmarked(syntax, never)?;
+        let Some(marks) = pattern.marks_mut() else { return Some(pattern) };
+        marks.node_name.clone_from(&syntax.node_name);
+        marks.has_one_use = syntax.one_use.is_some();
+        if marks.is_repeat && (syntax.binding.is_some() || syntax.node_name.is_some()) {
+            let error = Diagnostic::error(syntax.place, "this node already has a name");
+            self.errors.push(error.help("use that one"));
+            return None;
+        }
+        // Repeats count towards the limits as if they were written out.
+        let (depth, size) = extent(&pattern);
+        if let Some(error) = PatternSyntax::past_limits(syntax.place, depth, size) {
+            self.errors.push(error);
+            return None;
+        }
+        let names = names_of_node(&pattern);
+        for name in &names {
+            self.named_parts.push((name.clone(), repeat_of(&pattern, &names[0])));
+        }
+        Some(pattern)
+    }
+
+    fn unmarked(&mut self, syntax: &PatternSyntax, never: bool) -> Option<Pattern> {
         let (message, help) = match &syntax.form {
             Form::Any if never => return Some(Pattern::Any),
             Form::Any => (
@@ -18,6 +77,17 @@ impl Resolver<'_> {
                 "a range stands where an operand belongs",
                 "ranges test payloads, as in `Const(1..=8)`",
             ),
+            Form::OpenEnded(_) if never => (
+                "`never` describes inputs, which have no nonterminals",
+                "write `_` for any operands",
+            ),
+            Form::OpenEnded(name) => {
+                return Some(Pattern::Nonterminal(
+                    self.list_of(name)?,
+                    syntax.binding.clone(),
+                    Marks::default(),
+                ));
+            }
             Form::Names(names, arguments) => {
                 let meaning = self.names.get(&names[0].text).map(|entry| entry.0);
                 match (meaning, &names[..], arguments) {
@@ -26,9 +96,19 @@ impl Resolver<'_> {
                         "write `_` for any operand",
                     ),
                     (Some(Meaning::Nonterminal(nonterminal)), [_], None) => {
-                        return Some(Pattern::Nonterminal(nonterminal, syntax.binding.clone()));
+                        return Some(Pattern::Nonterminal(
+                            nonterminal,
+                            syntax.binding.clone(),
+                            Marks::default(),
+                        ));
                     }
-                    (None, [name], None) if !never => {
+                    (None, [name], None)
+                        if let Some((_, part)) =
+                            self.named_parts.iter().find(|it| it.0 == name.text) =>
+                    {
+                        return Some(part.clone());
+                    }
+                    (None, [name], None) if !never && name.owner.is_none() => {
                         self.unknown_operand(name, syntax.binding.is_some());
                         return None;
                     }
@@ -67,7 +147,7 @@ impl Resolver<'_> {
         }
     }
 
-    fn operator(&self, operator: u16) -> &Operator {
+    pub(super) fn operator(&self, operator: u16) -> &Operator {
         &self.model.operators[usize::from(operator)]
     }
 
@@ -87,30 +167,51 @@ impl Resolver<'_> {
         };
         node.binding.clone_from(&syntax.binding);
         let first = self.operator(node.operators[0]);
-        let (arity, has_payload) = (first.operands.len(), first.payload.is_some());
-        let operands = match arguments {
-            None if never => {
-                node.operands = vec![Pattern::Any; arity];
-                return Some(node);
-            }
-            Some([payload, operands @ ..])
-                if operands.len() == arity && has_payload && self.is_payload(payload) =>
-            {
-                let resolved = self.payload(payload, &mut node);
-                let operands = self.operands(operands, never);
-                resolved.and(operands)
-            }
-            _ if arguments.unwrap_or_default().len() == arity => {
-                self.operands(arguments.unwrap_or_default(), never)
-            }
-            _ => {
-                let error = self.wrong_arity(&node, syntax.place, arguments.unwrap_or_default());
-                self.errors.push(error);
-                None
-            }
-        };
-        node.operands = operands?;
+        let (arity, fields) = (first.operands.len(), first.fields.len());
+        if arguments.is_none() && never {
+            node.operands = vec![Pattern::Any; arity];
+            return Some(node);
+        }
+        // The fields and the payload come first, and may be left out from the right.
+        let arguments = arguments.unwrap_or_default();
+        let (leading, operands) = arguments.split_at(arguments.len().saturating_sub(arity));
+        let (field_arguments, payload) = leading.split_at(fields.min(leading.len()));
+        let is_payload = |it| first.payload.is_some() && self.is_payload(it);
+        if operands.len() < arity || payload.len() > 1 || !payload.iter().all(is_payload) {
+            let error = self.wrong_arity(&node, syntax.place, arguments);
+            self.errors.push(error);
+            return None;
+        }
+        if !leading.is_empty() {
+            self.agree_on_fields(&node.operators, syntax.place)?;
+        }
+        let mut is_resolved = true;
+        for (position, field) in field_arguments.iter().enumerate() {
+            is_resolved &= self.field(position, field, &mut node).is_some();
+        }
+        is_resolved &= payload.iter().all(|payload| self.payload(payload, &mut node).is_some());
+        if let Some(marked) =
+            leading.iter().find(|it| it.one_use.is_some() || it.node_name.is_some())
+        {
+            let message = "this is part of its operator's node, and no node itself";
+            self.errors.push(Diagnostic::error(marked.place, message));
+            is_resolved = false;
+        }
+        while node.tests.pop_if(|test| test == "_").is_some() {}
+        node.operands = self.operands(operands, never).filter(|_| is_resolved)?;
+        self.check_lists(&node, syntax.place)?;
         Some(node)
+    }
+
+    fn agree_on_fields(&mut self, operators: &[u16], place: Place) -> Option<()> {
+        let enums: Vec<String> = self.model.enums.iter().map(|it| it.name.text.clone()).collect();
+        self.agree(operators, place, |op| match &op.fields[..] {
+            [] => "no fields".to_owned(),
+            fields => format!(
+                "the fields `<{}>`",
+                Vec::from_iter(fields.iter().map(|it| &enums[it.0][..])).join(", ")
+            ),
+        })
     }
 
     fn operands(&mut self, syntax: &[PatternSyntax], never: bool) -> Option<Vec<Pattern>> {
@@ -127,7 +228,10 @@ impl Resolver<'_> {
         operators.sort_unstable();
         operators.dedup();
         let place = names[0].place.to(names[names.len() - 1].place);
-        self.agree(&operators, place, |op| count(op.operands.len(), "operand"))?;
+        self.agree(&operators, place, |op| match op.list {
+            Some(_) => format!("{} and then any number", count(op.operands.len() - 1, "operand")),
+            None => count(op.operands.len(), "operand"),
+        })?;
         let (head, family) = match (names, self.names[&names[0].text].0) {
             ([name], Meaning::Family(family)) => (name.text.clone(), Some(family)),
             ([name], _) => (name.text.clone(), None),
@@ -136,17 +240,15 @@ impl Resolver<'_> {
                 (format!("({})", names.join(" | ")), None)
             }
         };
-        let (operands, ranges) = (Vec::new(), Vec::new());
-        let (binding, payload, range_text) = (None, None, None);
-        Some(Node { operators, family, binding, payload, operands, ranges, head, range_text })
+        Some(Node { operators, family, head, ..Node::default() })
     }
 
     /// Checks that operators which share a pattern have the same of something.
-    fn agree(
+    pub(super) fn agree(
         &mut self,
         operators: &[u16],
         place: Place,
-        describe: fn(&Operator) -> String,
+        describe: impl Fn(&Operator) -> String,
     ) -> Option<()> {
         let mut operators = operators.iter().map(|&op| self.operator(op));
         let first = operators.next()?;
@@ -162,6 +264,10 @@ impl Resolver<'_> {
 
     fn is_payload(&self, syntax: &PatternSyntax) -> bool {
         match &syntax.form {
+            Form::Names(names, None) if self.is_constant(&names[0]) => true,
+            Form::OpenEnded(name) => {
+                !matches!(self.names.get(&name.text), Some((Meaning::Nonterminal(_), _)))
+            }
             Form::Names(names, None) if names.len() == 1 && syntax.binding.is_none() => {
                 !self.names.contains_key(&names[0].text)
             }
@@ -179,6 +285,11 @@ impl Resolver<'_> {
         let shape = node.text(sorts);
         let help = match (&operator.payload, found.first().map(|first| &first.form)) {
             _ if self.model.classic => "use it with one number of operands throughout".to_owned(),
+            (payload, _) if !operator.fields.is_empty() => {
+                let fields = count(operator.fields.len(), "field");
+                let payload = if payload.is_some() { ", and then its payload," } else { "" };
+                format!("its shape is `{shape}`; its {fields}{payload} may come first")
+            }
             (Some(_), Some(Form::Names(..)))
                 if found.len() == arity + 1
                     && let Some(name) = &found[0].binding =>
@@ -196,83 +307,33 @@ impl Resolver<'_> {
         };
         Diagnostic::error(place, message).help(help)
     }
+}
 
-    fn payload(&mut self, syntax: &PatternSyntax, node: &mut Node) -> Option<()> {
-        node.payload.clone_from(&syntax.binding);
-        if matches!(syntax.form, Form::Any) && node.payload.is_none() {
-            return Some(());
-        }
-        self.agree(&node.operators, syntax.place, |op| match &op.payload {
-            Some(payload) => format!("a payload of type `{}`", payload.name),
-            None => "no payload".to_owned(),
-        })?;
-        let error = match &syntax.form {
-            Form::Names(names, _) if is_keyword(&names[0].text) => {
-                Diagnostic::error(syntax.place, format!("`{}` is a Rust keyword", names[0].text))
-                    .help("bind the payload to a name, and test it in a guard")
-            }
-            Form::Names(names, _) if names[0].text.starts_with(char::is_uppercase) => {
-                let message = format!("`{}` would bind the payload, not test it", names[0].text);
-                Diagnostic::error(syntax.place, message)
-                    .help("bind the payload to a lowercase name, and test it in a guard")
-            }
-            Form::Names(names, _) => {
-                node.payload = Some(names[0].clone());
-                return Some(());
-            }
-            Form::Ranges(ranges) => match self.ranges(ranges, syntax.place, node) {
-                Ok(()) => return Some(()),
-                Err(error) => *error,
-            },
-            Form::Any => return Some(()),
-        };
-        self.errors.push(error);
-        None
-    }
+/// The names by which a later part of the pattern can repeat this one.
+fn names_of_node(pattern: &Pattern) -> Vec<String> {
+    let value = if let Pattern::Nonterminal(_, name, _) = pattern { name.as_ref() } else { None };
+    let node = pattern.marks().and_then(|marks| marks.node_name.as_ref());
+    value.into_iter().chain(node).map(|name| name.text.clone()).collect()
+}
 
-    fn ranges(
-        &self,
-        written: &[(Option<i128>, Option<i128>, Place)],
-        place: Place,
-        node: &mut Node,
-    ) -> Result<(), Box<Diagnostic>> {
-        let operator = self.operator(node.operators[0]);
-        let rust_type = operator.payload.as_ref().map_or("", |payload| &payload.name);
-        let Some((least, most)) = operator.domain() else {
-            let message = format!(
-                "ranges test integers, but the payload of `{}` is `{rust_type}`",
-                node.head
-            );
-            return Err(Diagnostic::error(place, message).help("use a guard").into());
-        };
-        let (mut texts, mut ranges) = (Vec::new(), Vec::new());
-        for &(low, high, place) in written {
-            let (low, high) = (low.unwrap_or(least), high.unwrap_or(most));
-            if [low, high].iter().any(|bound| !(least..=most).contains(bound)) {
-                let message = format!("this range does not fit the `{rust_type}` payload");
-                let help = format!("keep it within {least}..={most}");
-                return Err(Diagnostic::error(place, message).help(help).into());
-            }
-            if low > high {
-                let help = "put the lower bound first; `a..b` leaves `b` out";
-                return Err(Diagnostic::error(place, "this range is empty").help(help).into());
-            }
-            texts.push(if low == high { low.to_string() } else { format!("{low}..={high}") });
-            // The upper half of `u64` is packed as the negative numbers.
-            if low <= i128::from(i64::MAX) && high > i128::from(i64::MAX) {
-                ranges.extend([(low as i64, i64::MAX), (i64::MIN, high as i64)]);
-            } else {
-                ranges.push((low as i64, high as i64));
-            }
+/// The same shape without any names or conditions, which hold already if the node is the same.
+fn repeat_of(pattern: &Pattern, identity: &str) -> Pattern {
+    let mut repeat = pattern.clone();
+    repeat.visit_mut(&mut |part| match part {
+        Pattern::Nonterminal(_, name, marks) => (*name, *marks) = Default::default(),
+        Pattern::Node(node) => {
+            (node.binding, node.payload, node.fields, node.marks) = Default::default()
         }
-        ranges.sort_unstable();
-        for (low, high) in ranges {
-            match node.ranges.last_mut() {
-                Some(last) if low <= last.1.saturating_add(1) => last.1 = last.1.max(high),
-                _ => node.ranges.push((low, high)),
-            }
-        }
-        node.range_text = Some(texts.join(" | "));
-        Ok(())
+        Pattern::Any => {}
+    });
+    if let Some(marks) = repeat.marks_mut() {
+        (marks.identity, marks.is_repeat) = (Some(identity.to_owned()), true);
     }
+    repeat
+}
+
+/// A pattern's levels and its parts.
+fn extent(pattern: &Pattern) -> (usize, usize) {
+    let operands = if let Pattern::Node(node) = pattern { &node.operands[..] } else { &[] };
+    operands.iter().map(extent).fold((1, 1), |all, one| (all.0.max(one.0 + 1), all.1 + one.1))
 }

@@ -1,7 +1,7 @@
 //! Resolving whole rules: bindings, clobbers and operand orders.
 
 use super::{Node, Pattern, Resolver, Rule};
-use crate::syntax::{Cost, Name, PatternSyntax, RuleSyntax, mention, source_text};
+use crate::syntax::{Cost, Name, PatternSyntax, RuleSyntax, free_use, source_text};
 use crate::{Diagnostic, Place, limits};
 use burg_core::tables::Storage;
 
@@ -16,7 +16,7 @@ impl Resolver<'_> {
         let mut broken = vec![self.lost_declaration; self.model.nonterminals.len()];
         for syntax in rules {
             let nonterminal = self.nonterminal(&syntax.nonterminal);
-            let pattern = syntax.pattern.as_ref().and_then(|it| self.pattern(it, false));
+            let pattern = syntax.pattern.as_ref().and_then(|it| self.whole_pattern(it, false));
             let rule = nonterminal.zip(pattern).and_then(|(lhs, it)| self.rule(lhs, it, syntax));
             match (rule, nonterminal) {
                 (Some(rule), _) => self.model.rules.push(rule),
@@ -25,7 +25,7 @@ impl Resolver<'_> {
             }
         }
         for syntax in nevers {
-            match self.pattern(syntax, true) {
+            match self.whole_pattern(syntax, true) {
                 Some(Pattern::Node(node)) => self.model.nevers.push((*node, syntax.place)),
                 Some(_) => self.errors.push(
                     Diagnostic::error(syntax.place, "this would rule out every input")
@@ -37,8 +37,9 @@ impl Resolver<'_> {
         broken
     }
 
-    fn rule(&mut self, nonterminal: u16, pattern: Pattern, syntax: RuleSyntax) -> Option<Rule> {
+    fn rule(&mut self, nonterminal: u16, pattern: Pattern, mut syntax: RuleSyntax) -> Option<Rule> {
         let errors = self.errors.len();
+        self.fold_cost(&mut syntax.cost);
         self.check_bindings(&pattern, &syntax);
         let name = self.model.name(nonterminal);
         let cost = match &syntax.cost {
@@ -48,9 +49,7 @@ impl Resolver<'_> {
         let mut text = format!("{name} = {} [{cost}]", self.model.text(&pattern));
         text.extend(syntax.guard.iter().map(|guard| format!(" if {}", source_text(guard))));
         let rust_type = &self.model.nonterminals[usize::from(nonterminal)].rust_type;
-        if let (None, Some(rust_type)) = (&syntax.action, rust_type)
-            && source_text(rust_type) != "()"
-        {
+        if let (None, Some(rust_type)) = (&syntax.action, rust_type) {
             let message = format!("this rule has no action, but `{name}` needs a value");
             let help = format!("add `=>` and an expression of type `{}`", source_text(rust_type));
             self.errors.push(Diagnostic::error(syntax.place, message).help(help));
@@ -58,7 +57,10 @@ impl Resolver<'_> {
         let clobbers = &syntax.attributes.clobbers;
         let clobbers: Vec<_> = clobbers.iter().map(|name| self.register(name)).collect();
         let clobbers = clobbers.into_iter().collect::<Option<_>>()?;
-        let mut rule = Rule { nonterminal, orders: vec![pattern], text, syntax, clobbers };
+        let cost = if let Cost::Computed(cost) = &syntax.cost { Some(cost) } else { None };
+        let code_text = syntax.guard.iter().chain(cost).map(|code| format!("{code};")).collect();
+        let mut rule =
+            Rule { nonterminal, orders: vec![pattern], text, syntax, clobbers, code_text };
         if let Some(place) = rule.syntax.attributes.commutative {
             self.add_orders(&mut rule, place);
         }
@@ -80,12 +82,16 @@ impl Resolver<'_> {
     fn check_bindings(&mut self, pattern: &Pattern, syntax: &RuleSyntax) {
         // With each name, whether it has no value until actions run.
         let mut bindings: Vec<_> = syntax.place_binding.iter().map(|name| (name, true)).collect();
-        pattern.visit(&mut |part| match part {
-            Pattern::Nonterminal(_, name) => bindings.extend(name.iter().map(|name| (name, true))),
-            Pattern::Node(node) => {
-                bindings.extend(node.binding.iter().chain(&node.payload).map(|name| (name, false)));
+        pattern.visit(&mut |part| {
+            match part {
+                Pattern::Nonterminal(_, name, _) => {
+                    bindings.extend(name.iter().map(|it| (it, true)))
+                }
+                Pattern::Node(node) => bindings.extend(node.names().map(|name| (name, false))),
+                Pattern::Any => {}
             }
-            Pattern::Any => {}
+            bindings
+                .extend(part.marks().and_then(|it| it.node_name.as_ref()).map(|it| (it, false)));
         });
         let context = self.model.layers[syntax.layer].header.context.as_ref();
         let cost = if let Cost::Computed(cost) = &syntax.cost { Some(cost) } else { None };
@@ -93,24 +99,28 @@ impl Resolver<'_> {
             let text = &name.text;
             if bindings[..at].iter().any(|earlier| earlier.0.text == *text) {
                 let error = Diagnostic::error(name.place, format!("`{text}` is bound twice"));
-                let help = "rename one: a pattern cannot ask for two operands to be equal";
+                let help = format!(
+                    "rename one; to ask for the same node twice, write a bare `{text}` the second time"
+                );
                 self.errors.push(error.help(help));
             } else if context.is_some_and(|context| context.0.text == *text) {
                 let message = format!("`{text}` is already the name of the context");
                 self.errors.push(Diagnostic::error(name.place, message).help("rename it"));
             } else if is_late
-                && let Some(used) = syntax.guard.iter().chain(cost).find_map(|it| mention(it, text))
+                && let Some(used) =
+                    syntax.guard.iter().chain(cost).find_map(|it| free_use(it, text))
             {
                 let message = format!("`{text}` has no value yet: no action runs before selection");
                 let help = "guards and costs can read payloads, operators and the context; \
-                            match the operand itself, as in `Const(k)`";
+                            match the operand itself, as in `Const(k)`, or name its node with `as`";
                 self.errors.push(Diagnostic::error(Place::of(used.span()), message).help(help));
             }
         }
     }
 
     fn add_orders(&mut self, rule: &mut Rule, place: Place) {
-        let Some(orders) = self.orders(&rule.orders[0], rule.is_judged()) else {
+        let Some(orders) = self.orders(&rule.orders[0], rule.is_judged() || rule.has_conditions())
+        else {
             let message =
                 format!("this rule passes the limit of {} operand orders", limits::ORDERS);
             return self.errors.push(Diagnostic::error(place, message));

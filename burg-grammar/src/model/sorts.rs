@@ -1,6 +1,6 @@
 //! Inferring what each nonterminal can yield, which finds type errors and dead nonterminals.
 
-use super::{Model, Node, Pattern, Resolver};
+use super::{Model, Node, Operator, Pattern, Resolver};
 use crate::diagnostic::list;
 use crate::syntax::{Form, PatternSyntax};
 use crate::{Diagnostic, Lint, Place};
@@ -71,7 +71,7 @@ impl Model {
     fn sorts_of(&self, pattern: &Pattern) -> Vec<Option<u16>> {
         match pattern {
             Pattern::Any => Vec::new(),
-            Pattern::Nonterminal(id, _) => self.nonterminals[usize::from(*id)].sorts.clone(),
+            Pattern::Nonterminal(id, ..) => self.nonterminals[usize::from(*id)].sorts.clone(),
             Pattern::Node(node) => {
                 let operators = node.operators.iter().map(|&op| &self.operators[usize::from(op)]);
                 let mut sorts: Vec<_> = operators.map(|operator| operator.result).collect();
@@ -101,7 +101,7 @@ impl Model {
         for (position, operand) in node.operands.iter().enumerate() {
             let place = written.get(position).map_or(place, |syntax| syntax.place);
             let name = match operand {
-                Pattern::Nonterminal(id, _) if !uncertain[usize::from(*id)] => self.name(*id),
+                Pattern::Nonterminal(id, ..) if !uncertain[usize::from(*id)] => self.name(*id),
                 Pattern::Node(inner) => {
                     self.check_node(inner, written.get(position), place, uncertain, errors);
                     &inner.head
@@ -109,8 +109,16 @@ impl Model {
                 _ => continue,
             };
             let found = self.sorts_of(operand);
-            let mut operators = node.operators.iter().map(|&op| &self.operators[usize::from(op)]);
-            let misfit = operators.find(|op| !found.contains(&Some(op.operands[position])));
+            let operators = node.operators.iter().map(|&op| &self.operators[usize::from(op)]);
+            let fits = |op: &Operator| found.contains(&Some(op.operands[position]));
+            // It is enough if one choice of an operator's fields fits.
+            let fitting: Vec<_> = operators
+                .clone()
+                .filter(|op| !op.fields.is_empty() && fits(op))
+                .map(|op| op.declaration)
+                .collect();
+            let misfit =
+                operators.clone().find(|op| !fits(op) && !fitting.contains(&op.declaration));
             if let Some(operator) = misfit.filter(|_| !found.is_empty()) {
                 let message = format!(
                     "operand {} of `{}` is {}, but `{name}` yields {}",

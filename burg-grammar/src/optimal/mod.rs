@@ -3,7 +3,10 @@
 //! even if the rule's operands are already paid for.
 
 mod extras;
+mod one_use;
 mod paths;
+mod realise;
+mod remedy;
 mod report;
 mod ties;
 mod witness;
@@ -45,7 +48,12 @@ impl Proof {
         automaton: &mut Automaton,
         possible: &[usize],
     ) -> Result<Self, TooMuchWork> {
-        let proof = ties::settle(normal, automaton, possible)?;
+        let mut proof = ties::settle(normal, automaton, possible)?;
+        let on = extras::Subject(normal, automaton);
+        if one_use::excuse(on, &mut proof) && proof.holds() {
+            proof.rests_on_ties =
+                proof.choices.iter().any(|it| !ties::alternatives(on, it).is_empty());
+        }
         for choice in &proof.choices {
             automaton.transitions[choice.transition].chosen.clone_from(&choice.chosen);
         }

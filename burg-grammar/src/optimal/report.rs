@@ -2,18 +2,18 @@
 //! really been run and beaten.
 
 use super::extras::{Subject, UNBOUNDED};
+use super::remedy::{self, Fold, OneUse};
 use super::{Proof, witness};
-use crate::analysis::{Analysis, Possible};
+use crate::analysis::Possible;
 use crate::automaton::{Automaton, Example};
 use crate::compile::Compiled;
-use crate::diagnostic::list;
+use crate::diagnostic::{count, list};
 use crate::dynamic::{Context, DynamicOp};
 use crate::model::Model;
-use crate::normal::{Normal, Production};
+use crate::normal::Normal;
 use crate::numbering::Numbering;
 use crate::syntax::Property;
 use crate::{Diagnostic, Lint};
-use burg_core::tables::Storage;
 use burg_core::{Cover, Dag, Explanation, NodeId, Selector};
 use std::cmp::Reverse;
 
@@ -43,12 +43,15 @@ pub struct Conflict {
     pub most_lost: Option<u64>,
     /// A rule that was checked to remove the conflict.
     pub mend: Option<String>,
-    example: Example,
+    pub(super) example: Example,
     /// Which operand order of each of the two rules.
-    orders: (usize, usize),
+    pub(super) orders: (usize, usize),
     /// The rule to blame, and every pair of rules that conflict because of it.
     cause: usize,
-    pairs: Vec<(usize, usize)>,
+    pub(super) pairs: Vec<(usize, usize)>,
+    /// The rules among those that fold in what others share, and what `#[one_use]` would do.
+    pub(super) folds: Vec<Fold>,
+    one_use: Option<OneUse>,
 }
 
 /// The conflicts and their messages. Empty if no witness is small enough to be shown.
@@ -57,7 +60,7 @@ pub(crate) fn report(
     normal: &Normal,
     (automaton, possible, proof): (&Automaton, &mut Possible, &Proof),
     compiled: &Compiled,
-) -> Vec<(Conflict, Option<Diagnostic>)> {
+) -> (Vec<Conflict>, Vec<Diagnostic>) {
     let mut pairs = Numbering::new();
     let kinds = proof.violations.iter().map(|it| pairs.number(proof.rules(normal, automaton, it)));
     let kinds: Vec<usize> = kinds.collect();
@@ -75,34 +78,44 @@ pub(crate) fn report(
     let mut conflicts = Vec::new();
     for (best, loss) in best.into_iter().zip(losses) {
         let Some((violation, tree)) = best else { continue };
-        let Some(example) = trees.example(automaton, tree) else { continue };
+        let Some(mut example) = trees.example(automaton, tree) else { continue };
         let transition = &automaton.transitions[proof.choices[violation.choice].transition];
         let rival = transition.candidates[violation.rival].production;
         let rules = proof.orders(normal, automaton, violation);
-        conflicts.extend(run(model, normal, compiled, example, rival, rules, loss));
+        let (root, is_judged) =
+            (example.0.len() - 1, normal.productions[usize::from(rival)].judged);
+        if is_judged && !example.0[root].guards.contains(&(rival, true)) {
+            example.0[root].guards.push((rival, true));
+        }
+        let mut dags = [true, false].into_iter().filter_map(|it| example.merged(model, normal, it));
+        conflicts
+            .extend(dags.find_map(|dag| run(model, normal, compiled, dag, rival, rules, loss)));
     }
-    let mut mends = MENDS;
+    let (mut mends, mut folds) = (MENDS, MENDS);
     let required = model.requirement(Property::DagOptimal).is_some();
     let is_wanted = |conflict: &Conflict| {
         let allows = |rule: usize| model.rules[rule].syntax.attributes.allowed.contains(&LINT);
         let allowed = [conflict.cause, conflict.rules.0, conflict.rules.1].into_iter().any(allows);
         required || !(allowed || model.header().attributes.allowed.contains(&LINT))
     };
-    let explain = |mut conflict: Conflict| {
-        if !is_wanted(&conflict) {
-            return (conflict, None);
+    let mut conflicts = group_by_cause(model, conflicts);
+    let (before, mut messages) = (proof.pairs(normal, automaton), Vec::new());
+    for conflict in conflicts.iter_mut().filter(|conflict| is_wanted(conflict)) {
+        conflict.mend = remedy::mend(model, normal, conflict, &before, &mut mends);
+    }
+    for mut conflict in group_by_fold(conflicts.iter().filter(|conflict| is_wanted(conflict))) {
+        if conflict.mend.is_none() {
+            conflict.one_use = remedy::one_use(model, &conflict, &mut folds);
         }
-        conflict.mend = mend(model, normal, &conflict, &proof.pairs(normal, automaton), &mut mends);
-        let message = describe(model, &conflict).required(required);
-        (conflict, Some(message))
-    };
-    group_by_cause(model, conflicts).into_iter().map(explain).collect()
+        messages.push(describe(model, &conflict).required(required));
+    }
+    (conflicts, messages)
 }
 
 const LINT: Lint = Lint::NotDagOptimal;
 
 impl Proof {
-    fn pairs(&self, normal: &Normal, automaton: &Automaton) -> Vec<(usize, usize)> {
+    pub(super) fn pairs(&self, normal: &Normal, automaton: &Automaton) -> Vec<(usize, usize)> {
         self.violations.iter().map(|it| self.rules(normal, automaton, it)).collect()
     }
 }
@@ -112,35 +125,41 @@ fn run(
     model: &Model,
     normal: &Normal,
     compiled: &Compiled,
-    mut example: Example,
+    example: Example,
     rival: u16,
     [picked, better]: [(usize, usize); 2],
     loss: u64,
 ) -> Option<Conflict> {
     let (root, production) = (example.0.len() - 1, &normal.productions[usize::from(rival)]);
-    if production.judged && !example.0[root].guards.contains(&(rival, true)) {
-        example.0[root].guards.push((rival, true));
+    // Merging nodes can take the rival's pattern apart.
+    if !example.has_shape(root, &model.rules[better.0].orders[better.1]) {
+        return None;
     }
     let (dag, root) = (example.dag(model), NodeId(root as u32));
-    let mut goals = vec![(root, production.nonterminal)];
-    let ((chosen, why_chosen), (best, why_best)) = compiled.with_selector(|selector| {
+    let (goals, (chosen, why_chosen), (best, why_best)) = compiled.with_selector(|selector| {
         let holds = |id, node: NodeId| example.0[node.index()].guards.contains(&(id, true));
         let context: Context = selector.context().with_production_guards(&holds);
-        selector.tables().for_each_leaf(&dag, root, rival, &mut |at, goal| goals.push((at, goal)));
-        let mut selection = selector.cover(&dag, &goals, &context).ok()?;
-        let chosen = (selection.to_cover(), selection.explain(&context));
-        let mut selection = selection.exact(EXACT_BUDGET, &context);
-        Some((chosen, (selection.to_cover(), selection.explain(&context))))
+        let mut usual = vec![(root, production.nonterminal)];
+        selector.tables().for_each_leaf(&dag, root, rival, &mut |at, goal| usual.push((at, goal)));
+        example.goal_sets(normal, usual).into_iter().find_map(|goals| {
+            let mut selection = selector.cover(&dag, &goals, &context).ok()?;
+            let chosen = (selection.to_cover(), selection.explain(&context));
+            let mut selection = selection.exact(EXACT_BUDGET, &context);
+            let is_beaten = selection.cost() < chosen.0.cost;
+            is_beaten.then(|| (goals, chosen, (selection.to_cover(), selection.explain(&context))))
+        })
     })?;
     let mut guards = Vec::new();
     for (at, node) in example.0.iter().enumerate() {
         let outcome = |&(id, holds)| Some((NodeId(at as u32), normal.rule(id)?, holds));
-        guards.extend(node.guards.iter().filter_map(outcome));
+        // Conditions on the nodes themselves can be read off the DAG.
+        let is_code = |&(_, rule, _): &(NodeId, usize, bool)| model.rules[rule].is_judged();
+        guards.extend(node.guards.iter().filter_map(outcome).filter(is_code));
     }
     let most_lost = (loss != UNBOUNDED).then_some(loss);
     let (rules, orders) = ((picked.0, better.0), (picked.1, better.1));
     let (mend, cause, pairs) = (None, rules.0, vec![rules]);
-    let conflict = Conflict {
+    let mut conflict = Conflict {
         dag,
         goals,
         guards,
@@ -154,8 +173,11 @@ fn run(
         orders,
         cause,
         pairs,
+        folds: Vec::new(),
+        one_use: None,
     };
-    Some(conflict).filter(|conflict| conflict.best.cost < conflict.chosen.cost)
+    conflict.folds.extend(Fold::find(model, &conflict));
+    Some(conflict)
 }
 
 /// The two rules, and any other that only the selector's cover has and that makes an addressing
@@ -191,53 +213,35 @@ fn group_by_cause(model: &Model, conflicts: Vec<Conflict>) -> Vec<Conflict> {
         let mut members: Vec<Conflict> = members.map(|(_, conflict)| conflict).collect();
         members.sort_by_key(|it| (it.example.0.len(), it.guards.len(), it.rules.0 != cause));
         let mut first = members.remove(0);
-        for other in members {
-            first.most_lost = first.most_lost.zip(other.most_lost).map(|(a, b)| a.max(b));
-            first.pairs.push(other.rules);
-        }
+        members.into_iter().for_each(|other| first.absorb(other));
         groups.push(Conflict { cause, ..first });
     }
     groups.sort_by_key(|conflict| conflict.cause);
     groups
 }
 
-/// Tries to fold the witness's root at no cost, as Ertl's `cons = Plus(cons, cons)` does. That
-/// only makes sense for a nonterminal that is itself made of free leaves: a constant.
-fn mend(
-    model: &Model,
-    normal: &Normal,
-    conflict: &Conflict,
-    before: &[(usize, usize)],
-    attempts: &mut usize,
-) -> Option<String> {
-    let root = conflict.example.0.last().filter(|root| !root.operands.is_empty())?;
-    let is_constant = |id: u16| {
-        let mut own = normal.productions.iter().filter(|production| production.nonterminal == id);
-        model.nonterminals[usize::from(id)].storage() == Storage::Unmarked
-            && own.all(|it| it.cost == 0 && it.operands.iter().all(|&operand| operand == id))
-    };
-    let used =
-        conflict.chosen.steps.iter().filter(|step| root.operands.contains(&step.node.index()));
-    let constant =
-        used.map(|step| model.rules[step.rule].nonterminal).find(|&id| is_constant(id))?;
-    *attempts = attempts.checked_sub(1)?;
-    let mut mended = normal.clone();
-    mended.productions.push(Production {
-        rule: Some((usize::MAX, 0)),
-        nonterminal: constant,
-        operators: vec![root.operator],
-        ranges: Vec::new(),
-        operands: vec![constant; root.operands.len()],
-        cost: 0,
-        judged: false,
-    });
-    let analysis = Analysis::new(model, &mended).ok()?;
-    let after = analysis.proof.ok()?.pairs(&mended, &analysis.automaton);
-    let is_unrelated = |pair| before.contains(pair) && !conflict.pairs.contains(pair);
-    let name = model.name(constant);
-    let operator = &model.operators[usize::from(root.operator)].name.text;
-    let operands = vec![name; root.operands.len()].join(", ");
-    after.iter().all(is_unrelated).then(|| format!("{name} = {operator}({operands}) [0]"))
+/// All rules that fold in the same operator have one remedy, and so get one message.
+fn group_by_fold<'a>(conflicts: impl Iterator<Item = &'a Conflict>) -> Vec<Conflict> {
+    let mut conflicts: Vec<Conflict> = conflicts.cloned().collect();
+    conflicts.sort_by_key(|conflict| conflict.example.0.len());
+    let folded =
+        |it: &Conflict| it.folds.first().filter(|_| it.mend.is_none()).map(|fold| fold.cause);
+    let mut groups: Vec<Conflict> = Vec::new();
+    for conflict in conflicts {
+        match groups.iter_mut().find(|it| folded(it).is_some() && folded(it) == folded(&conflict)) {
+            Some(group) => group.absorb(conflict),
+            None => groups.push(conflict),
+        }
+    }
+    groups
+}
+
+impl Conflict {
+    fn absorb(&mut self, other: Self) {
+        self.most_lost = self.most_lost.zip(other.most_lost).map(|(a, b)| a.max(b));
+        self.pairs.extend(other.pairs);
+        self.folds.extend(other.folds);
+    }
 }
 
 fn describe(model: &Model, conflict: &Conflict) -> Diagnostic {
@@ -294,12 +298,25 @@ fn describe(model: &Model, conflict: &Conflict) -> Diagnostic {
         let shown = others[..others.len().min(4)].concat();
         diagnostic = diagnostic.note(format!("the same cause also involves:{shown}{more}"));
     }
-    diagnostic.help(match &conflict.mend {
-        Some(rule) => format!(
+    diagnostic.help(match (&conflict.mend, &conflict.one_use) {
+        (None, Some(OneUse { example, rules, removes_conflict })) => format!(
+            "fold only a node that has one use, as in `{example}`{}; {}",
+            if *rules > 1 {
+                format!(", and likewise in {}", count(rules - 1, "more rule"))
+            } else {
+                String::new()
+            },
+            match removes_conflict {
+                true => "that was checked to remove this conflict",
+                false =>
+                    "that makes the conflict rarer, and `exact` mends the covers that are left",
+            }
+        ),
+        (Some(rule), _) => format!(
             "adding `{rule}` was checked to remove this conflict; \
              if your inputs have no such node, say so with `never`"
         ),
-        None => format!(
+        (None, None) => format!(
             "remove {} or change its cost, or rule such inputs out with `never`; \
              or keep it, and call `exact` on the covers that are not optimal",
             model.cite(conflict.cause)

@@ -52,7 +52,7 @@ fn check(
 }
 
 /// The candidates that could replace the chosen ones.
-fn alternatives(on: Subject, choice: &Choice) -> Vec<(usize, u16)> {
+pub(super) fn alternatives(on: Subject, choice: &Choice) -> Vec<(usize, u16)> {
     let mut alternatives = Vec::new();
     for (at, candidate) in on.1.transitions[choice.transition].candidates.iter().enumerate() {
         if candidate.is_cheapest && choice.chosen[candidate.item as usize] as usize != at {

@@ -1,8 +1,7 @@
 //! Finding `grammar! { .. }` in a Rust file.
 
-use super::cursor::Cursor;
 use crate::{Diagnostic, Place};
-use proc_macro2::{Span, TokenStream, TokenTree};
+use proc_macro2::{TokenStream, TokenTree};
 
 /// The contents of each `grammar!` in `text`, in order, with the selector's name. A text without
 /// any is taken for the contents of one, if it has a `start` line.
@@ -32,9 +31,6 @@ pub(crate) fn find_grammars(text: &str) -> Result<Vec<(String, TokenStream)>, Bo
 }
 
 fn selector_name(tokens: &TokenStream) -> String {
-    let mut cursor = Cursor::new(tokens.clone(), Span::call_site());
-    while !cursor.is_empty() && cursor.word(0).is_none_or(|word| word == "pub") {
-        cursor.at += 1;
-    }
-    cursor.word(0).unwrap_or_default().to_owned()
+    let word = |tree| if let TokenTree::Ident(word) = tree { Some(word.to_string()) } else { None };
+    tokens.clone().into_iter().filter_map(word).find(|word| word != "pub").unwrap_or_default()
 }

@@ -1,17 +1,25 @@
-//! A grammar as written. Types, guards and actions stay opaque tokens, which keeps their spans
-//! for rustc and for editors, and spares users the build of a Rust parser.
+//! A grammar as written, read with syn. Guards and actions are kept as the user's own tokens.
 
 mod attributes;
-mod cursor;
+mod cfg;
 mod file;
 mod header;
+mod input;
 mod items;
+mod nesting;
+mod operators;
 mod pattern;
+mod rule;
+mod rust;
 mod tokens;
+mod variables;
 
+pub use cfg::cfg_answer;
 pub(crate) use file::find_grammars;
-pub use tokens::mention;
-pub(crate) use tokens::{is_keyword, may_use, source_text};
+pub use rust::ungrouped;
+pub(crate) use tokens::{is_keyword, source_text};
+pub(crate) use variables::{free_use, may_use};
+pub use variables::{may_return_a_value, mentions};
 
 use crate::{Diagnostic, Lint, Place};
 use burg_core::tables::Storage;
@@ -26,6 +34,22 @@ pub struct Name {
     pub place: Place,
     /// The token itself, unless the file is not Rust.
     pub ident: Option<Ident>,
+    /// What comes before it in a path, as `Op` does in `Op::Add`.
+    pub owner: Option<Box<Name>>,
+}
+
+impl Name {
+    /// A name that no token spells.
+    pub(crate) fn made_up(text: impl Into<String>, place: Place) -> Self {
+        Self { text: text.into(), place, ident: None, owner: None }
+    }
+
+    /// The name with its owner, if it has one.
+    pub(crate) fn full_text(&self) -> String {
+        self.owner
+            .as_ref()
+            .map_or(self.text.clone(), |owner| format!("{}::{}", owner.text, self.text))
+    }
 }
 
 /// Everything in one grammar, and in those that it extends.
@@ -33,9 +57,14 @@ pub struct Name {
 pub(crate) struct Syntax {
     /// The grammars that this one extends, then its own.
     pub(crate) layers: Vec<Layer>,
-    pub(crate) operators: Option<Vec<OperatorSyntax>>,
-    /// The layer that declares `operators`.
-    pub(crate) operators_layer: usize,
+    pub(crate) operators: Vec<OperatorSyntax>,
+    pub(crate) enums: Vec<EnumSyntax>,
+    pub(crate) constants: Vec<ConstSyntax>,
+    /// The names after `costs`.
+    pub(crate) cost_models: Vec<Name>,
+    /// The type after each `node`.
+    pub(crate) node_types: Vec<(Place, syn::Type)>,
+    pub(crate) removals: Vec<RemovalSyntax>,
     pub(crate) starts: Vec<(Name, usize)>,
     pub(crate) nonterminals: Vec<NonterminalSyntax>,
     pub(crate) families: Vec<FamilySyntax>,
@@ -45,6 +74,10 @@ pub(crate) struct Syntax {
     pub(crate) classic: bool,
     /// Whether a syntax error hid something other than a rule, which later errors may stem from.
     pub(crate) lost_declaration: bool,
+    /// A `cfg` condition that rustc has to answer before the grammar can be known.
+    pub(crate) open_condition: Option<TokenStream>,
+    /// Whether a `cfg` on the header leaves the whole grammar out.
+    pub(crate) is_configured_out: bool,
 }
 
 /// What belongs to one `grammar!` alone, when several make up a grammar.
@@ -54,6 +87,10 @@ pub struct Layer {
     pub header: Header,
     /// Its `use` lines.
     pub uses: Vec<TokenStream>,
+    /// Whether it has an `operators` block.
+    pub declares_operators: bool,
+    /// The type after `operators extends`.
+    pub base_operators: Option<TokenStream>,
 }
 
 /// The line that names the selector.
@@ -68,13 +105,13 @@ pub struct Header {
     /// The type of the operators, if it is named.
     pub operators: Option<TokenStream>,
     /// Generic parameters, each with its bounds.
-    pub generics: Vec<TokenStream>,
+    pub generics: Vec<syn::GenericParam>,
     /// The context's name, and the type behind its `&mut`.
-    pub context: Option<(Name, TokenStream)>,
+    pub context: Option<(Name, syn::Type)>,
     /// What `?` converts to.
     pub error: Option<TokenStream>,
-    /// The predicates after `where`.
-    pub bounds: Vec<TokenStream>,
+    /// Its `where` and the predicates.
+    pub where_clause: Option<syn::WhereClause>,
 }
 
 /// A property that `#[require(..)]` can demand.
@@ -90,6 +127,8 @@ pub(crate) enum Property {
 pub struct Attributes {
     /// Doc comments, as attributes.
     pub docs: TokenStream,
+    /// The levels of Rust's own lints, as attributes.
+    pub lints: TokenStream,
     /// The name of the macro that `#[extensible(..)]` exports.
     pub extensible: Option<Name>,
     pub(crate) allowed: Vec<Lint>,
@@ -97,15 +136,73 @@ pub struct Attributes {
     pub(crate) storage: Option<Storage>,
     pub(crate) commutative: Option<Place>,
     pub(crate) clobbers: Vec<Name>,
+    pub(crate) replace: Option<Place>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct OperatorSyntax {
     pub(crate) attributes: Attributes,
     pub(crate) name: Name,
-    pub(crate) payload: Option<TokenStream>,
+    pub(crate) fields: Vec<FieldSyntax>,
+    pub(crate) payload: Option<syn::Type>,
     pub(crate) operands: Vec<Name>,
-    pub(crate) result: Option<Name>,
+    /// The sorts that any number of further operands may have. Empty if it takes no more.
+    pub(crate) further_operands: Vec<Name>,
+    pub(crate) result: ResultSyntax,
+    pub(crate) layer: usize,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct FieldSyntax {
+    pub(crate) name: Name,
+    pub(crate) of_enum: Name,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum ResultSyntax {
+    None,
+    One(Name),
+    /// For each result, the operator that picks it, and its sort.
+    Several(Vec<(Name, Name)>),
+}
+
+/// An enum whose values can be fields of operators.
+#[derive(Clone, Debug)]
+pub struct EnumSyntax {
+    /// Its attributes.
+    pub attributes: Attributes,
+    /// Its name.
+    pub name: Name,
+    /// Each variant with its doc comments.
+    pub variants: Vec<(Name, TokenStream)>,
+    /// If not, it is `extern`, and only describes an enum that exists.
+    pub is_declared_here: bool,
+    /// Which [`Layer`] it is in.
+    pub layer: usize,
+}
+
+/// A `const` item.
+#[derive(Clone, Debug)]
+pub struct ConstSyntax {
+    /// Its attributes.
+    pub attributes: Attributes,
+    /// Its name.
+    pub name: Name,
+    /// Its type.
+    pub rust_type: syn::Type,
+    /// Its expression.
+    pub value: TokenStream,
+    /// Which [`Layer`] it is in.
+    pub layer: usize,
+}
+
+/// `remove nonterminal = pattern if guard;`
+#[derive(Clone, Debug)]
+pub(crate) struct RemovalSyntax {
+    pub(crate) nonterminal: Name,
+    pub(crate) pattern: PatternSyntax,
+    pub(crate) guard: Option<TokenStream>,
+    pub(crate) layer: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -120,6 +217,7 @@ pub(crate) struct NonterminalSyntax {
 pub(crate) struct FamilySyntax {
     pub(crate) name: Name,
     pub(crate) members: Vec<(Name, Option<TokenStream>)>,
+    pub(crate) lints: TokenStream,
     pub(crate) layer: usize,
 }
 
@@ -138,7 +236,10 @@ pub struct RuleSyntax {
     pub layer: usize,
     /// From the nonterminal to the cost.
     pub place: Place,
-    pub(crate) attributes: Attributes,
+    /// Its attributes.
+    pub attributes: Attributes,
+    /// Its costs in the second and further cost models, if they have their own.
+    pub(crate) other_costs: Vec<Cost>,
     pub(crate) nonterminal: Name,
     /// `None` after a syntax error.
     pub(crate) pattern: Option<PatternSyntax>,
@@ -146,7 +247,26 @@ pub struct RuleSyntax {
     pub(crate) emits: Option<bool>,
 }
 
-/// What stands in a rule's brackets.
+impl RuleSyntax {
+    /// A rule at cost 0, as yet without a pattern.
+    pub(crate) fn new(nonterminal: Name, layer: usize) -> Self {
+        Self {
+            place_binding: None,
+            cost: Cost::Fixed(0),
+            guard: None,
+            action: None,
+            layer,
+            place: nonterminal.place,
+            attributes: Attributes::default(),
+            other_costs: Vec::new(),
+            nonterminal,
+            pattern: None,
+            emits: None,
+        }
+    }
+}
+
+/// What stands in a rule's brackets. Resolving makes a number of each expression that it can.
 #[derive(Clone, Debug)]
 pub enum Cost {
     /// A number.
@@ -158,6 +278,10 @@ pub enum Cost {
 #[derive(Clone, Debug)]
 pub(crate) struct PatternSyntax {
     pub(crate) binding: Option<Name>,
+    /// What follows `as`.
+    pub(crate) node_name: Option<Name>,
+    /// Where `#[one_use]` stands, if it does.
+    pub(crate) one_use: Option<Place>,
     pub(crate) place: Place,
     pub(crate) form: Form,
 }
@@ -169,17 +293,30 @@ pub(crate) enum Form {
     /// Names joined by `|`, and what follows them in parentheses.
     Names(Vec<Name>, Option<Vec<PatternSyntax>>),
     Ranges(Vec<RangeSyntax>),
+    /// `name..`: any number of a nonterminal, or the numbers from a constant up.
+    OpenEnded(Name),
 }
 
-/// Inclusive bounds; `None` is open.
-pub(crate) type RangeSyntax = (Option<i128>, Option<i128>, Place);
+/// A bound that is `None` is open.
+#[derive(Clone, Debug)]
+pub(crate) struct RangeSyntax {
+    pub(crate) low: Option<syn::Expr>,
+    pub(crate) high: Option<syn::Expr>,
+    pub(crate) includes_high: bool,
+    pub(crate) place: Place,
+}
 
 impl Syntax {
-    /// Reads the contents of each `grammar!`, those that are extended first.
-    pub(crate) fn parse(layers: Vec<TokenStream>, diagnostics: &mut Vec<Diagnostic>) -> Self {
+    /// Reads the contents of each `grammar!`, those that are extended first. `options` are the
+    /// `cfg` options that are set, if this is no build.
+    pub(crate) fn parse(
+        layers: Vec<TokenStream>,
+        options: Option<&[String]>,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Self {
         let mut syntax = Self::default();
         for tokens in layers {
-            items::parse_layer(tokens, &mut syntax, diagnostics);
+            items::parse_layer(tokens, options, &mut syntax, diagnostics);
         }
         syntax
     }

@@ -1,69 +1,95 @@
-//! Reading patterns and numbers.
+//! Reading patterns.
 
-use super::cursor::{Cursor, Kind, Parsed, fail};
-use super::{Form, Name, PatternSyntax, RangeSyntax, is_keyword};
+use super::input::{self, Parsed, after_word, attempt, eat_word, enter, expect, expected, fail};
+use super::{Form, Name, PatternSyntax, RangeSyntax};
 use crate::model::integer_domain;
 use crate::{Diagnostic, Place, limits};
 use proc_macro2::Delimiter;
+use syn::parse::ParseStream;
+use syn::{Expr, Lit, Token};
 
-pub(super) fn parse(cursor: &mut Cursor) -> Parsed<PatternSyntax> {
-    nested(cursor, 1, &mut 0)
+pub(super) fn parse(input: ParseStream) -> Parsed<PatternSyntax> {
+    nested(input, 1, &mut 0)
 }
 
-/// Refuses a name that generated code could not spell.
-pub(super) fn rust_name(name: Name) -> Parsed<Name> {
-    let is_raw = || name.ident.as_ref().is_some_and(|ident| *ident != name.text);
-    if is_keyword(&name.text) && !is_raw() {
-        let message = format!("`{}` is a Rust keyword", name.text);
-        return fail(Diagnostic::error(name.place, message).help("choose another name"));
-    }
-    Ok(name)
-}
-
-fn nested(cursor: &mut Cursor, depth: usize, size: &mut usize) -> Parsed<PatternSyntax> {
-    let first = cursor.place();
+fn nested(input: ParseStream, depth: usize, size: &mut usize) -> Parsed<PatternSyntax> {
+    let first = input::place(input);
     *size += 1;
     if let Some(error) = PatternSyntax::past_limits(first, depth, *size) {
         return fail(error);
     }
+    let one_use = one_use(input)?;
     let mut binding = None;
-    if cursor.word(0).is_some() && (cursor.is(1, ":") || cursor.is(1, "@")) {
-        if !cursor.eat_word("_") {
-            binding = Some(rust_name(cursor.name("a name")?)?);
+    if matches!(after_word(input), Some(':' | '@')) {
+        if !eat_word(input, "_") {
+            binding = Some(input::rust_name(input, "a name")?);
         }
-        cursor.at += 1;
+        attempt::<proc_macro2::Punct>(input);
     }
-    let form = if cursor.eat_word("_") {
-        Form::Any
-    } else if starts_range(cursor) {
-        Form::Ranges(ranges(cursor)?)
-    } else {
-        match cursor.enter(Delimiter::Parenthesis) {
-            Some(mut inside) if starts_range(&inside) => {
-                let ranges = ranges(&mut inside)?;
-                if !inside.is_empty() {
-                    return fail(inside.expected("`|` or `)`"));
-                }
-                Form::Ranges(ranges)
-            }
-            Some(inside) => Form::Names(alternatives(inside)?, arguments(cursor, depth, size)?),
-            None => Form::Names(vec![cursor.name("a pattern")?], arguments(cursor, depth, size)?),
-        }
-    };
-    Ok(PatternSyntax { binding, place: first.to(cursor.last_place()), form })
+    let form = form(input, depth, size)?;
+    let node_name =
+        attempt::<Token![as]>(input).map(|_| input::rust_name(input, "a name for the node"));
+    let node_name = node_name.transpose()?;
+    Ok(PatternSyntax {
+        binding,
+        node_name,
+        one_use,
+        place: first.to(input::last_place(input)),
+        form,
+    })
 }
 
-fn arguments(
-    cursor: &mut Cursor,
-    depth: usize,
-    size: &mut usize,
-) -> Parsed<Option<Vec<PatternSyntax>>> {
-    if cursor.is(0, "|") {
-        let help = "put alternatives in parentheses, as in `(Add | Sub)(reg, reg)`";
-        return fail(cursor.expected("the end of the pattern").help(help));
+/// `#[one_use]`, the only attribute inside a pattern.
+fn one_use(input: ParseStream) -> Parsed<Option<Place>> {
+    let Some(inside) = attempt::<Token![#]>(input).and_then(|_| enter(input, Delimiter::Bracket))
+    else {
+        return Ok(None);
+    };
+    let place = input::place(&inside);
+    if eat_word(&inside, "one_use") && inside.is_empty() {
+        return Ok(Some(place));
     }
-    let inside = cursor.enter(Delimiter::Parenthesis);
-    inside.map(|inside| inside.list(|cursor| nested(cursor, depth + 1, size))).transpose()
+    fail(Diagnostic::error(place, "the only attribute inside a pattern is `one_use`"))
+}
+
+fn form(input: ParseStream, depth: usize, size: &mut usize) -> Parsed<Form> {
+    if eat_word(input, "_") {
+        return Ok(Form::Any);
+    }
+    if is_open_ended_name(input) {
+        let name = input::name(input, "a name")?;
+        attempt::<Token![..]>(input);
+        return Ok(Form::OpenEnded(name));
+    }
+    if starts_range(input) {
+        return ranges(input).map(Form::Ranges);
+    }
+    let names = match enter(input, Delimiter::Parenthesis) {
+        Some(inside) => {
+            let form = match starts_range(&inside) {
+                true => Form::Ranges(ranges(&inside)?),
+                false => Form::Names(alternatives(&inside, "an operator")?, None),
+            };
+            match form {
+                Form::Ranges(_) if !inside.is_empty() => {
+                    return fail(expected(&inside, "`|` or `)`"));
+                }
+                _ if !inside.is_empty() => return fail(expected(&inside, "`|` between operators")),
+                Form::Names(names, _) => names,
+                _ => return Ok(form),
+            }
+        }
+        // The values of a field need no parentheses: `Cond::Eq | Cond::Ne`.
+        None if input.peek2(Token![::]) => alternatives(input, "a pattern")?,
+        None => vec![input::path(input, "a pattern")?],
+    };
+    if input.peek(Token![|]) {
+        let help = "put alternatives in parentheses, as in `(Add | Sub)(reg, reg)`";
+        return fail(expected(input, "the end of the pattern").help(help));
+    }
+    let inside = enter(input, Delimiter::Parenthesis);
+    let arguments = inside.map(|inside| input::list(&inside, |it| nested(it, depth + 1, size)));
+    Ok(Form::Names(names, arguments.transpose()?))
 }
 
 impl PatternSyntax {
@@ -80,83 +106,86 @@ impl PatternSyntax {
     }
 }
 
-fn alternatives(mut cursor: Cursor) -> Parsed<Vec<Name>> {
-    let mut names = vec![cursor.name("an operator")?];
-    while !cursor.is_empty() {
-        cursor.expect("|", "between operators")?;
-        names.push(cursor.name("an operator")?);
+pub(super) fn alternatives(input: ParseStream, what: &str) -> Parsed<Vec<Name>> {
+    let mut names = vec![input::path(input, what)?];
+    while attempt::<Token![|]>(input).is_some() {
+        names.push(input::path(input, what)?);
     }
     Ok(names)
 }
 
-fn starts_number(cursor: &Cursor) -> bool {
-    matches!(cursor.kind(0), Some(Kind::Literal | Kind::Punct('-', _)))
-        || (cursor.is(1, "::") && cursor.word(0).and_then(integer_domain).is_some())
+/// `reg..` or `LIMIT..`, with nothing after it.
+fn is_open_ended_name(input: ParseStream) -> bool {
+    let fork = input.fork();
+    input.peek2(Token![..])
+        && input::name(&fork, "").is_ok()
+        && attempt::<Token![..]>(&fork).is_some()
+        && (fork.is_empty() || fork.peek(Token![,]))
 }
 
-fn starts_range(cursor: &Cursor) -> bool {
-    let named_bound = cursor.word(0).is_some() && (cursor.is(1, "..") || cursor.is(1, "..="));
-    starts_number(cursor) || named_bound || cursor.is(0, "..") || cursor.is(0, "..=")
+fn starts_range(input: ParseStream) -> bool {
+    let is_limit = || {
+        input.peek2(Token![::])
+            && input::word(input).is_some_and(|it| integer_domain(&it).is_some())
+    };
+    input.cursor().literal().is_some()
+        || input.peek(Token![-])
+        || input.peek(Token![..])
+        || input.peek2(Token![..])
+        || is_limit()
 }
 
-fn ranges(cursor: &mut Cursor) -> Parsed<Vec<RangeSyntax>> {
+fn ranges(input: ParseStream) -> Parsed<Vec<RangeSyntax>> {
     let mut ranges = Vec::new();
     loop {
-        let first = cursor.place();
-        let is_open = cursor.is(0, "..") || cursor.is(0, "..=");
-        let low = if is_open { None } else { Some(bound(cursor)?) };
-        let high = if cursor.eat("..=") {
-            Some(bound(cursor)?)
-        } else if cursor.eat("..") {
-            let has_end = starts_number(cursor) || cursor.word(0).is_some();
-            if has_end { Some(bound(cursor)? - 1) } else { None }
+        let first = input::place(input);
+        let low = if input.peek(Token![..]) { None } else { Some(bound(input)?) };
+        let is_over =
+            |input: ParseStream| input.is_empty() || input.peek(Token![|]) || input.peek(Token![,]);
+        let (high, includes_high) = if attempt::<Token![..=]>(input).is_some() {
+            (Some(bound(input)?), true)
+        } else if attempt::<Token![..]>(input).is_some() {
+            (if is_over(input) { None } else { Some(bound(input)?) }, false)
         } else {
-            low
+            (low.clone(), true)
         };
-        ranges.push((low, high, first.to(cursor.last_place())));
+        ranges.push(RangeSyntax {
+            low,
+            high,
+            includes_high,
+            place: first.to(input::last_place(input)),
+        });
         if ranges.len() > limits::RANGES {
             let message = format!("this passes the limit of {} ranges", limits::RANGES);
             return fail(Diagnostic::error(first, message).help("use a guard"));
         }
-        if !cursor.eat("|") {
+        if attempt::<Token![|]>(input).is_none() {
             return Ok(ranges);
         }
     }
 }
 
-fn bound(cursor: &mut Cursor) -> Parsed<i128> {
-    if let Some((least, most)) = cursor.word(0).and_then(integer_domain)
-        && cursor.is(1, "::")
-        && let Some(end @ ("MIN" | "MAX")) = cursor.word(3)
+/// A literal, a path or an expression in parentheses, perhaps negated. A full expression would
+/// take the `..` and the `|` after it.
+fn bound(input: ParseStream) -> Parsed<Expr> {
+    if let Some((fragment, ..)) = input.cursor().group(Delimiter::None)
+        && let Ok(expression) = syn::parse2::<Expr>(fragment.token_stream())
+        && !matches!(
+            &expression,
+            Expr::Range(_) | Expr::Binary(syn::ExprBinary { op: syn::BinOp::BitOr(_), .. })
+        )
     {
-        let bound = if end == "MIN" { least } else { most };
-        cursor.at += 4;
-        return Ok(bound);
+        attempt::<proc_macro2::TokenTree>(input);
+        return Ok(expression);
     }
-    let sign = if cursor.eat("-") { -1 } else { 1 };
-    let help = "a range is made of integer literals and the likes of `i16::MAX`, so that \
-                the proofs can read it; for anything else, use a guard";
-    let place = cursor.place();
-    match cursor.literal().map(|text| integer(&text)) {
-        Some(Some(value)) => Ok(sign * value),
-        Some(None) => fail(Diagnostic::error(place, "expected an integer").help(help)),
-        None => fail(cursor.expected("an integer").help(help)),
-    }
-}
-
-/// The value of an integer literal. One too large for any payload comes out as 2¹⁰⁰.
-pub(super) fn integer(literal: &str) -> Option<i128> {
-    let (radix, rest) = match literal.split_at_checked(2) {
-        Some(("0x", rest)) => (16, rest),
-        Some(("0o", rest)) => (8, rest),
-        Some(("0b", rest)) => (2, rest),
-        _ => (10, literal),
+    let minus = attempt::<Token![-]>(input);
+    let magnitude = match enter(input, Delimiter::Parenthesis) {
+        Some(inside) => expect(&inside, "an integer")?,
+        None if input.peek(Lit) => Expr::Lit(expect(input, "an integer")?),
+        None => Expr::Path(expect(input, "an integer")?),
     };
-    let (digits, suffix) = rest.split_at(rest.find(['i', 'u']).unwrap_or(rest.len()));
-    if digits.is_empty() || !(suffix.is_empty() || integer_domain(suffix).is_some()) {
-        return None;
-    }
-    digits.chars().filter(|&digit| digit != '_').try_fold(0, |value: i128, digit| {
-        Some((value * i128::from(radix) + i128::from(digit.to_digit(radix)?)).min(1 << 100))
+    Ok(match minus {
+        Some(minus) => syn::parse_quote!(#minus (#magnitude)),
+        None => magnitude,
     })
 }

@@ -1,56 +1,6 @@
-//! The little that is ever asked of users' Rust tokens.
+//! Users' Rust tokens as text.
 
-use proc_macro2::{Delimiter, Ident, LineColumn, Span, TokenStream, TokenTree};
-
-/// The first use of `name` in `tokens`, other than as a field, a method or part of a path.
-pub fn mention(tokens: &TokenStream, name: &str) -> Option<Ident> {
-    let mut levels = vec![tokens.clone()];
-    while let Some(level) = levels.pop() {
-        let mut before = [' '; 2];
-        for tree in level {
-            let mut punct = ' ';
-            match tree {
-                TokenTree::Group(group) => levels.push(group.stream()),
-                TokenTree::Punct(found) => punct = found.as_char(),
-                TokenTree::Ident(ident) => {
-                    let is_member = before == [':', ':'] || (before[1] == '.' && before[0] != '.');
-                    if !is_member && ident == name {
-                        return Some(ident);
-                    }
-                }
-                TokenTree::Literal(_) => {}
-            }
-            before = [before[1], punct];
-        }
-    }
-    None
-}
-
-/// Whether the tokens can use the variable `name`. They can if they spell it, and also if they
-/// call a macro, which may find it in a format string or make it up. `matches!` does neither.
-pub(crate) fn may_use(tokens: &TokenStream, name: &str) -> bool {
-    let mut levels = vec![tokens.clone()];
-    while let Some(level) = levels.pop() {
-        let level: Vec<TokenTree> = level.into_iter().collect();
-        for (at, tree) in level.iter().enumerate() {
-            match (tree, &level[at + 1..]) {
-                (TokenTree::Group(group), _) => levels.push(group.stream()),
-                (TokenTree::Ident(word), [TokenTree::Punct(bang), TokenTree::Group(_), ..])
-                    if bang.as_char() == '!' && word != "matches" =>
-                {
-                    return true;
-                }
-                (TokenTree::Ident(word), _)
-                    if word.to_string().trim_start_matches("r#") == name =>
-                {
-                    return true;
-                }
-                _ => {}
-            }
-        }
-    }
-    false
-}
+use proc_macro2::{Delimiter, LineColumn, Span, TokenStream, TokenTree};
 
 /// The tokens on one line, spaced as their author spaced them, and cut short if they are long.
 pub(crate) fn source_text(tokens: &TokenStream) -> String {

@@ -21,13 +21,16 @@ impl<'a> Derivations<'a> {
     pub fn new(
         grammar: &'a RandomGrammar,
         nodes: &[Node],
+        goals: &[Item],
         holds: impl Fn(usize, usize) -> bool,
     ) -> Self {
+        let roots: Vec<usize> = goals.iter().map(|goal| goal.0).collect();
         let mut ways = vec![vec![Vec::new(); grammar.nonterminals]; nodes.len()];
         for (at, ways) in ways.iter_mut().enumerate() {
             for (index, rule) in grammar.rules.iter().enumerate() {
                 if rule.guard.is_none() || holds(index, at) {
-                    let found = rule.pattern.matches(nodes, at, rule.commutative);
+                    let mut found = rule.pattern.matches(nodes, at, rule.commutative);
+                    found.retain(|_| rule.conditions_hold(nodes, &roots, at));
                     ways[rule.nonterminal].extend(found.into_iter().map(|needs| (index, needs)));
                 }
             }

@@ -35,7 +35,14 @@ pub struct Rule {
     pub guard: Option<u64>,
     /// Whether it stands for all operand orders.
     pub commutative: bool,
+    /// The parts of its pattern that must have one use.
+    pub used_once: Vec<Path>,
+    /// Two parts that must be one node. The second is spelled like the first.
+    pub same: Option<[Path; 2]>,
 }
+
+/// The operand positions that lead to a part of a pattern.
+pub type Path = Vec<usize>;
 
 /// A grammar whose start is nonterminal 0.
 #[derive(Clone, Debug)]
@@ -60,12 +67,20 @@ fn is_commutative(op: usize) -> bool {
 impl Pattern {
     /// As a grammar spells it.
     pub fn text(&self) -> String {
+        self.text_with(&|_, operand| operand.text())
+    }
+
+    /// The same, given the text of the operand at each position.
+    pub fn text_with(&self, operand: &dyn Fn(usize, &Self) -> String) -> String {
         let Self::Node(operators, range, operands) = self else {
             return if let Self::Nonterminal(id) = self { format!("n{id}") } else { "_".into() };
         };
         let names: Vec<_> = operators.iter().map(|&op| OPERATORS[op].0).collect();
         let range = range.map(|(low, high)| format!("{low}..={high}"));
-        let parts: Vec<_> = range.into_iter().chain(operands.iter().map(Self::text)).collect();
+        let parts: Vec<_> = range
+            .into_iter()
+            .chain(operands.iter().enumerate().map(|(at, it)| operand(at, it)))
+            .collect();
         format!("({})({})", names.join(" | "), parts.join(", "))
     }
 
@@ -122,6 +137,8 @@ impl RandomGrammar {
                     cost: rng.u32(..4),
                     guard,
                     commutative,
+                    used_once: Vec::new(),
+                    same: None,
                 });
             };
         // A rule for most operators, and chain rules, keep most inputs covered and costs bounded.
@@ -189,11 +206,14 @@ impl RandomGrammar {
         let mut text = format!("Random;\n{}start n0;\n", self.operators_text(|op| op == 0));
         text.extend((0..self.nonterminals).map(|id| format!("n{id};\n")));
         text.extend(self.nevers.iter().map(|never| format!("never {};\n", never.text())));
-        for Rule { nonterminal, pattern, cost, guard, commutative } in &self.rules {
+        for rule @ Rule { nonterminal, cost, guard, commutative, .. } in &self.rules {
             let attribute = if *commutative { "#[commutative] " } else { "" };
             let guard = guard.map_or(String::new(), |name| format!(" if guard{name}()"));
-            let _ =
-                writeln!(text, "{attribute}n{nonterminal} = {} [{cost}]{guard};", pattern.text());
+            let _ = writeln!(
+                text,
+                "{attribute}n{nonterminal} = {} [{cost}]{guard};",
+                rule.pattern_text()
+            );
         }
         text
     }

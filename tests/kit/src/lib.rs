@@ -1,5 +1,6 @@
 //! Random inputs and independent judges for burg's tests and benchmarks.
 
+mod conditions;
 pub mod exhaustive;
 pub mod flow;
 pub mod grammars;
@@ -46,3 +47,7 @@ mod tutorial {}
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/selectors.md")]
 mod selectors_manual {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/views.md")]
+mod views_manual {}

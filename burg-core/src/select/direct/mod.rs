@@ -15,7 +15,7 @@ mod operands;
 mod probe;
 
 pub use descend::reduce;
-pub use operands::{Operands, Replay};
+pub use operands::{Operands, Replay, list};
 pub use probe::Probe;
 
 use super::buffers::Buffers;
@@ -124,6 +124,7 @@ pub fn select_directly<'a, S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     if !is_sure && !G::ORDERED {
         check_order(tables, graph)?;
     }
+    buffers.uses.count(S::TABLES, graph, roots.iter().map(Root::node));
     buffers.values.0.reset(graph.node_count());
     buffers.descent.answers.reset(graph.node_count());
     buffers.descent.is_labelled = false;

@@ -5,7 +5,7 @@ use super::{Derives, descend};
 use crate::select::Selector;
 use crate::select::buffers::Buffers;
 use crate::select::values::Values;
-use crate::{Graph, NodeId};
+use crate::{Graph, NodeId, Operator};
 
 /// The source of a rule's operands.
 pub trait Operands<S: Selector> {
@@ -26,6 +26,12 @@ pub trait Operands<S: Selector> {
     ) -> Result<(), S::Error>
     where
         S: Derives<N, C, T>;
+
+    /// Makes ready for [`list`], once all operands have been reduced.
+    fn settle(&mut self);
+
+    /// The values so far.
+    fn values(&self) -> &Values<S::Value>;
 
     /// The number of the result's place, once all operands have been reduced.
     fn place(&self) -> u32;
@@ -62,6 +68,14 @@ impl<S: Selector, G: Graph<Op = S::Op>> Operands<S> for Descend<'_, S, G> {
         descend::reduce::<N, S, G, C, T>(self.buffers, self.graph, node, context)
     }
 
+    fn settle(&mut self) {
+        self.buffers.values.0.link();
+    }
+
+    fn values(&self) -> &Values<S::Value> {
+        &self.buffers.values
+    }
+
     #[inline(always)]
     fn place(&self) -> u32 {
         self.buffers.values.0.len() as u32
@@ -91,8 +105,57 @@ impl<S: Selector> Operands<S> for Replay<'_, S::Value> {
         Ok(())
     }
 
+    fn settle(&mut self) {}
+
+    fn values(&self) -> &Values<S::Value> {
+        self.values
+    }
+
     #[inline(always)]
     fn place(&self) -> u32 {
         self.place
     }
 }
+
+/// What `read` makes of the value of each element of the list that starts at `node`.
+pub fn list<'a, V, G: Graph, T>(
+    values: &'a Values<V>,
+    graph: &'a G,
+    node: NodeId,
+    read: fn(&V) -> Option<T>,
+) -> impl ExactSizeIterator<Item = T> + Clone + use<'a, V, G, T> {
+    let rest = |&link: &NodeId| (graph.op(link).arity() > 0).then(|| graph.operand(link, 1));
+    let length = core::iter::successors(Some(node), rest).count() - 1;
+    List { values, graph, node, length, read }
+}
+
+struct List<'a, V, G, T> {
+    values: &'a Values<V>,
+    graph: &'a G,
+    node: NodeId,
+    length: usize,
+    read: fn(&V) -> Option<T>,
+}
+
+impl<V, G, T> Clone for List<'_, V, G, T> {
+    fn clone(&self) -> Self {
+        Self { ..*self }
+    }
+}
+
+impl<V, G: Graph, T> Iterator for List<'_, V, G, T> {
+    type Item = T;
+
+    fn next(&mut self) -> Option<T> {
+        self.length = self.length.checked_sub(1)?;
+        let element = self.graph.operand(self.node, 0);
+        self.node = self.graph.operand(self.node, 1);
+        self.values.find(element, self.read)
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        (self.length, Some(self.length))
+    }
+}
+
+impl<V, G: Graph, T> ExactSizeIterator for List<'_, V, G, T> {}

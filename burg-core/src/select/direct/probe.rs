@@ -2,6 +2,7 @@
 
 use super::{Direct, automaton};
 use crate::select::buffers::Buffers;
+use crate::select::conditions::judge;
 use crate::{Graph, NodeId, Operator};
 
 /// The questions of a decision tree.
@@ -68,7 +69,8 @@ fn holds<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
         // Labelling notes each guard that holds. It skips one only if no choice depends on it.
         return false;
     }
-    let answer = S::judge(production, graph, node, context).is_some();
+    let answer =
+        judge::<S, G, C>(S::TABLES, &buffers.uses, graph, (production, node), context).is_some();
     descent.answers.insert(node, production, answer);
     answer
 }
@@ -101,7 +103,7 @@ pub(super) fn label<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
         if let Some(&answer) = answers.get(node, production) {
             return answer.then_some(0);
         }
-        let cost = S::judge(production, graph, node, context)?;
+        let cost = judge::<S, G, C>(S::TABLES, &buffers.uses, graph, (production, node), context)?;
         answers.insert(node, production, true);
         Some(cost)
     });

@@ -78,6 +78,11 @@ impl<G: Graph> Contest<'_, G> {
             let line = production.rule.map_or(0, |rule| self.tables.rules[usize::from(rule)].line);
             match production.rule.and_then(|rule| self.excluded.get(usize::from(rule))) {
                 Some(true) => format!("the rule on line {line} is not allowed"),
+                _ if !production.conditions.is_empty() => {
+                    let or_guard =
+                        if production.judged { ", or its guard does not hold" } else { "" };
+                    format!("the nodes are not shared as line {line} asks{or_guard}")
+                }
                 _ => format!("the guard on line {line} does not hold"),
             }
         } else {

@@ -1,0 +1,101 @@
+//! Reading the `operators` block, and the enums that its fields use.
+
+use super::input::{self, Parsed, attempt, enter, expect, expected, fail};
+use super::{Attributes, EnumSyntax, FieldSyntax, Name, OperatorSyntax, ResultSyntax, pattern};
+use crate::Diagnostic;
+use proc_macro2::Delimiter;
+use syn::Token;
+use syn::parse::ParseStream;
+
+/// `Name<field: Enum, ..>[Payload](sort, ..) -> sort;`
+pub(super) fn operator(
+    input: ParseStream,
+    attributes: Attributes,
+    layer: usize,
+) -> Parsed<OperatorSyntax> {
+    let name = input::rust_name(input, "an operator")?;
+    let fields = if attempt::<Token![<]>(input).is_some() { fields(input)? } else { Vec::new() };
+    let payload = enter(input, Delimiter::Bracket).map(|inside| {
+        let payload = expect(&inside, "the payload's type")?;
+        if inside.is_empty() { Ok(payload) } else { fail(expected(&inside, "`]`")) }
+    });
+    let payload = payload.transpose()?;
+    let (mut operands, mut further_operands) = (Vec::new(), Vec::new());
+    if let Some(inside) = enter(input, Delimiter::Parenthesis) {
+        input::list(&inside, |input| operand(input, &mut operands, &mut further_operands))?;
+    }
+    let result = match attempt::<Token![->]>(input).map(|_| enter(input, Delimiter::Parenthesis)) {
+        None => ResultSyntax::None,
+        Some(None) => ResultSyntax::One(input::path(input, "the result's sort")?),
+        Some(Some(inside)) => ResultSyntax::Several(input::list(&inside, named_result)?),
+    };
+    expect::<Token![;]>(input, "`;` to end the operator")?;
+    Ok(OperatorSyntax {
+        attributes,
+        name,
+        fields,
+        payload,
+        operands,
+        further_operands,
+        result,
+        layer,
+    })
+}
+
+fn fields(input: ParseStream) -> Parsed<Vec<FieldSyntax>> {
+    let mut fields = Vec::new();
+    while attempt::<Token![>]>(input).is_none() {
+        let name = input::rust_name(input, "a field's name")?;
+        expect::<Token![:]>(input, "`:` and the field's enum")?;
+        fields.push(FieldSyntax { name, of_enum: input::name(input, "an enum")? });
+        if !input.peek(Token![>]) {
+            expect::<Token![,]>(input, "`,` or `>`")?;
+        }
+    }
+    Ok(fields)
+}
+
+/// A sort; or `sort..` or `(sort | sort)..`, which stands for any number of further operands.
+fn operand(input: ParseStream, operands: &mut Vec<Name>, further: &mut Vec<Name>) -> Parsed<()> {
+    if !further.is_empty() {
+        let message = "only the last operand can stand for any number";
+        return fail(Diagnostic::error(input::place(input), message));
+    }
+    if let Some(inside) = enter(input, Delimiter::Parenthesis) {
+        *further = pattern::alternatives(&inside, "a sort")?;
+        return expect::<Token![..]>(input, "`..` after a choice of sorts").map(drop);
+    }
+    let sort = input::path(input, "a sort")?;
+    if attempt::<Token![..]>(input).is_some() {
+        further.push(sort)
+    } else {
+        operands.push(sort)
+    }
+    Ok(())
+}
+
+fn named_result(input: ParseStream) -> Parsed<(Name, Name)> {
+    let help =
+        "name an operator for each result, as in `DivRem(int, int) -> (Quotient: int, Rest: int);`";
+    let name = input::rust_name(input, "an operator")?;
+    expect::<Token![:]>(input, "`:` and the result's sort").map_err(|error| error.help(help))?;
+    Ok((name, input::path(input, "the result's sort")?))
+}
+
+/// What follows `enum`: `Name { Variant, .. }`.
+pub(super) fn enumeration(
+    input: ParseStream,
+    attributes: Attributes,
+    is_declared_here: bool,
+    layer: usize,
+) -> Parsed<EnumSyntax> {
+    let name = input::rust_name(input, "the enum's name")?;
+    let Some(inside) = enter(input, Delimiter::Brace) else {
+        return fail(expected(input, "`{` and the variants"));
+    };
+    let variants = input::list(&inside, |input| {
+        let docs = input.call(syn::Attribute::parse_outer).unwrap_or_default();
+        Ok((input::rust_name(input, "a variant")?, quote::quote!(#(#docs)*)))
+    })?;
+    Ok(EnumSyntax { attributes, name, variants, is_declared_here, layer })
+}
