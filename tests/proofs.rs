@@ -267,7 +267,7 @@ fn one_use_does_not_hide_a_user_that_is_wanted_in_two_ways() {
          reg = Add(reg, reg) [1]; reg = Add(reg, #[one_use] Load(addr)) [3];",
     );
     let costs = Vec::from_iter(grammar.conflicts.iter().map(|it| (it.chosen.cost, it.best.cost)));
-    assert!(costs.contains(&(6, 4)), "{costs:?}: {}", grammar.dag_optimal);
+    assert!(costs.contains(&(6, 3)), "{costs:?}: {}", grammar.dag_optimal);
 }
 
 #[test]

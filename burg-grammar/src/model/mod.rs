@@ -163,6 +163,7 @@ pub struct Rule {
 
 /// What a rule matches.
 #[derive(Clone, Debug)]
+#[expect(clippy::large_enum_variant, reason = "a grammar has few patterns, made once")]
 pub enum Pattern {
     /// Anything; only under `never`.
     Any,

@@ -48,6 +48,10 @@ fn judge(codes: &HashMap<String, Code>, function: &Function, command: &RunComman
 
 fn run_file(path: &str, tally: &mut Tally) -> Result<(), String> {
     let text = std::fs::read_to_string(path).map_err(|error| error.to_string())?;
+    // These lines set up Cranelift's own back ends, which are not built in. Line numbers stay.
+    let is_setting = |line: &str| line.starts_with("target ") || line.starts_with("set ");
+    let lines = text.lines().map(|line| if is_setting(line) { "" } else { line });
+    let text = Vec::from_iter(lines).join("\n");
     let file = parse_test(&text, ParseOptions::default()).map_err(|error| error.to_string())?;
     let (mut codes, mut lowering) = (HashMap::new(), Lowering::default());
     let flags = cranelift_codegen::settings::Flags::new(cranelift_codegen::settings::builder());
