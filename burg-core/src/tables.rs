@@ -27,7 +27,7 @@ pub struct Tables<'a> {
     pub counts_uses: bool,
     /// By rule, the smallest tree that uses it, in postfix order; empty if none is known.
     pub samples: &'a [&'a [SampleNode]],
-    /// Without one, labelling is by dynamic programming.
+    /// Without one, the selector builds its states on demand.
     pub automaton: Option<Automaton<'a>>,
 }
 
@@ -119,6 +119,14 @@ pub struct Production<'a> {
     pub operands: &'a [u16],
     /// The inclusive ranges in which the payload must lie. Empty allows any.
     pub ranges: &'a [(i64, i64)],
+}
+
+impl Production<'_> {
+    /// Whether its operands and ranges leave open if it applies, or what it costs.
+    #[inline]
+    pub(crate) fn needs_judging(&self) -> bool {
+        self.judged || !self.conditions.is_empty()
+    }
 }
 
 /// What a pattern asks of its nodes, each given by the operand positions that lead to it.

@@ -1,11 +1,12 @@
 //! The buffers of a selector, and the order of its passes.
 
 use super::matches::Matches;
+use super::on_demand::OnDemand;
 use super::walk::Walk;
 use super::{CoverError, label};
 use crate::tables::{Automaton, Tables, step_code};
 use crate::{Graph, NodeId, graph};
-use alloc::vec::Vec;
+use alloc::{boxed::Box, vec::Vec};
 
 /// One application of a user's rule: its node above a [`step_code`], in one word.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -56,6 +57,9 @@ pub(crate) struct Engine {
     /// Whether the order of the steps keeps registers alive, and so must not change.
     pub(crate) is_scheduled: bool,
     pub(super) labels: Vec<u16>,
+    /// For a grammar without tables, the states so far. `None` if the latest graph did not fit,
+    /// in which case `matches` has its labels.
+    on_demand: Option<Box<OnDemand>>,
     /// The columns in demand at each node. All zero between covers.
     pub(super) demand: Vec<u32>,
     pub(super) walk: Walk,
@@ -86,11 +90,26 @@ impl Engine {
         }
         self.excluded.clear();
         let Some(automaton) = &tables.automaton else {
-            self.find_matches(tables, graph, judge);
+            self.label_on_demand(tables, graph, judge);
             return Ok(());
         };
         self.label_with(automaton, graph, &mut &judge);
         Ok(())
+    }
+
+    #[inline(always)]
+    fn label_on_demand<G: Graph>(
+        &mut self,
+        tables: &Tables,
+        graph: &G,
+        judge: &impl Fn(u16, NodeId) -> Option<u32>,
+    ) {
+        let cache = self.on_demand.get_or_insert_with(|| Box::new(OnDemand::new(tables)));
+        if cache.label(tables, graph, judge).is_err() {
+            // The next graph starts with an empty cache. This one gets the same labels without any.
+            self.on_demand = None;
+            self.find_matches(tables, graph, judge);
+        }
     }
 
     /// Labels a graph that is known to be in order.
@@ -117,7 +136,7 @@ impl Engine {
         let is_excluded = |rule: u16| self.excluded.get(usize::from(rule)) == Some(&true);
         self.matches.label(tables, graph, |id, node| match tables.production(id) {
             production if production.rule.is_some_and(is_excluded) => None,
-            production if production.judged || !production.conditions.is_empty() => judge(id, node),
+            production if production.needs_judging() => judge(id, node),
             production => Some(production.cost),
         });
     }
@@ -141,7 +160,7 @@ impl Engine {
         roots: impl Iterator<Item = (NodeId, u16)>,
     ) -> Result<bool, CoverError> {
         let Some(automaton) = &tables.automaton else {
-            return self.reduce_matches(tables, graph).map(|()| false);
+            return self.reduce_without_tables(tables, graph).map(|()| false);
         };
         if self.demand_roots(automaton, graph.node_count(), tables.start, roots) {
             return Ok(true);
@@ -156,16 +175,26 @@ impl Engine {
         automaton: &Automaton,
         graph: &G,
     ) -> Result<(), CoverError> {
-        let labels = &self.labels[..graph.node_count()];
-        let chosen = |node: NodeId, goal| automaton.chosen(*labels.get(node.index())?, goal);
-        let derives = |node, goal| chosen(node, goal).is_some();
-        if let Some(&root) = self.roots.iter().find(|&&(root, goal)| !derives(root, goal)) {
-            return Err(CoverError::uncovered(tables, graph, root, &derives));
-        }
+        let Self { labels, roots, walk, steps, .. } = self;
+        self.cost = walk.run_if_covered(tables, graph, roots, steps, |node, goal| {
+            let production = automaton.chosen(labels[node.index()], goal)?;
+            Some((production, tables.production(production).cost))
+        })?;
         self.first_step = 0;
-        self.cost = self.walk.run(tables, graph, &self.roots, &mut self.steps, |node, goal| {
-            chosen(node, goal).map(|production| (production, tables.production(production).cost))
-        });
+        Ok(())
+    }
+
+    fn reduce_without_tables<G: Graph>(
+        &mut self,
+        tables: &Tables,
+        graph: &G,
+    ) -> Result<(), CoverError> {
+        let Self { on_demand: Some(cache), roots, walk, steps, .. } = self else {
+            return self.reduce_matches(tables, graph);
+        };
+        let choose = |node, goal| cache.choice(node, goal);
+        self.cost = walk.run_if_covered(tables, graph, roots, steps, choose)?;
+        self.first_step = 0;
         Ok(())
     }
 
@@ -175,16 +204,10 @@ impl Engine {
         tables: &Tables,
         graph: &G,
     ) -> Result<(), CoverError> {
-        let matches = &self.matches;
-        let derives = |node: NodeId, goal| {
-            node.index() < graph.node_count() && matches.best(node, goal).is_some()
-        };
-        if let Some(&root) = self.roots.iter().find(|&&(root, goal)| !derives(root, goal)) {
-            return Err(CoverError::uncovered(tables, graph, root, &derives));
-        }
-        self.first_step = 0;
+        let Self { matches, roots, walk, steps, .. } = self;
         let choose = |node, goal| matches.choice(node, goal);
-        self.cost = self.walk.run(tables, graph, &self.roots, &mut self.steps, choose);
+        self.cost = walk.run_if_covered(tables, graph, roots, steps, choose)?;
+        self.first_step = 0;
         Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! Reducing depth first, for any way of choosing productions and any order of roots.
 
+use super::CoverError;
 use super::engine::Step;
 use super::items::ItemMap;
 use crate::tables::Tables;
@@ -19,6 +20,23 @@ enum Task {
 }
 
 impl Walk {
+    /// Like [`run`](Self::run), but it first checks that every root has a cover.
+    pub(super) fn run_if_covered<G: Graph>(
+        &mut self,
+        tables: &Tables,
+        graph: &G,
+        roots: &[(NodeId, u16)],
+        steps: &mut Vec<Step>,
+        choose: impl Fn(NodeId, u16) -> Option<(u16, u32)>,
+    ) -> Result<u64, CoverError> {
+        let derives =
+            |node: NodeId, goal| node.index() < graph.node_count() && choose(node, goal).is_some();
+        match roots.iter().find(|&&(root, goal)| !derives(root, goal)) {
+            Some(&root) => Err(CoverError::uncovered(tables, graph, root, &derives)),
+            None => Ok(self.run(tables, graph, roots, steps, choose)),
+        }
+    }
+
     /// Replaces `steps` by the cover of `roots`, operands left to right, and returns its cost.
     /// `choose` gives the production of an item, and what that costs there. If it gives none, the
     /// item is left out with all that is below it.
