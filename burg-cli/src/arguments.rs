@@ -41,7 +41,7 @@ pub(crate) enum Command {
                             burg explain cisc.brg --dot | dot -Tsvg > counterexamples.svg")]
     Explain(Explain),
     /// Print a burg, iburg or lburg file as a grammar!
-    #[command(after_help = "Example:\n  burg import mips.md --expression-cost 1 > src/select.rs")]
+    #[command(after_help = "Example:\n  burg import mips.md > src/select.rs")]
     Import(GrammarFile),
     /// Compile IR to assembly
     #[command(after_help = "Example:\n  burg compile gcd.ir --target sparc -o gcd.s")]
@@ -59,9 +59,12 @@ pub(crate) struct GrammarFile {
     /// The selector's name: which grammar! to read from a file with several, or what to call an import
     #[arg(long)]
     pub(crate) name: Option<String>,
-    /// Keep lburg rules whose cost is a C expression, at this cost
+    /// Take every lburg rule whose cost is a C expression to apply always, at this cost
     #[arg(long, value_name = "COST")]
     pub(crate) expression_cost: Option<u32>,
+    /// Do not infer sorts from the names of lcc's operators
+    #[arg(long)]
+    pub(crate) no_sorts: bool,
     /// The cost model to use, if the grammar has several
     #[arg(long, value_name = "MODEL")]
     pub(crate) costs: Option<String>,

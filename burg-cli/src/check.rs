@@ -4,7 +4,7 @@ use crate::arguments::Check;
 use crate::report::Failure;
 use crate::{cover, output};
 use burg::{Cover, Dag, Graph, NodeId, Selector};
-use burg_grammar::{Conflict, Diagnostic, DynamicOp, Grammar};
+use burg_grammar::{Assumption, Conflict, Diagnostic, DynamicOp, Grammar};
 use serde_json::{Value, json};
 
 pub(crate) fn check(arguments: &Check) -> Result<(), Failure> {
@@ -28,20 +28,34 @@ pub(crate) fn check(arguments: &Check) -> Result<(), Failure> {
 fn summary(grammar: &Grammar) -> String {
     let states = match grammar.states() {
         Some(states) => format!("{states} ({} bytes of tables)", grammar.table_bytes()),
-        None => "none; it labels by dynamic programming".to_owned(),
+        None => "built on demand, at run time".to_owned(),
     };
     let Grammar { model, complete, dag_optimal, rtg, .. } = grammar;
     let rtg = rtg.holds().map_or(String::new(), |_| format!("RTG          {rtg}\n"));
+    let assumption = |Assumption { rule, expression, .. }| {
+        let (line, expression) = (rule.syntax.place.line(), expression.escape_debug());
+        format!("assumed      line {line}: `{}`, for the cost `{expression}`\n", rule.text)
+    };
+    let assumptions: String = grammar.assumptions().map(assumption).collect();
     format!(
-        "rules        {}\nstates       {states}\ncomplete     {complete}\nDAG-optimal  {dag_optimal}\n{rtg}",
+        "rules        {}\nstates       {states}\ncomplete     {complete}\n\
+         DAG-optimal  {dag_optimal}\n{rtg}{assumptions}",
         model.rules.len()
     )
 }
 
 fn to_json(grammar: &Grammar) -> Value {
     let Grammar { complete, dag_optimal, rtg, .. } = grammar;
+    let labeller = if grammar.states().is_some() { "tables" } else { "on_demand" };
+    let assumption = |Assumption { rule, cost, expression }| {
+        let line = rule.syntax.place.line();
+        json!({ "text": rule.text, "line": line, "cost": cost, "expression": expression })
+    };
     json!({
         "rules": grammar.model.rules.len(),
+        "dropped_rules": grammar.model.dropped_rules,
+        "assumptions": Vec::from_iter(grammar.assumptions().map(assumption)),
+        "labeller": grammar.is_well_formed.then_some(labeller),
         "states": grammar.states(),
         "table_bytes": grammar.table_bytes(),
         "complete": complete.holds(),

@@ -6,7 +6,7 @@ use crate::report::{self, Failure};
 use crate::source::{PROGRAM_BYTES, Source};
 use burg::{Coverage, Dag, Explanation, Graph, NodeId, Operator, Selection, Selector};
 use burg_grammar::syntax::Cost;
-use burg_grammar::{Context, Dynamic, DynamicOp, Forests, Grammar, Place};
+use burg_grammar::{Context, Dynamic, DynamicOp, Forest, Forests, Grammar, Options, Place};
 use std::fmt::Write;
 use std::path::Path;
 
@@ -80,7 +80,7 @@ fn load(file: &GrammarFile, inputs: &Path, search: &Search) -> Result<(Grammar, 
     if file.grammar == Path::new("-") && inputs == Path::new("-") {
         return Err(report::misuse("only one file can be standard input"));
     }
-    let (_, grammar) = file.load()?;
+    let (grammar_source, mut grammar) = file.load()?;
     let rules = grammar.model.rules.iter().map(|rule| &rule.syntax);
     let is_left_out = |rule: &&burg_grammar::syntax::RuleSyntax| {
         matches!(rule.cost, Cost::Computed(_)) || (rule.guard.is_some() && !search.guards_hold)
@@ -94,7 +94,31 @@ fn load(file: &GrammarFile, inputs: &Path, search: &Search) -> Result<(Grammar, 
             lines.join(", ")
         ));
     }
-    Ok((grammar, Source::read(inputs, PROGRAM_BYTES)?))
+    let source = Source::read(inputs, PROGRAM_BYTES)?;
+    // A burg file declares no sorts, so a forest need not keep to those that were inferred.
+    if grammar.model.classic
+        && grammar.model.sorts.len() > 1
+        && has_ill_typed_forest(&grammar, &source)
+    {
+        let options = Options { without_sorts: true, ..file.options() };
+        grammar = Grammar::parse_with(&grammar_source.text, &options);
+    }
+    Ok((grammar, source))
+}
+
+/// It stops at the first error in the file, which is reported when the forests are covered.
+fn has_ill_typed_forest(grammar: &Grammar, source: &Source) -> bool {
+    let (model, mut forests) = (&grammar.model, Forests::new(&source.text, grammar.ops()));
+    while let Ok(Some(Forest { dag, .. })) = forests.read() {
+        let operator = |node| &model.operators[dag.op(node).index()];
+        let fits = |(operand, wanted): (NodeId, &u16)| {
+            operator(operand).result.is_some_and(|sort| model.members(wanted).contains(&sort))
+        };
+        if !dag.nodes().all(|node| dag.operands(node).zip(&operator(node).operands).all(fits)) {
+            return true;
+        }
+    }
+    false
 }
 
 fn for_each_input(

@@ -3,13 +3,14 @@
 use crate::arguments::GrammarFile;
 use crate::report::{self, Failure};
 use crate::source::{GRAMMAR_BYTES, Source};
-use burg_grammar::{Diagnostic, Grammar, Options};
+use burg_grammar::{Grammar, Options};
 
 impl GrammarFile {
-    fn options(&self) -> Options {
+    pub(crate) fn options(&self) -> Options {
         Options {
             name: self.name.clone(),
             expression_cost: self.expression_cost,
+            without_sorts: self.no_sorts,
             cost_model: self.costs.clone(),
             cfg: self.cfg.clone(),
         }
@@ -21,20 +22,18 @@ impl GrammarFile {
         Ok((source, grammar))
     }
 
-    /// Reports errors and rules that were left out; other warnings are for `burg check`. A grammar
-    /// that misses what it requires still selects, and its author wants to see how.
+    /// Reports errors; warnings are for `burg check`. A grammar that misses what it requires still
+    /// selects, and its author wants to see how.
     pub(crate) fn load(&self) -> Result<(Source, Grammar), Failure> {
         let (source, grammar) = self.read()?;
-        let is_urgent = |it: &&Diagnostic| {
-            if it.is_error { !grammar.is_well_formed } else { it.lint.is_none() }
-        };
-        grammar
-            .diagnostics
-            .iter()
-            .filter(is_urgent)
-            .for_each(|diagnostic| source.report(diagnostic));
         if !grammar.is_well_formed {
+            let errors = grammar.diagnostics.iter().filter(|diagnostic| diagnostic.is_error);
+            errors.for_each(|error| source.report(error));
             return Err(Failure::Input);
+        }
+        let assumed = grammar.assumptions().count();
+        if assumed > 0 && self.expression_cost.is_none() {
+            report::warn(format!("{assumed} of the costs in C are only assumed: see `burg check`"));
         }
         if grammar.has_errors() {
             report::warn(format!("{} misses what it requires: see `burg check`", source.name));

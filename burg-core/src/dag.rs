@@ -213,8 +213,7 @@ impl<O: Operator> Dag<O> {
     fn take_note(&mut self, node: NodeId, op: O, operands: &[NodeId]) {
         self.survey.operators.insert(op.index());
         for (position, &operand) in operands.iter().enumerate() {
-            self.survey.is_well_formed &=
-                op.operand_sort(position) == self.op(operand).result_sort();
+            self.survey.is_well_formed &= op.takes(position, self.op(operand).result_sort());
         }
         // Numbered depth first, a node's operands are the latest trees.
         let was_forest = node.0 == 0 || !self.tree_roots.is_empty();

@@ -52,6 +52,13 @@ pub trait Operator: Copy {
         0
     }
 
+    /// Whether it takes a value of this sort at `position`.
+    #[doc(hidden)]
+    #[inline]
+    fn takes(self, position: usize, sort: u16) -> bool {
+        self.operand_sort(position) == sort
+    }
+
     /// If it takes any number of operands, the operator of the empty list. Its last operand is
     /// then such a list.
     #[doc(hidden)]

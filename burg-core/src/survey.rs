@@ -50,8 +50,7 @@ impl Survey {
         };
         let fits = |user: NodeId, position: usize| {
             let operand = graph.operand(user, position);
-            operand < user
-                && graph.op(user).operand_sort(position) == graph.op(operand).result_sort()
+            operand < user && graph.op(user).takes(position, graph.op(operand).result_sort())
         };
         let (mut survey, mut nodes) = (Self::EMPTY, (0..count).map(NodeId));
         let check_fully = |survey: &mut Self, node: NodeId| {

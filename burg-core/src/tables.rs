@@ -45,7 +45,7 @@ pub struct OperatorInfo<'a> {
     pub payload: PayloadType,
     /// The sort of its result; a statement has none.
     pub sort: Option<&'a str>,
-    /// The sort of each operand.
+    /// The sort of each operand. If it takes several, ` | ` joins them.
     pub operand_sorts: &'a [&'a str],
     /// The productions that have it at their root.
     pub productions: &'a [u16],

@@ -21,7 +21,7 @@ pub(crate) struct Possible {
 
 impl Analysis {
     pub(crate) fn new(model: &Model, normal: &Normal) -> Result<Self, Failure> {
-        let mut automaton = Automaton::new(model, normal, true)?;
+        let mut automaton = Automaton::new(model, normal)?;
         let possible = Possible::new(&automaton);
         let proof = Proof::new(normal, &mut automaton, &possible.transitions);
         Ok(Self { automaton, possible, proof })

@@ -4,12 +4,13 @@ use crate::analysis::{Analysis, Possible};
 use crate::automaton::Automaton;
 use crate::check::{self, Fallback};
 use crate::compile::{Compiled, Packed};
+use crate::diagnostic::count;
 use crate::dynamic::Dynamic;
 use crate::limits::{self, TooMuchWork};
 use crate::matcher::Matcher;
-use crate::model::Model;
+use crate::model::{Model, Rule};
 use crate::normal::{Normal, Production};
-use crate::optimal::{self, Conflict};
+use crate::optimal::{self, Conflict, Extent, Findings, Searched};
 use crate::syntax::{Name, Property, Syntax};
 use crate::{Diagnostic, Lint, rtg};
 use burg_core::tables::Tables;
@@ -49,6 +50,17 @@ impl std::fmt::Display for Verdict {
         f.write_str(self.holds().map_or("unproved", |holds| if holds { "yes" } else { "no" }))?;
         self.reason().map_or(Ok(()), |reason| write!(f, " ({reason})"))
     }
+}
+
+/// A rule of an lburg file whose cost is C that could not be worked out.
+#[derive(Clone, Copy, Debug)]
+pub struct Assumption<'a> {
+    /// The rule, as the verdicts take it.
+    pub rule: &'a Rule,
+    /// The cost that they take it to have.
+    pub cost: u32,
+    /// Its real cost.
+    pub expression: &'a str,
 }
 
 /// A grammar that has been read, checked and compiled, as far as its errors allow.
@@ -109,6 +121,7 @@ impl Grammar {
             if let Err(fallback) = grammar.prove(duplicates) {
                 grammar.fall_back(&fallback);
             }
+            grammar.name_assumptions();
             grammar.rtg = rtg::check(&grammar.model, &grammar.normal, &mut grammar.diagnostics);
             grammar.drop_allowed();
         }
@@ -131,6 +144,12 @@ impl Grammar {
         excused.extend(proof.iter().flat_map(|proof| proof.rivals(normal, &automaton)));
         diagnostics.extend(check::never_chosen(model, normal, &automaton, &mut possible, &excused));
         self.dag_optimal = self.judge_proof(&automaton, &mut possible, proof);
+        if automaton.is_trimmed && self.allows(Lint::DynamicProgramming) {
+            // That `allow` says that its author expects no proof, and so no warnings from one.
+            let is_from_proof =
+                |it: &Diagnostic| matches!(it.lint, Some(Lint::NotDagOptimal | Lint::NeverChosen));
+            self.diagnostics.retain(|it| it.is_error || !is_from_proof(it));
+        }
         self.automaton = Some(automaton);
         Ok(())
     }
@@ -148,16 +167,14 @@ impl Grammar {
                 return Verdict::Proved(proof.rests_on_ties.then(|| remark.to_owned()));
             }
             Ok(proof) => {
-                let subject = (automaton, possible, &proof);
+                let findings =
+                    Findings { automaton, possible, proof: &proof, extent: Extent::AllInputs };
                 let (conflicts, messages) =
-                    optimal::report(&self.model, &self.normal, subject, &self.compiled);
+                    optimal::report(&self.model, &self.normal, findings, &self.compiled);
                 self.conflicts = conflicts;
                 self.diagnostics.extend(messages);
-                if let Some(Conflict { chosen, best, .. }) = self.conflicts.first() {
-                    let (chosen, best) = (chosen.cost, best.cost);
-                    return Verdict::Refuted(format!(
-                        "a DAG costs {chosen} where {best} is enough"
-                    ));
+                if let Some(first) = self.conflicts.first() {
+                    return refutation(first);
                 }
                 format!(
                     "the proof fails, but on no DAG of up to {} nodes that was tried",
@@ -175,32 +192,83 @@ impl Grammar {
         Verdict::Unproved(reason)
     }
 
-    /// Completeness does not depend on costs, so it can often still be decided.
+    /// Decides what can be decided without tables.
     fn fall_back(&mut self, fallback: &Fallback) {
+        self.complete = self.completeness_without_costs();
+        let messages = self.search_for_conflicts(fallback);
+        let verdicts = [
+            (Property::Complete, "complete", &self.complete),
+            (Property::DagOptimal, "dag_optimal", &self.dag_optimal),
+        ];
+        let unproved = verdicts.into_iter().filter(|(property, _, verdict)| {
+            verdict.holds().is_none() && self.model.requirement(*property).is_some()
+        });
+        let unproved: Vec<&str> = unproved.map(|(_, name, _)| name).collect();
+        let warning = fallback.diagnostic(&self.model, &self.normal, &unproved);
+        // Who allows a selector without tables expects no proof, and so no warnings from one.
+        let expects_proof = warning.is_some() && !self.allows(Lint::DynamicProgramming);
+        self.diagnostics.extend(warning);
+        self.diagnostics.extend(messages.into_iter().filter(|it| it.is_error || expects_proof));
+    }
+
+    fn completeness_without_costs(&mut self) -> Verdict {
         let Self { model, normal, diagnostics, .. } = self;
-        self.dag_optimal = Verdict::Unproved(fallback.reason(model, normal));
         let mut free = normal.clone();
         for production in &mut free.productions {
             let guard = |(rule, _): (usize, _)| model.rules[rule].is_conditional();
             production.judged = production.rule.is_some_and(guard);
         }
-        self.complete = match Automaton::new(model, &free, false) {
+        match Automaton::without_costs(model, &free) {
             Ok(automaton) => {
                 let possible = &mut Possible::new(&automaton);
                 self.compiled.samples = check::samples(model, &free, &automaton, possible, false);
                 check::completeness(model, &free, &automaton, diagnostics)
             }
             Err(failure) => Verdict::Unproved(Fallback::NoAutomaton(failure).reason(model, normal)),
+        }
+    }
+
+    /// Gives the verdict on DAG-optimality, and returns the messages about any conflicts.
+    fn search_for_conflicts(&mut self, fallback: &Fallback) -> Vec<Diagnostic> {
+        let levels = match optimal::search(&self.model, &self.normal, &self.compiled) {
+            Searched::Found(conflicts, messages) => {
+                self.dag_optimal = refutation(&conflicts[0]);
+                self.conflicts = conflicts;
+                return messages;
+            }
+            Searched::Nothing { levels } => levels,
         };
-        let verdicts = [
-            (Property::Complete, "complete", &self.complete),
-            (Property::DagOptimal, "dag_optimal", &self.dag_optimal),
-        ];
-        let unproved = verdicts.into_iter().filter(|(property, _, verdict)| {
-            verdict.holds().is_none() && model.requirement(*property).is_some()
-        });
-        let unproved: Vec<&str> = unproved.map(|(_, name, _)| name).collect();
-        diagnostics.extend(fallback.diagnostic(model, normal, &unproved));
+        let reason = fallback.reason(&self.model, &self.normal);
+        let size =
+            levels.map_or("any size".to_owned(), |it| format!("up to {}", count(it, "level")));
+        let kind = match fallback {
+            Fallback::ComputedCost(_) => " that match no rule with such a cost",
+            _ => "",
+        };
+        self.dag_optimal = Verdict::Unproved(format!(
+            "{reason}; a search found no counterexample among the inputs of {size}{kind}"
+        ));
+        Vec::new()
+    }
+
+    fn allows(&self, lint: Lint) -> bool {
+        self.model.header().attributes.allowed.contains(&lint)
+    }
+
+    fn name_assumptions(&mut self) {
+        let proviso = match self.assumptions().count() {
+            0 => return,
+            1 => "assuming the cost of 1 rule".to_owned(),
+            rules => format!("assuming the costs of {rules} rules"),
+        };
+        match &mut self.dag_optimal {
+            Verdict::Proved(remark @ None) => *remark = Some(proviso),
+            Verdict::Proved(Some(reason))
+            | Verdict::Refuted(reason)
+            | Verdict::Unproved(reason) => {
+                *reason += &format!("; {proviso}");
+            }
+        }
     }
 
     fn drop_allowed(&mut self) {
@@ -208,12 +276,23 @@ impl Grammar {
         self.diagnostics.retain(|it| it.lint.is_none_or(|lint| !allowed.contains(&lint)));
     }
 
+    /// The costs that the verdicts only assume, in source order.
+    pub fn assumptions(&self) -> impl Iterator<Item = Assumption<'_>> {
+        self.model.rules.iter().filter_map(|rule| {
+            Some(Assumption {
+                rule,
+                cost: rule.cost()?,
+                expression: rule.syntax.assumed_for.as_ref()?,
+            })
+        })
+    }
+
     /// Whether it is malformed, or misses what it requires.
     pub fn has_errors(&self) -> bool {
         self.diagnostics.iter().any(|diagnostic| diagnostic.is_error)
     }
 
-    /// The minimised automaton's states; `None` if the selector uses dynamic programming.
+    /// The minimised automaton's states; `None` if the selector builds them on demand.
     pub fn states(&self) -> Option<usize> {
         self.packed().map(Packed::states)
     }
@@ -252,4 +331,8 @@ impl Grammar {
     pub fn with_selector<T>(&self, user: impl FnOnce(&mut Dynamic) -> T) -> T {
         self.compiled.with_selector(user)
     }
+}
+
+fn refutation(Conflict { chosen, best, .. }: &Conflict) -> Verdict {
+    Verdict::Refuted(format!("a DAG costs {} where {} is enough", chosen.cost, best.cost))
 }

@@ -55,7 +55,7 @@ pub use compile::Packed;
 pub use diagnostic::{Diagnostic, Lint, Place, nearest};
 pub use dynamic::{Applied, Context, Dynamic, DynamicOp};
 pub use forest::{Forest, Forests};
-pub use grammar::{Grammar, Verdict};
+pub use grammar::{Assumption, Grammar, Verdict};
 pub use normal::Production;
 pub use optimal::Conflict;
 pub use read::{Options, Reading};

@@ -43,6 +43,11 @@ impl Work {
         Self(WORK)
     }
 
+    /// That part of the limit.
+    pub(crate) fn one_in(parts: usize) -> Self {
+        Self(WORK / parts)
+    }
+
     pub(crate) fn spend(&mut self, steps: usize) -> Result<(), TooMuchWork> {
         if steps > self.0 {
             self.0 = 0;

@@ -20,6 +20,8 @@ pub struct Production {
     pub(crate) cost: u32,
     /// Whether it can fail to apply where its operators, ranges and operands match.
     pub(crate) judged: bool,
+    /// Whether its cost is an expression. It then counts as `judged`, and `cost` means nothing.
+    pub(crate) is_computed: bool,
     /// What it asks of the nodes themselves. A helper's conditions are its users'.
     pub(crate) conditions: Vec<Condition<Vec<u8>>>,
     /// By operand, whether it has no other use wherever this production is applied.
@@ -71,6 +73,7 @@ impl Production {
             operands,
             cost: 0,
             judged: false,
+            is_computed: false,
             conditions: Vec::new(),
         }
     }
@@ -110,6 +113,7 @@ impl Normal {
                     rule: Some((index, order)),
                     cost: rule.cost().unwrap_or(0),
                     judged: rule.is_judged() || !conditions.is_empty(),
+                    is_computed: rule.cost().is_none(),
                     conditions,
                     ..Production::of_level(rule.nonterminal, level)
                 });

@@ -174,6 +174,7 @@ fn facts(model: &Model, names: &Names) -> TokenStream {
         let sorts = &it.operands;
         quote!((#number, 2..) => [#(#sorts),*][position],)
     });
+    let unions = unions(model, names);
     quote! {
         #[inline]
         fn arity(self) -> usize {
@@ -204,7 +205,25 @@ fn facts(model: &Model, names: &Names) -> TokenStream {
                 (index, _) => SECONDS[index],
             }
         }
+
+        #unions
     }
+}
+
+/// The method that tells what an operand takes, if any takes several sorts.
+fn unions(model: &Model, names: &Names) -> Option<TokenStream> {
+    let burg = &names.burg;
+    let members = model.unions.iter().map(|(union, members)| quote!((#union, #(#members)|*)));
+    (!model.unions.is_empty()).then(|| {
+        quote! {
+            #[inline]
+            #[allow(clippy::manual_range_patterns, clippy::unnested_or_patterns)]
+            fn takes(self, position: usize, sort: u16) -> bool {
+                let wanted = #burg::Operator::operand_sort(self, position);
+                wanted == sort || ::core::matches!((wanted, sort), #(#members)|*)
+            }
+        }
+    })
 }
 
 /// The method that tells what a payload refers to, if any is a reference.

@@ -34,7 +34,7 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names, impls: TokenStream) -> Toke
             #visibility const COMPLETE: ::core::option::Option<bool> = #complete;
             /// Whether it meets the RTG criterion; `None` if that does not apply.
             #visibility const RTG: ::core::option::Option<bool> = #rtg;
-            /// The states of its automaton; `None` if it labels by dynamic programming.
+            /// The states of its automaton; `None` if it builds them on demand, at run time.
             #visibility const STATES: ::core::option::Option<usize> = #states;
             /// The size of its automaton's tables on a 64-bit machine.
             #visibility const TABLE_BYTES: usize = #bytes;
@@ -112,7 +112,7 @@ fn option(value: Option<impl ToTokens>) -> TokenStream {
 fn summary(grammar: &Grammar) -> String {
     let labelling = match grammar.states() {
         Some(states) => format!("{states} states, {} bytes of tables", grammar.table_bytes()),
-        None => "by dynamic programming".to_owned(),
+        None => "with states that are built on demand".to_owned(),
     };
     let costs = grammar
         .cost_model

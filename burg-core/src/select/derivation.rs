@@ -90,10 +90,12 @@ impl Derivation {
         let mut improved = true;
         while core::mem::take(&mut improved) {
             for (position, &production) in tables.chains.iter().enumerate() {
-                if !self.chain_was_priced[position] && self.source_cost(tables, production).is_some()
+                if !self.chain_was_priced[position]
+                    && self.source_cost(tables, production).is_some()
                 {
                     self.chain_was_priced[position] = true;
-                    self.matches.extend(node.price(production).map(|cost| Match { production, cost }));
+                    self.matches
+                        .extend(node.price(production).map(|cost| Match { production, cost }));
                 }
             }
             for position in first_chain..self.matches.len() {

@@ -1,6 +1,6 @@
 //! Why a selection failed.
 
-use crate::tables::Tables;
+use crate::tables::{OperatorInfo, Tables};
 use crate::{Graph, NodeId, Operator, graph};
 use alloc::{boxed::Box, format, string::String, vec::Vec};
 use core::{error::Error, fmt};
@@ -89,8 +89,10 @@ impl CoverError {
 fn ill_typed<G: Graph>(tables: &Tables, graph: &G, node: NodeId) -> Option<String> {
     let info = |node| &tables.operators[graph.op(node).index()];
     let operands = graph::operands(graph, node).map(info).zip(info(node).operand_sorts);
-    let (position, (operand, wanted)) =
-        (1..).zip(operands).find(|(_, it)| it.0.sort != Some(it.1))?;
+    let is_misfit = |(operand, wanted): &(&OperatorInfo, &&str)| {
+        wanted.split(" | ").all(|sort| operand.sort != Some(sort))
+    };
+    let (position, (operand, wanted)) = (1..).zip(operands).find(|(_, it)| is_misfit(it))?;
     let found = operand.sort.map_or("is a statement".into(), |sort| format!("yields `{sort}`"));
     let (op, operand) = (info(node).name, operand.name);
     Some(format!("operand {position} of `{op}` is `{wanted}`, but `{operand}` {found}"))

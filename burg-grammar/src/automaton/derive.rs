@@ -171,8 +171,8 @@ impl<'a> Deriver<'a> {
         for &nonterminal in &self.derived {
             costs.push(self.costs[nonterminal as usize]);
         }
-        let mut state =
-            State { sort, marks: self.marks, nonterminals: self.derived.clone(), costs };
+        let nonterminals = self.derived.clone();
+        let mut state = State { sort, marks: self.marks, nonterminals, costs, ..State::default() };
         state.normalise();
         state
     }

@@ -60,7 +60,7 @@ pub(super) fn groups_and_views(
     let views = views.into_values().into_iter().map(|(sort, nonterminals, marks)| {
         let mut wanted = vec![false; normal.nonterminals()];
         nonterminals.into_iter().for_each(|nonterminal| wanted[usize::from(nonterminal)] = true);
-        View { sort, wanted, marks, classes: Vec::new() }
+        View { sorts: model.members(&sort).to_vec(), wanted, marks, classes: Vec::new() }
     });
     Ok((groups, views.collect()))
 }

@@ -1,7 +1,7 @@
 //! The bottom-up tree automaton of a grammar in normal form (Chase 1987; Proebsting 1995).
 //!
-//! It is neither trimmed nor minimised, because a rule that never wins on a tree can win on a
-//! DAG. Guards and ranges are inputs, like the operator. States also carry the node's sort and
+//! It keeps every item and is not minimised, because a rule that never wins on a tree can win on
+//! a DAG. Guards and ranges are inputs, like the operator. States also carry the node's sort and
 //! the parts of `never` patterns that it matches, so that proofs can leave impossible inputs out.
 
 mod avoid;
@@ -10,7 +10,9 @@ mod derive;
 mod divergence;
 mod groups;
 mod trees;
+mod trim;
 
+pub(crate) use build::Explored;
 pub(crate) use divergence::Divergence;
 pub(crate) use trees::{Example, ExampleNode, Size, Smallest, Trees};
 
@@ -20,21 +22,24 @@ use crate::limits::TooMuchWork;
 pub(crate) const NONE: u16 = u16::MAX;
 
 /// All that matters about a tree.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(crate) struct State {
     pub(crate) sort: Option<u16>,
     /// The [`Shape`](crate::normal::Shape)s that it matches.
     pub(crate) marks: u128,
     /// The nonterminals that it derives, ascending. An *item* is an index into this.
     pub(crate) nonterminals: Vec<u16>,
-    /// By item, its cost above the cheapest.
+    /// By item, its cost above the cheapest. If the state is trimmed, this is just one of its trees.
     pub(crate) costs: Vec<u64>,
+    /// What all its trees have in common, if it is trimmed.
+    gaps: trim::Gaps,
 }
 
 /// What some operand positions look at.
 #[derive(Clone, Debug)]
 pub(crate) struct View {
-    pub(crate) sort: u16,
+    /// The sorts that they take.
+    pub(crate) sorts: Vec<u16>,
     /// By nonterminal.
     pub(crate) wanted: Vec<bool>,
     pub(crate) marks: u128,
@@ -104,7 +109,7 @@ pub(crate) struct Transition {
     pub(crate) sample: usize,
     /// The guards that were asked. Any other could not have won.
     pub(crate) guards: Vec<(u16, bool)>,
-    /// Whether `never` or the payload's type rules it out.
+    /// Whether `never` or the payload's type rules it out, or a cost expression leaves it open.
     pub(crate) is_excluded: bool,
     pub(crate) state: usize,
     /// Every production that applies, or would if its unasked guard held.
@@ -135,6 +140,8 @@ pub(crate) struct Automaton {
     pub(crate) groups: Vec<Group>,
     /// In order of discovery, so roughly by height.
     pub(crate) transitions: Vec<Transition>,
+    /// Whether its states are [trimmed](trim).
+    pub(crate) is_trimmed: bool,
 }
 
 /// Why there is no automaton.
@@ -142,6 +149,8 @@ pub(crate) enum Failure {
     Diverges(Divergence),
     TooManyStates,
     TooMuchWork,
+    /// A trimmed state has forgotten a difference that matters.
+    OverTrimmed,
 }
 
 impl From<TooMuchWork> for Failure {
@@ -151,6 +160,12 @@ impl From<TooMuchWork> for Failure {
 }
 
 impl State {
+    /// What tells it from other states.
+    fn identity(&self) -> Self {
+        let costs = if self.gaps.is_empty() { self.costs.clone() } else { Vec::new() };
+        Self { costs, nonterminals: self.nonterminals.clone(), gaps: self.gaps.clone(), ..*self }
+    }
+
     /// Makes the cheapest item cost 0.
     fn normalise(&mut self) {
         let mut least = u64::MAX;
@@ -165,14 +180,18 @@ impl State {
 
 impl View {
     fn project(&self, state: &State) -> State {
-        let (nonterminals, costs) = (Vec::new(), Vec::new());
-        let mut seen = State { sort: None, marks: state.marks & self.marks, nonterminals, costs };
+        let mut seen = State { marks: state.marks & self.marks, ..State::default() };
+        let mut trimmed_items = Vec::new();
         for (item, &nonterminal) in state.nonterminals.iter().enumerate() {
             if self.wanted[nonterminal as usize] {
                 seen.nonterminals.push(nonterminal);
                 seen.costs.push(state.costs[item]);
+                if !state.gaps.is_empty() {
+                    trimmed_items.push(item);
+                }
             }
         }
+        seen.gaps = state.gaps.among(&trimmed_items);
         seen.normalise();
         seen
     }

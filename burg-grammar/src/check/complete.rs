@@ -71,7 +71,8 @@ fn contained_sorts(model: &Model) -> Vec<bool> {
     let mut pending = Vec::new();
     for operator in &model.operators {
         let list = operator.result.map_or(&mut pending, |sort| &mut operands[usize::from(sort)]);
-        list.extend(operator.operands.iter().copied().map(usize::from));
+        let sorts = operator.operands.iter().flat_map(|sort| model.members(sort));
+        list.extend(sorts.copied().map(usize::from));
     }
     let mut is_contained = vec![false; operands.len()];
     while let Some(sort) = pending.pop() {

@@ -1,4 +1,4 @@
-//! Why a selector labels by dynamic programming, and what that leaves unproved.
+//! Why a selector builds its states on demand, and what that leaves unproved.
 
 use crate::automaton::{Divergence, Failure};
 use crate::limits::{self, TooMuchWork};
@@ -34,7 +34,7 @@ impl Fallback {
             Self::NoAutomaton(Failure::TooManyStates) => {
                 format!("the automaton passes the limit of {} states", limits::STATES)
             }
-            Self::NoAutomaton(Failure::TooMuchWork) => {
+            Self::NoAutomaton(Failure::TooMuchWork | Failure::OverTrimmed) => {
                 format!("building the automaton takes {TooMuchWork}")
             }
             Self::TablesTooLarge => {
@@ -78,8 +78,8 @@ impl Fallback {
         };
         if unproved.is_empty() {
             diagnostic = diagnostic.note(
-                "it labels by dynamic programming instead, which is several times slower, \
-                 and it is not proved DAG-optimal",
+                "it builds its states on demand at run time instead, which is slower, \
+                 and it cannot be proved DAG-optimal",
             );
         }
         Some(diagnostic.help(help).required(!unproved.is_empty()))

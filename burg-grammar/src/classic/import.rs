@@ -1,72 +1,119 @@
 //! A burg file as the source of a `grammar!`.
 
-use super::{File, SORT, parser};
-use crate::model::variant_name;
+use super::pricing::Pricing;
+use super::signatures::Signature;
+use super::translation::Translation;
+use super::{File, Rule, WrittenCost, parser};
+use crate::model::{Model, variant_name};
 use crate::numbering::Map;
 use crate::syntax::{Form, PatternSyntax, is_keyword};
 use crate::{Options, classic};
 
-/// The grammar in `text` as Rust, with a selector named after `name`. Templates, rule numbers and
-/// costs in C become comments. `None` if `text` is no burg, iburg or lburg file, or has syntax errors.
+/// Comments line up after the rules that are at most this long.
+const ALIGNED_WIDTH: usize = 48;
+
+/// The grammar in `text` as Rust, with a selector named after `name`, and a stub for each guard.
+/// Templates, rule numbers and costs in C become comments. `None` if `text` is no burg, iburg or
+/// lburg file, or has syntax errors.
 pub fn import(text: &str, name: &str, options: &Options) -> Option<String> {
     let file = classic::is_classic(text).then(|| parser::parse(text).ok())??;
-    let names = rust_names(&file);
-    let rename = |name: &String| names.get(name).unwrap_or(name).clone();
-    let selector = selector_name(name);
-    let mut out = String::from("burg::grammar! {\n    /// An imported grammar.\n");
-    let model = crate::model::Model::new(file.syntax(options, &mut Vec::new()), &mut Vec::new());
-    if model.derivable(vec![false; model.nonterminals.len()]).contains(&false) {
-        out += "    #[allow(underivable)]\n";
+    let writer =
+        Writer { translation: Translation::new(&file, options), renamed: rust_names(&file) };
+    let parts = [writer.header(name), writer.declarations(), writer.rules()];
+    Some(format!("burg::grammar! {{\n{}}}\n{}", parts.join("\n"), writer.stubs()))
+}
+
+struct Writer<'a> {
+    translation: Translation<'a>,
+    renamed: Map<String, String>,
+}
+
+impl Writer<'_> {
+    fn name<'n>(&'n self, name: &'n str) -> &'n str {
+        self.renamed.get(name).map_or(name, String::as_str)
     }
-    out += &format!("    pub {selector}<{selector}Op>;\n\n    operators {{\n");
-    for (name, arity, is_value) in file.operators() {
-        let operands =
-            if arity > 0 { format!("({})", vec![SORT; arity].join(", ")) } else { String::new() };
-        let result = if is_value { format!(" -> {SORT}") } else { String::new() };
-        out += &format!("        {}{operands}{result};\n", rename(&name.text));
+
+    fn header(&self, file_stem: &str) -> String {
+        let model = Model::new(self.translation.syntax(), &mut Vec::new());
+        let has_dead_ends = model.derivable(vec![false; model.nonterminals.len()]).contains(&false);
+        let allowed = if has_dead_ends { "    #[allow(underivable)]\n" } else { "" };
+        let selector = selector_name(file_stem);
+        format!("    /// An imported grammar.\n{allowed}    pub {selector}<{selector}Op>;\n")
     }
-    out += &format!("    }}\n\n    start {};\n", rename(&file.start().text));
-    for name in file.nonterminals() {
-        out += &format!("    {};\n", rename(&name.text));
+
+    fn declarations(&self) -> String {
+        let (file, ranged) = (self.translation.file, self.translation.ranged_terms());
+        let mut out = String::from("    operators {\n");
+        for Signature { name, operands, result } in &self.translation.signatures {
+            let payload = if ranged.contains(name.text.as_str()) { "[i64]" } else { "" };
+            let choices = operands.iter().map(|sorts| Vec::from_iter(sorts.clone()).join(" | "));
+            let operands = in_brackets(choices.collect());
+            let result = result.as_ref().map_or(String::new(), |sort| format!(" -> {sort}"));
+            out += &format!("        {}{payload}{operands}{result};\n", self.name(&name.text));
+        }
+        out += &format!("    }}\n\n    start {};\n", self.name(&file.start().text));
+        for nonterminal in file.nonterminals() {
+            out += &format!("    {};\n", self.name(&nonterminal.text));
+        }
+        out
     }
-    out.push('\n');
-    let lines = file.rules.iter().map(|rule| {
-        let start = format!(
-            "{} = {}",
-            rename(&rule.nonterminal.text),
-            pattern_text(&rule.pattern, &rename)
-        );
-        let written =
-            rule.cost.as_ref().err().map_or(String::new(), |cost| format!(" cost: {cost}"));
-        let code = match rule.cost(options) {
-            Some(cost) => format!("{start} [{cost}];"),
-            None => format!("// {start} [?];"),
-        };
-        (code, printable(format!("{}{written}", rule.tag).trim()))
-    });
-    let lines: Vec<_> = lines.collect();
-    let width =
-        lines.iter().map(|line| line.0.len()).filter(|&width| width <= 48).max().unwrap_or(0);
-    for (code, comment) in lines {
-        out += &match comment.is_empty() {
+
+    fn rules(&self) -> String {
+        let rules = self.translation.rules();
+        let lines: Vec<_> =
+            rules.map(|(rule, it)| (self.rule(rule, it), comment(rule, it))).collect();
+        let lengths = lines.iter().map(|(code, _)| code.len());
+        let width = lengths.filter(|&length| length <= ALIGNED_WIDTH).max().unwrap_or(0);
+        let line = |(code, comment): (String, String)| match comment.is_empty() {
             true => format!("    {code}\n"),
             false => format!("    {code:width$} // {comment}\n"),
         };
+        lines.into_iter().map(line).collect()
     }
-    Some(out + "}\n")
+
+    fn rule(&self, rule: &Rule, pricing: &Pricing) -> String {
+        let (nonterminal, pattern) =
+            (self.name(&rule.nonterminal.text), self.pattern(&rule.pattern));
+        let range = in_brackets(pricing.range.iter().map(|range| format!("{range:?}")).collect());
+        let guard = pricing.condition.as_ref().map(|condition| &self.translation.guards[condition]);
+        let guard = guard.map_or(String::new(), |function| format!(" if {function}()"));
+        format!("{nonterminal} = {pattern}{range} [{}]{guard};", pricing.cost)
+    }
+
+    fn pattern(&self, pattern: &PatternSyntax) -> String {
+        let Form::Names(names, operands) = &pattern.form else { return String::new() };
+        let operands = operands.iter().flatten().map(|operand| self.pattern(operand));
+        format!("{}{}", self.name(&names[0].text), in_brackets(operands.collect()))
+    }
+
+    /// Each answers `false`, so that no rule is used where it may be wrong.
+    fn stubs(&self) -> String {
+        let mut guards = Vec::from_iter(&self.translation.guards);
+        guards.sort_unstable_by_key(|(_, function)| *function);
+        let stub = |(condition, function): (&String, &String)| {
+            let comment = format!("// Fill this in. In C, it is: {}", printable(condition));
+            format!("\n{comment}\nfn {function}() -> bool {{\n    false\n}}\n")
+        };
+        guards.into_iter().map(stub).collect()
+    }
 }
 
-pub(super) fn pattern_text(pattern: &PatternSyntax, rename: &impl Fn(&String) -> String) -> String {
-    let Form::Names(names, operands) = &pattern.form else { return String::new() };
-    let operands = operands.as_ref().map(|operands| {
-        let texts: Vec<String> = operands.iter().map(|it| pattern_text(it, rename)).collect();
-        format!("({})", texts.join(", "))
-    });
-    rename(&names[0].text) + &operands.unwrap_or_default()
+/// A list in brackets, or nothing for an empty one.
+fn in_brackets(items: Vec<String>) -> String {
+    if items.is_empty() { String::new() } else { format!("({})", items.join(", ")) }
+}
+
+fn comment(rule: &Rule, pricing: &Pricing) -> String {
+    let cost = match &rule.cost {
+        WrittenCost::Number(_) => String::new(),
+        WrittenCost::Expression(text) if pricing.is_assumed => format!(" cost assumed for: {text}"),
+        WrittenCost::Expression(text) => format!(" cost: {text}"),
+    };
+    printable(format!("{}{cost}", rule.tag).trim())
 }
 
 /// Text that stays on its line and in its direction.
-pub(super) fn printable(text: &str) -> String {
+fn printable(text: &str) -> String {
     let escape = |character: char| match character {
         '\t' | '\n' | '\r' => " ".to_owned(),
         ' '..='~' => character.to_string(),

@@ -1,15 +1,19 @@
-//! One parser for all three dialects, which differ only in what follows a rule's pattern.
+//! One parser for all the dialects, which differ only in what follows a rule's pattern.
 
+use super::dialects::{self, FOREIGN, foreign};
 use super::scanner::{Scanned, Scanner};
-use super::{File, Rule};
+use super::{File, Rule, WrittenCost};
 use crate::syntax::{Form, PatternSyntax};
-use crate::{Diagnostic, Place, limits};
+use crate::{Diagnostic, limits};
 
 const RULE: &str = "a rule looks like `reg: ADD(reg,reg) = 7 (1);` in burg and iburg, \
                     and like `reg: ADD(reg,reg) \"add\\n\" 1` in lburg";
 
 /// The file has at least one rule.
-pub(super) fn parse(text: &str) -> Result<File, Vec<Diagnostic>> {
+pub(super) fn parse(text: &str) -> Result<File<'_>, Vec<Diagnostic>> {
+    if let Some(refusal) = dialects::recognise(text) {
+        return Err(vec![*refusal]);
+    }
     let (mut scanner, mut file, mut errors) = (Scanner::new(text), File::default(), Vec::new());
     declarations(&mut scanner, &mut file).map_err(|error| vec![*error])?;
     while errors.len() < limits::ERRORS {
@@ -23,7 +27,7 @@ pub(super) fn parse(text: &str) -> Result<File, Vec<Diagnostic>> {
             Err(error) if error.message.contains(FOREIGN) => return Err(vec![*error]),
             Err(error) => {
                 // The rule may lack only its end, and the error be at the start of the next.
-                if error.place.start().1 > 0 || scanner.clone().name("").is_err() {
+                if error.place.start().1 > 0 || scanner.ahead().name("").is_err() {
                     scanner.take_line();
                 }
                 errors.push(*error);
@@ -33,14 +37,9 @@ pub(super) fn parse(text: &str) -> Result<File, Vec<Diagnostic>> {
     if errors.is_empty() && file.rules.is_empty() {
         errors.push(Diagnostic::error(scanner.place(0), "this file has no rules").help(RULE));
     }
+    file.code = scanner.blocks;
+    file.code.extend(scanner.rest.strip_prefix("%%"));
     if errors.is_empty() { Ok(file) } else { Err(errors) }
-}
-
-const FOREIGN: &str = "a dialect that burg does not read";
-
-fn foreign(place: Place, feature: &str, dialect: &str) -> Box<Diagnostic> {
-    let message = format!("{feature} belongs to {dialect}, {FOREIGN}");
-    Diagnostic::error(place, message).help("burg reads the files of burg, iburg and lburg").into()
 }
 
 fn declarations(scanner: &mut Scanner, file: &mut File) -> Scanned<()> {
@@ -103,28 +102,53 @@ fn rule(scanner: &mut Scanner) -> Scanned<Option<Rule>> {
     }
     let pattern = pattern(scanner, 1, &mut 0)?;
     let place = nonterminal.place.to(pattern.place);
-    scanner.skip_space()?;
-    let (tag, cost) = if scanner.rest.starts_with('"') {
-        let template = scanner.quoted('"')?.to_owned();
-        (template, scanner.expression(false)?.trim_end_matches(';').trim_end().to_owned())
-    } else {
-        numbered(scanner)?
+    let Ending { tag, cost } = match hash_separated(scanner) {
+        Some(ending) => ending,
+        None if scanner.is_next("\"")? => templated(scanner)?,
+        None => numbered(scanner)?,
     };
     let is_number = cost.bytes().all(|digit| digit.is_ascii_digit());
     let cost = match cost.parse() {
-        _ if cost.is_empty() => Ok(0),
-        Ok(cost) => Ok(cost),
+        _ if cost.is_empty() => WrittenCost::Number(0),
+        Ok(cost) => WrittenCost::Number(cost),
         Err(_) if is_number => {
             let message = format!("this rule's cost passes the limit of {}", u32::MAX);
             return Err(Diagnostic::error(place, message).into());
         }
-        Err(_) => Err(cost),
+        Err(_) => WrittenCost::Expression(cost),
     };
     Ok(Some(Rule { nonterminal, pattern, place, cost, tag }))
 }
 
+/// What follows a rule's pattern, as text.
+struct Ending {
+    tag: String,
+    cost: String,
+}
+
+/// rafts' `#COST# REDUCING #ASSEMBLING`, to the end of the line. Any other `#` starts a comment.
+fn hash_separated(scanner: &mut Scanner) -> Option<Ending> {
+    let fields = scanner.rest.trim_start_matches([' ', '\t']).strip_prefix('#')?;
+    let is_cost = |it: char| it.is_ascii_digit() || it == ' ' || it == '\t';
+    let (cost, rest) = fields.split_at(fields.find(|it| !is_cost(it))?);
+    let forth = rest.strip_prefix('#')?.lines().next().unwrap_or_default();
+    if cost.trim().is_empty() {
+        return None;
+    }
+    scanner.take_line();
+    let tag = forth.split_whitespace().collect::<Vec<_>>().join(" ");
+    Some(Ending { tag, cost: cost.trim().to_owned() })
+}
+
+/// lburg's `"TEMPLATE" COST`, to the end of the line.
+fn templated(scanner: &mut Scanner) -> Scanned<Ending> {
+    let tag = scanner.quoted('"')?.to_owned();
+    let cost = scanner.expression(false)?.trim_end_matches(';').trim_end().to_owned();
+    Ok(Ending { tag, cost })
+}
+
 /// `= NUMBER (COST, ..);`. Of burg's cost vectors only the first element counts, as by default there.
-fn numbered(scanner: &mut Scanner) -> Scanned<(String, String)> {
+fn numbered(scanner: &mut Scanner) -> Scanned<Ending> {
     let number = if scanner.eat("=")? { format!("= {}", scanner.word()?) } else { String::new() };
     let mut cost = String::new();
     if scanner.eat("(")? {
@@ -137,7 +161,7 @@ fn numbered(scanner: &mut Scanner) -> Scanned<(String, String)> {
         }
     }
     if scanner.eat(";")? {
-        Ok((number, cost))
+        Ok(Ending { tag: number, cost })
     } else if scanner.rest.starts_with('{') {
         Err(foreign(scanner.place(1), "an action in braces", "monoburg or OLIVE"))
     } else {
@@ -151,7 +175,7 @@ fn pattern(scanner: &mut Scanner, depth: usize, size: &mut usize) -> Scanned<Pat
     if let Some(error) = PatternSyntax::past_limits(name.place, depth, *size) {
         return Err(error.into());
     }
-    let (mut place, mut operands, mut ahead) = (name.place, None, scanner.clone());
+    let (mut place, mut operands, mut ahead) = (name.place, None, scanner.ahead());
     // A cost can follow a leaf directly, as in `reg: CONST (1);`.
     if ahead.eat("(")? && !ahead.word()?.starts_with(|first: char| first.is_ascii_digit()) {
         scanner.eat("(")?;

@@ -5,16 +5,23 @@ use crate::{Diagnostic, Place};
 
 pub(super) type Scanned<T> = Result<T, Box<Diagnostic>>;
 
-#[derive(Clone)]
 pub(super) struct Scanner<'a> {
     pub(super) rest: &'a str,
+    /// The C in each `%{ .. %}` so far.
+    pub(super) blocks: Vec<&'a str>,
     line: usize,
     column: usize,
 }
 
 impl<'a> Scanner<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        Self { rest: text.strip_prefix('\u{feff}').unwrap_or(text), line: 1, column: 0 }
+        let rest = text.strip_prefix('\u{feff}').unwrap_or(text);
+        Self { rest, blocks: Vec::new(), line: 1, column: 0 }
+    }
+
+    /// A scanner for looking ahead, which leaves this one where it is.
+    pub(super) fn ahead(&self) -> Self {
+        Self { blocks: Vec::new(), ..*self }
     }
 
     pub(super) fn place(&self, length: usize) -> Place {
@@ -61,7 +68,8 @@ impl<'a> Scanner<'a> {
             self.take(self.rest.len());
             return Err(error.into());
         };
-        self.take(at + 4);
+        let taken = self.take(at + 4);
+        self.blocks.extend((open == "%{").then_some(&taken[2..at + 2]));
         Ok(true)
     }
 
@@ -93,9 +101,13 @@ impl<'a> Scanner<'a> {
         Ok(text.trim().to_owned())
     }
 
-    pub(super) fn eat(&mut self, text: &str) -> Scanned<bool> {
+    pub(super) fn is_next(&mut self, text: &str) -> Scanned<bool> {
         self.skip_space()?;
-        let found = self.rest.starts_with(text);
+        Ok(self.rest.starts_with(text))
+    }
+
+    pub(super) fn eat(&mut self, text: &str) -> Scanned<bool> {
+        let found = self.is_next(text)?;
         self.take(if found { text.len() } else { 0 });
         Ok(found)
     }

@@ -22,6 +22,7 @@ use crate::syntax::{
 use crate::{Diagnostic, Lint, Place};
 use burg_core::tables::Storage;
 use proc_macro2::{Span, TokenStream};
+use std::collections::BTreeMap;
 
 /// The declarations, and the rules that have no errors.
 #[derive(Clone, Debug, Default)]
@@ -32,6 +33,9 @@ pub struct Model {
     pub operators_layer: Option<usize>,
     /// The names of the operators' sorts.
     pub sorts: Vec<String>,
+    /// The sorts that stand for a choice, as `pointer | int` does, each with its members. Only
+    /// operands have such a sort.
+    pub unions: BTreeMap<u16, Vec<u16>>,
     /// In order of declaration.
     pub operators: Vec<Operator>,
     /// The lines of the `operators` blocks, which stand for those.
@@ -52,8 +56,11 @@ pub struct Model {
     pub families: Vec<Family>,
     /// In source order.
     pub rules: Vec<Rule>,
+    /// How many rules were read, but are left out because of an error.
+    pub dropped_rules: usize,
     pub(crate) nevers: Vec<(Node, Place)>,
-    pub(crate) classic: bool,
+    /// Whether it came from a burg, iburg or lburg file.
+    pub classic: bool,
 }
 
 /// One operator.

@@ -62,7 +62,7 @@ impl Payload {
 /// One plain operator, whose sorts are still names.
 struct Instance {
     operator: Operator,
-    operands: Vec<Name>,
+    operands: Vec<Vec<Name>>,
     further_operands: Vec<Name>,
     result: Option<String>,
 }
@@ -203,7 +203,11 @@ impl Resolver<'_> {
         };
         let name = Name { text: format!("{}{suffix}", syntax.name.text), ..syntax.name.clone() };
         Instance {
-            operands: syntax.operands.iter().map(sort).collect(),
+            operands: syntax
+                .operands
+                .iter()
+                .map(|sorts| sorts.iter().map(sort).collect())
+                .collect(),
             further_operands: syntax.further_operands.iter().map(sort).collect(),
             result,
             operator: Operator {
@@ -226,7 +230,7 @@ impl Resolver<'_> {
             self.errors.push(Diagnostic::error(syntax.name.place, message));
             return None;
         }
-        let operands: Vec<_> = instance.operands.iter().map(|name| self.sort(name)).collect();
+        let operands: Vec<_> = instance.operands.iter().map(|names| self.any_of(names)).collect();
         let operands: Vec<u16> = operands.into_iter().collect::<Option<_>>()?;
         let mut further = Vec::new();
         for name in &instance.further_operands {
@@ -245,6 +249,30 @@ impl Resolver<'_> {
         }
         let result = instance.result.and_then(|name| self.model.sort_named(&name));
         Some((Operator { operands, result, ..instance.operator }, further))
+    }
+
+    /// The sort of an operand that may have any of these.
+    fn any_of(&mut self, names: &[Name]) -> Option<u16> {
+        let members: Vec<Option<u16>> = names.iter().map(|name| self.sort(name)).collect();
+        let mut members: Vec<u16> = members.into_iter().collect::<Option<_>>()?;
+        members.sort_unstable();
+        members.dedup();
+        let model = &mut self.model;
+        let texts = members.iter().map(|&member| model.sorts[usize::from(member)].as_str());
+        let text = texts.collect::<Vec<_>>().join(" | ");
+        if let Some(known) = model.sort_named(&text) {
+            return Some(known);
+        }
+        if model.unions.len() == limits::DECLARATIONS {
+            let message =
+                format!("this passes the limit of {} choices of sorts", limits::DECLARATIONS);
+            self.errors.push(Diagnostic::error(names[0].place, message));
+            return None;
+        }
+        let union = model.sorts.len() as u16;
+        model.sorts.push(text);
+        model.unions.insert(union, members);
+        Some(union)
     }
 
     fn sort(&mut self, name: &Name) -> Option<u16> {
@@ -353,7 +381,7 @@ fn with_result_operators(syntax: &OperatorSyntax) -> Vec<OperatorSyntax> {
         attributes: Default::default(),
         name: name.clone(),
         payload: None,
-        operands: vec![sort_of_results(&syntax.name)],
+        operands: vec![vec![sort_of_results(&syntax.name)]],
         further_operands: Vec::new(),
         result: ResultSyntax::One(sort.clone()),
         ..syntax.clone()

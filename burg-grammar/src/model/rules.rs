@@ -12,6 +12,7 @@ impl Resolver<'_> {
         mut rules: Vec<RuleSyntax>,
         nevers: &[PatternSyntax],
     ) -> Vec<bool> {
+        let written = rules.len();
         self.keep_to_limit(&mut rules, "rules", |rule| rule.place);
         let mut broken = vec![self.lost_declaration; self.model.nonterminals.len()];
         for syntax in rules {
@@ -24,6 +25,7 @@ impl Resolver<'_> {
                 (None, None) => broken.fill(true),
             }
         }
+        self.model.dropped_rules = written - self.model.rules.len();
         for syntax in nevers {
             match self.whole_pattern(syntax, true) {
                 Some(Pattern::Node(node)) => self.model.nevers.push((*node, syntax.place)),

@@ -24,6 +24,11 @@ impl Resolver<'_> {
 }
 
 impl Model {
+    /// The sorts of the values that an operand of this sort takes.
+    pub fn members<'a>(&'a self, sort: &'a u16) -> &'a [u16] {
+        self.unions.get(sort).map_or(std::slice::from_ref(sort), Vec::as_slice)
+    }
+
     /// Adds to `marked` the nonterminal of each rule for whose leaves' marks `spreads` holds.
     fn closure(&self, mut marked: Vec<bool>, spreads: fn(&[bool], bool) -> bool) -> Vec<bool> {
         let leaves: Vec<Vec<u16>> = self.rules.iter().map(|rule| rule.leaves()).collect();
@@ -110,7 +115,9 @@ impl Model {
             };
             let found = self.sorts_of(operand);
             let operators = node.operators.iter().map(|&op| &self.operators[usize::from(op)]);
-            let fits = |op: &Operator| found.contains(&Some(op.operands[position]));
+            let fits = |op: &Operator| {
+                self.members(&op.operands[position]).iter().any(|&sort| found.contains(&Some(sort)))
+            };
             // It is enough if one choice of an operator's fields fits.
             let fitting: Vec<_> = operators
                 .clone()

@@ -8,11 +8,13 @@ mod paths;
 mod realise;
 mod remedy;
 mod report;
+mod search;
 mod ties;
 mod witness;
 
 pub use report::Conflict;
-pub(crate) use report::report;
+pub(crate) use report::{Extent, Findings, report};
+pub(crate) use search::{Searched, search};
 
 use crate::automaton::Automaton;
 use crate::limits::TooMuchWork;

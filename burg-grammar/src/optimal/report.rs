@@ -15,6 +15,7 @@ use crate::numbering::Numbering;
 use crate::syntax::Property;
 use crate::{Diagnostic, Lint};
 use burg_core::{Cover, Dag, Explanation, NodeId, Selector};
+use std::cell::Cell;
 use std::cmp::Reverse;
 
 /// How many suggestions are tried, since each takes a proof of its own.
@@ -39,7 +40,7 @@ pub struct Conflict {
     pub explanations: [Explanation; 2],
     /// The rule that the selector chose for the first goal, and the rule that beats it.
     pub rules: (usize, usize),
-    /// The most that one such place can lose; `None` if there is no bound.
+    /// The most that one such place can lose; `None` if no bound is known.
     pub most_lost: Option<u64>,
     /// A rule that was checked to remove the conflict.
     pub mend: Option<String>,
@@ -54,11 +55,27 @@ pub struct Conflict {
     one_use: Option<OneUse>,
 }
 
+/// How much of a grammar's automaton a proof has seen.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Extent {
+    AllInputs,
+    /// It can neither bound a loss, nor check a remedy.
+    SmallInputs,
+}
+
+/// A proof that failed, and what it was about.
+pub(crate) struct Findings<'a> {
+    pub(crate) automaton: &'a Automaton,
+    pub(crate) possible: &'a mut Possible,
+    pub(crate) proof: &'a Proof,
+    pub(crate) extent: Extent,
+}
+
 /// The conflicts and their messages. Empty if no witness is small enough to be shown.
 pub(crate) fn report(
     model: &Model,
     normal: &Normal,
-    (automaton, possible, proof): (&Automaton, &mut Possible, &Proof),
+    Findings { automaton, possible, proof, extent }: Findings,
     compiled: &Compiled,
 ) -> (Vec<Conflict>, Vec<Diagnostic>) {
     let mut pairs = Numbering::new();
@@ -87,11 +104,13 @@ pub(crate) fn report(
         if is_judged && !example.0[root].guards.contains(&(rival, true)) {
             example.0[root].guards.push((rival, true));
         }
+        let loss = if extent == Extent::AllInputs { loss } else { UNBOUNDED };
         let mut dags = [true, false].into_iter().filter_map(|it| example.merged(model, normal, it));
         conflicts
             .extend(dags.find_map(|dag| run(model, normal, compiled, dag, rival, rules, loss)));
     }
-    let (mut mends, mut folds) = (MENDS, MENDS);
+    let attempts = if extent == Extent::AllInputs { MENDS } else { 0 };
+    let (mut mends, mut folds) = (attempts, attempts);
     let required = model.requirement(Property::DagOptimal).is_some();
     let is_wanted = |conflict: &Conflict| {
         let allows = |rule: usize| model.rules[rule].syntax.attributes.allowed.contains(&LINT);
@@ -107,7 +126,7 @@ pub(crate) fn report(
         if conflict.mend.is_none() {
             conflict.one_use = remedy::one_use(model, &conflict, &mut folds);
         }
-        messages.push(describe(model, &conflict).required(required));
+        messages.push(describe(model, &conflict, extent).required(required));
     }
     (conflicts, messages)
 }
@@ -136,8 +155,13 @@ fn run(
         return None;
     }
     let (dag, root) = (example.dag(model), NodeId(root as u32));
+    // No cost expression can be run here, so a DAG on which one matters shows nothing.
+    let meets_expression = Cell::new(false);
     let (goals, (chosen, why_chosen), (best, why_best)) = compiled.with_selector(|selector| {
-        let holds = |id, node: NodeId| example.0[node.index()].guards.contains(&(id, true));
+        let holds = |id: u16, node: NodeId| {
+            meets_expression.update(|met| met || normal.productions[usize::from(id)].is_computed);
+            example.0[node.index()].guards.contains(&(id, true))
+        };
         let context: Context = selector.context().with_production_guards(&holds);
         let mut usual = vec![(root, production.nonterminal)];
         selector.tables().for_each_leaf(&dag, root, rival, &mut |at, goal| usual.push((at, goal)));
@@ -145,7 +169,7 @@ fn run(
             let mut selection = selector.cover(&dag, &goals, &context).ok()?;
             let chosen = (selection.to_cover(), selection.explain(&context));
             let mut selection = selection.exact(EXACT_BUDGET, &context);
-            let is_beaten = selection.cost() < chosen.0.cost;
+            let is_beaten = selection.cost() < chosen.0.cost && !meets_expression.get();
             is_beaten.then(|| (goals, chosen, (selection.to_cover(), selection.explain(&context))))
         })
     })?;
@@ -244,7 +268,7 @@ impl Conflict {
     }
 }
 
-fn describe(model: &Model, conflict: &Conflict) -> Diagnostic {
+fn describe(model: &Model, conflict: &Conflict, extent: Extent) -> Diagnostic {
     let (chosen, rival) = conflict.rules;
     let place = |rule: usize| model.rules[rule].syntax.place;
     let own = [conflict.cause, chosen, rival].into_iter();
@@ -281,6 +305,9 @@ fn describe(model: &Model, conflict: &Conflict) -> Diagnostic {
     }
     diagnostic = diagnostic.note(match conflict.most_lost {
         Some(most) => format!("one such place loses at most {most}"),
+        None if extent == Extent::SmallInputs => {
+            "only small inputs were searched, so there may be further conflicts".to_owned()
+        }
         None => "on larger DAGs, one such place can lose any amount".to_owned(),
     });
     let mut others: Vec<usize> = conflict.pairs.iter().flat_map(|&(a, b)| [a, b]).collect();

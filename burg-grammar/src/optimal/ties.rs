@@ -14,7 +14,8 @@ use crate::normal::Normal;
 const WAYS: usize = 64;
 const ATTEMPTS: usize = 4;
 
-pub(super) fn settle(
+/// Checks the condition with the ties as the automaton's builder left them.
+pub(super) fn check_first_choices(
     normal: &Normal,
     automaton: &Automaton,
     possible: &[usize],
@@ -26,7 +27,16 @@ pub(super) fn settle(
             .expect("no cycle is chosen")
     };
     let choices = possible.iter().map(first_choice).collect();
-    let mut best = check(on, Extras::new(automaton, &mut work)?, choices, &mut work)?;
+    check(on, Extras::new(automaton, &mut work)?, choices, &mut work)
+}
+
+pub(super) fn settle(
+    normal: &Normal,
+    automaton: &Automaton,
+    possible: &[usize],
+) -> Result<Proof, TooMuchWork> {
+    let on = Subject(normal, automaton);
+    let mut best = check_first_choices(normal, automaton, possible)?;
     if best.holds() {
         // Running out of work here or below leaves a verdict that stands.
         best.rests_on_ties = !holds_for_all_ties(on, &best, &mut Work::new()).unwrap_or(false);

@@ -78,7 +78,8 @@ pub(super) fn smallest_trees(
             }
             for (index, head) in heads.iter_mut().enumerate() {
                 let sorts = &model.operators[usize::from(head.operator)].operands;
-                for position in (0..sorts.len()).filter(|&at| sorts[at] == sort) {
+                let takes_it = |&position: &usize| model.members(&sorts[position]).contains(&sort);
+                for position in (0..sorts.len()).filter(takes_it) {
                     search.work.spend(STEPS_PER_TREE + head.productions.len())?;
                     let state = state.seen_by(&head.productions, position);
                     if seen.insert((Some((index, position)), sort, state.clone()), ()).is_none() {

@@ -145,7 +145,8 @@ pub(crate) struct OperatorSyntax {
     pub(crate) name: Name,
     pub(crate) fields: Vec<FieldSyntax>,
     pub(crate) payload: Option<syn::Type>,
-    pub(crate) operands: Vec<Name>,
+    /// For each operand, the sorts that it may have.
+    pub(crate) operands: Vec<Vec<Name>>,
     /// The sorts that any number of further operands may have. Empty if it takes no more.
     pub(crate) further_operands: Vec<Name>,
     pub(crate) result: ResultSyntax,
@@ -245,6 +246,8 @@ pub struct RuleSyntax {
     pub(crate) pattern: Option<PatternSyntax>,
     /// Whether it emits an instruction, where that can be told.
     pub(crate) emits: Option<bool>,
+    /// The C expression that its cost only stands in for.
+    pub(crate) assumed_for: Option<String>,
 }
 
 impl RuleSyntax {
@@ -262,6 +265,7 @@ impl RuleSyntax {
             nonterminal,
             pattern: None,
             emits: None,
+            assumed_for: None,
         }
     }
 }

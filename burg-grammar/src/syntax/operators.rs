@@ -55,8 +55,13 @@ fn fields(input: ParseStream) -> Parsed<Vec<FieldSyntax>> {
     Ok(fields)
 }
 
-/// A sort; or `sort..` or `(sort | sort)..`, which stands for any number of further operands.
-fn operand(input: ParseStream, operands: &mut Vec<Name>, further: &mut Vec<Name>) -> Parsed<()> {
+/// `sort` or `sort | sort`; or else `sort..` or `(sort | sort)..`, which stands for any number of
+/// further operands.
+fn operand(
+    input: ParseStream,
+    operands: &mut Vec<Vec<Name>>,
+    further: &mut Vec<Name>,
+) -> Parsed<()> {
     if !further.is_empty() {
         let message = "only the last operand can stand for any number";
         return fail(Diagnostic::error(input::place(input), message));
@@ -65,11 +70,11 @@ fn operand(input: ParseStream, operands: &mut Vec<Name>, further: &mut Vec<Name>
         *further = pattern::alternatives(&inside, "a sort")?;
         return expect::<Token![..]>(input, "`..` after a choice of sorts").map(drop);
     }
-    let sort = input::path(input, "a sort")?;
-    if attempt::<Token![..]>(input).is_some() {
-        further.push(sort)
+    let sorts = pattern::alternatives(input, "a sort")?;
+    if sorts.len() == 1 && attempt::<Token![..]>(input).is_some() {
+        *further = sorts;
     } else {
-        operands.push(sort)
+        operands.push(sorts);
     }
     Ok(())
 }

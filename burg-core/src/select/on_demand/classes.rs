@@ -111,12 +111,14 @@ impl Classes {
         let view = self.views[operator][position];
         let membership = &mut self.memberships[view * self.capacity + state.index()];
         if *membership == ClassId::UNKNOWN {
-            let is_wanted = |best: &&Best| self.wanted[view].binary_search(&best.nonterminal).is_ok();
+            let is_wanted =
+                |best: &&Best| self.wanted[view].binary_search(&best.nonterminal).is_ok();
             let visible = derived.iter().filter(is_wanted);
             let least = visible.clone().map(|best| best.above_floor).min().unwrap_or(0);
             self.scratch.clear();
             self.scratch.extend(
-                visible.map(|it| Seen { nonterminal: it.nonterminal, cost: it.above_floor - least }),
+                visible
+                    .map(|it| Seen { nonterminal: it.nonterminal, cost: it.above_floor - least }),
             );
             *membership = ClassId(self.classes.number(&self.scratch)? + 1);
         }

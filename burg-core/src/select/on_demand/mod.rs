@@ -131,7 +131,8 @@ impl OnDemand {
         judge: &impl Fn(u16, NodeId) -> Option<u32>,
     ) -> Option<NodeId> {
         let labels = &mut self.labels[..graph.node_count()];
-        let (memberships, row_starts) = (&self.classes.memberships[..], &self.classes.row_starts[..]);
+        let (memberships, row_starts) =
+            (&self.classes.memberships[..], &self.classes.row_starts[..]);
         for index in start..labels.len() {
             let (node, (op, operands)) = (NodeId(index as u32), graph.head(index));
             // A missing operand reads a stale label, in a row where every class is unknown.
@@ -151,7 +152,9 @@ impl OnDemand {
                         let state = labels[graph.operand(node, position.into()).index()];
                         Some(self.classes.known(op.index(), position.into(), state).0.into())
                     }
-                    Question::Segment => Some(segment(&self.bounds[op.index()], graph.payload(node))),
+                    Question::Segment => {
+                        Some(segment(&self.bounds[op.index()], graph.payload(node)))
+                    }
                     Question::Price { production } => judge(production, node),
                 };
                 key = Key::of_answer(question, answer);
@@ -172,12 +175,18 @@ impl OnDemand {
         let mut operands = Vec::new();
         for (position, operand) in crate::graph::operands(graph, node).enumerate() {
             let state = self.labels[operand.index()];
-            operands.push(self.classes.class(operator, position, state, self.states.list(state.0))?);
+            operands.push(self.classes.class(
+                operator,
+                position,
+                state,
+                self.states.list(state.0),
+            )?);
         }
 
         let further = operands.iter().zip(0..).skip(2);
-        let mut path: Vec<_> =
-            further.map(|(class, position)| (Question::Operand { position }, Some(class.0.into()))).collect();
+        let mut path: Vec<_> = further
+            .map(|(class, position)| (Question::Operand { position }, Some(class.0.into())))
+            .collect();
         let bounds = &self.bounds[operator];
         if !bounds.is_empty() {
             path.push((Question::Segment, Some(segment(bounds, graph.payload(node)))));

@@ -1,0 +1,49 @@
+//! Other generators' files, which are refused by name.
+
+use crate::{Diagnostic, Place};
+
+/// Ends the message of every such refusal.
+pub(super) const FOREIGN: &str = "a dialect that burg does not read";
+
+/// The error for a feature of another generator.
+pub(super) fn foreign(place: Place, feature: &str, dialect: &str) -> Box<Diagnostic> {
+    let message = format!("{feature} belongs to {dialect}, {FOREIGN}");
+    Diagnostic::error(place, message)
+        .help("burg reads the files of burg, iburg, lburg and rafts")
+        .into()
+}
+
+/// Recognises the dialects that differ from their first line on, by a line that only they have.
+pub(super) fn recognise(text: &str) -> Option<Box<Diagnostic>> {
+    let (mut has_declarations, mut sections) = (false, 0);
+    for (line, number) in text.lines().zip(1..) {
+        let mut words =
+            line.split(|it: char| it.is_whitespace() || it == '|').filter(|it| !it.is_empty());
+        let Some(first) = words.next() else { continue };
+        let is_declaration = matches!(first, "%term" | "%termprefix" | "%start");
+        let (feature, dialect) = match first {
+            // monoburg's files start with C, and have their declarations after the first `%%`.
+            _ if is_declaration && sections == 1 && !has_declarations => {
+                (format!("`{first}` after `%%`"), "monoburg, as used by Mono and Jato")
+            }
+            "EMIT_INSTRUCTION" | "NOFLAGS" if sections == 0 && !has_declarations => {
+                (format!("`{first}`"), "Jikes RVM's `.rules` files (JikesRVM's jburg)")
+            }
+            "REGISTERS" | "PATTERNS" if !has_declarations && words.next().is_none() => {
+                (format!("the section `{first}`"), "the tables of ACK's mcg")
+            }
+            _ => {
+                has_declarations |= is_declaration;
+                sections += usize::from(first.starts_with("%%"));
+                continue;
+            }
+        };
+        let column = line.chars().take_while(|it| it.is_whitespace()).count();
+        return Some(foreign(
+            Place::Text { line: number, column, length: first.len() },
+            &feature,
+            dialect,
+        ));
+    }
+    None
+}
