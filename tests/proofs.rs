@@ -106,16 +106,45 @@ fn a_loss_without_bound_is_found_even_with_huge_costs() {
 }
 
 #[test]
-fn drifting_costs_are_named_and_selection_still_works() {
+fn costs_that_drift_one_way_are_trimmed_and_proved() {
+    let rules = "a: Leaf 0; b: Leaf 0; a: Neg(a) 1; b: Neg(b) 2";
+    let refuted = grammar("Leaf Neg Use", &format!("s: Use(a) 9; s: Use(b) 1; {rules}"));
+    let proved = grammar("Leaf Neg Use Drop", &format!("s: Use(a) 1; s: Drop(b) 1; {rules}"));
+    assert!(refuted.is_trimmed() && proved.is_trimmed());
+    assert_eq!([refuted, proved].map(|it| it.dag_optimal.holds()), [Some(false), Some(true)]);
+}
+
+#[test]
+fn costs_that_drift_both_ways_are_named_and_still_get_a_counterexample() {
     let drifting = grammar(
-        "Leaf Neg Use",
-        "s: Use(a) 9; s: Use(b) 1; a: Leaf 0; b: Leaf 0; a: Neg(a) 1; b: Neg(b) 2",
+        "Leaf Neg Not Use",
+        "s: Use(a) 9; s: Use(b) 1; a: Leaf 0; b: Leaf 0; a: Neg(a) 1; b: Neg(b) 2; a: Not(a) 2; b: Not(b) 1",
     );
-    let reason = "the costs of `b` and `a` drift apart without bound";
-    assert_eq!(drifting.dag_optimal, Verdict::Unproved(reason.to_owned()));
-    assert_eq!((drifting.states(), drifting.complete.holds()), (None, Some(true)));
-    assert!(drifting.diagnostics[0].notes[0].contains("by `Neg(t)`"));
+    let verdicts = [&drifting.complete, &drifting.dag_optimal].map(Verdict::holds);
+    assert_eq!((drifting.states(), verdicts), (None, [Some(true), Some(false)]));
+    let warning =
+        drifting.diagnostics.iter().find(|it| it.lint == Some(Lint::DynamicProgramming)).unwrap();
+    assert!(
+        warning.message.contains("drift apart without bound") && warning.notes[0].contains("(t)`")
+    );
     assert_eq!(cost(&drifting, &[("Leaf", &[]), ("Neg", &[0]), ("Use", &[1])]), 3);
+}
+
+#[test]
+fn a_cost_expression_leaves_the_other_rules_open_to_a_counterexample() {
+    let text =
+        "G; start r; r = Get [0]; r = Const(k) [k.count_ones()]; r = Neg(r) [1]; r = Not(r) [2];";
+    let undecided = Grammar::parse(text).dag_optimal;
+    assert!(
+        undecided.holds().is_none()
+            && undecided.to_string().contains("inputs of any size that match no")
+    );
+    assert_eq!(
+        Grammar::parse(&format!("{text} r = Neg(Not(r)) [2];")).dag_optimal.holds(),
+        Some(false)
+    );
+    // Only the expression could make this one cheaper, and its value is not known.
+    assert_eq!(Grammar::parse(&format!("{text} r = Neg(Const) [2];")).dag_optimal.holds(), None);
 }
 
 #[test]

@@ -1,15 +1,16 @@
 //! Writes one burg file as a `grammar!` without actions, as one with actions, and as ISLE rules.
 //! The file is `risc.brg` beside the forests in `$CORPUS`, or else `load_store.brg`.
-//! Also compiles `load_store.isle`.
+//! Also compiles `load_store.isle`, and writes the grammars that have no tables.
 
 mod isle;
+mod variants;
 
 use burg_grammar::model::{Model, Pattern};
 use burg_grammar::{Grammar, Options};
 use std::path::{Path, PathBuf};
 use std::{env, error::Error, fs};
 
-const ALLOWED: &str = "#[allow(incomplete, not_dag_optimal, never_chosen, folded_cost)]";
+const ALLOWED: &str = "#[allow(incomplete, not_dag_optimal, never_chosen, folded_cost, duplicate, unreachable, dynamic_programming)]";
 
 fn main() -> Result<(), Box<dyn Error>> {
     println!("cargo::rerun-if-env-changed=CORPUS\ncargo::rustc-check-cfg=cfg(corpus)");
@@ -32,7 +33,26 @@ fn main() -> Result<(), Box<dyn Error>> {
     fs::write(out.join("greedy.rs"), isle::matcher(&model, &out.join("greedy.isle"))?)?;
     println!("cargo::rerun-if-changed=load_store.isle");
     fs::write(out.join("load_store.rs"), isle::compile(Path::new("load_store.isle"))?)?;
-    Ok(())
+    let drifting = variants::drifting(&model);
+    fs::write(out.join("drifting.rs"), import(&drifting, "Drifting")?)?;
+    fs::write(out.join("drifting.brg"), drifting)?;
+    write_large_grammar(&out)
+}
+
+/// The lburg file in `$LARGE_GRAMMAR`, as it is and with every cost in C set to 1.
+fn write_large_grammar(out: &Path) -> Result<(), Box<dyn Error>> {
+    println!(
+        "cargo::rerun-if-env-changed=LARGE_GRAMMAR\ncargo::rustc-check-cfg=cfg(large_grammar)"
+    );
+    let Some(path) = env::var_os("LARGE_GRAMMAR").filter(|path| !path.is_empty()) else {
+        return Ok(());
+    };
+    println!("cargo::rustc-cfg=large_grammar");
+    let text = read(&Path::new("..").join(path))?;
+    let options = Options { expression_cost: Some(1), ..Options::default() };
+    let plain = variants::plain(&Grammar::parse_with(&text, &options).model);
+    fs::write(out.join("large.rs"), import(&plain, "Large")? + &import(&text, "Guarded")?)?;
+    Ok(fs::write(out.join("large.brg"), plain)?)
 }
 
 fn read(path: &Path) -> Result<String, String> {
@@ -41,7 +61,9 @@ fn read(path: &Path) -> Result<String, String> {
 }
 
 fn import(text: &str, name: &str) -> Result<String, &'static str> {
-    let rust = burg_grammar::import(text, name, &Options::default()).ok_or("not a burg file")?;
+    // The peers know no sorts, and random trees keep to none.
+    let options = Options { without_sorts: true, ..Options::default() };
+    let rust = burg_grammar::import(text, name, &options).ok_or("not a burg file")?;
     Ok(rust.replacen("    pub ", &format!("    {ALLOWED}\n    pub "), 1))
 }
 

@@ -6,6 +6,7 @@ extern crate alloc;
 pub mod contest;
 pub mod greedy;
 pub mod peers;
+pub mod race;
 pub mod ranged;
 pub mod timing;
 pub mod workload;

@@ -1,7 +1,7 @@
 //! Matchers that iburg or burg generates from the same grammar, each in a process of its own.
 
-use crate::{GRAMMAR, RiscOp};
-use burg::{Dag, Graph, NodeId};
+use burg::{Dag, Graph, NodeId, Operator};
+use std::collections::HashMap;
 use std::error::Error;
 use std::ffi::OsStr;
 use std::io::{BufRead, BufReader, Write};
@@ -13,6 +13,21 @@ use std::{fs, time::Duration};
 pub struct Peer {
     process: Child,
     answers: BufReader<ChildStdout>,
+    /// By the number that the grammar gives a rule.
+    rule_costs: HashMap<&'static str, u64>,
+}
+
+/// A grammar in burg's format, and trees to match with it.
+#[derive(Debug)]
+pub struct Task<'a, O> {
+    /// Its text. Each term has a number, and each rule a line of its own with a number and a cost.
+    pub grammar: &'static str,
+    /// The trees.
+    pub dag: &'a Dag<O>,
+    /// Their roots.
+    pub roots: &'a [NodeId],
+    /// The name of an operator's term.
+    pub name: fn(O) -> &'static str,
 }
 
 fn run(command: &mut Command) -> Result<Vec<u8>, Box<dyn Error>> {
@@ -23,27 +38,22 @@ fn run(command: &mut Command) -> Result<Vec<u8>, Box<dyn Error>> {
     Ok(output.stdout)
 }
 
-/// The number that the grammar gives a term.
-fn term_number(name: &str) -> Option<&'static str> {
-    GRAMMAR.split_whitespace().find_map(|word| word.strip_prefix(name)?.strip_prefix('='))
-}
-
-/// A rule's cost, by the number that the grammar gives the rule.
-fn rule_cost(number: &str) -> Option<u64> {
-    let tag = format!("= {number} (");
-    GRAMMAR.split_once(&tag)?.1.split_once(')')?.0.parse().ok()
+/// The number and the cost of the rule on this line, if it has one.
+fn rule_cost(line: &str) -> Option<(&str, u64)> {
+    let (number, rest) = line.split_once("= ")?.1.split_once(" (")?;
+    Some((number, rest.split_once(')')?.0.parse().ok()?))
 }
 
 impl Peer {
     /// Generates a matcher with this executable and these options, and builds it with `cc -O2`.
-    pub fn start(
+    pub fn start<O: Operator>(
         generator: &OsStr,
         options: &[&str],
-        (dag, roots): (&Dag<RiscOp>, &[NodeId]),
+        &Task { grammar, dag, roots, name }: &Task<O>,
     ) -> Result<Self, Box<dyn Error>> {
         let folder = tempfile::tempdir()?;
         let path = |name: &str| folder.path().join(name);
-        fs::write(path("rules.brg"), GRAMMAR)?;
+        fs::write(path("rules.brg"), grammar)?;
         fs::write(
             path("matcher.c"),
             run(Command::new(generator).args(options).arg(path("rules.brg")))?,
@@ -53,18 +63,19 @@ impl Peer {
         run(Command::new("cc").args(flags).current_dir(folder.path()))?;
 
         let mut trees = format!("{} {}\n", dag.node_count(), roots.len());
-        let numbers =
-            RiscOp::ALL.iter().map(|op| term_number(op.name()).ok_or("a term has no number"));
-        let numbers: Vec<&str> = numbers.collect::<Result<_, _>>()?;
+        let numbers: HashMap<_, _> =
+            grammar.split_whitespace().filter_map(|word| word.split_once('=')).collect();
         for node in dag.nodes() {
             let (op, [left, right]) = dag.head(node.index());
-            trees += &format!("{} {left} {right}\n", numbers[op as usize]);
+            let number = numbers.get(name(op)).ok_or("a term has no number")?;
+            trees += &format!("{number} {left} {right}\n");
         }
         trees.extend(roots.iter().map(|root| format!("{root}\n")));
         let mut process =
             Command::new(path("driver")).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
         let answers = BufReader::new(process.stdout.take().ok_or("no output")?);
-        let mut peer = Self { process, answers };
+        let mut peer =
+            Self { process, answers, rule_costs: grammar.lines().filter_map(rule_cost).collect() };
         peer.ask(&(trees + "l"))?;
         Ok(peer)
     }
@@ -84,7 +95,8 @@ impl Peer {
     /// The total cost of its covers.
     pub fn cost(&mut self) -> Result<u64, Box<dyn Error>> {
         self.time(true)?;
-        let costs = self.ask("r")?.split_whitespace().map(rule_cost).sum::<Option<u64>>();
+        let rules = self.ask("r")?;
+        let costs: Option<u64> = rules.split_whitespace().map(|it| self.rule_costs.get(it)).sum();
         Ok(costs.ok_or("a rule has no cost")?)
     }
 }

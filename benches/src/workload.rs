@@ -33,23 +33,26 @@ pub fn forests_named<'a, O: Operator>(
 
 /// The forests as text.
 pub fn text() -> String {
-    corpus_file(&[".dag", ".dag.gz"]).map_or_else(generate, |path| {
-        let (bytes, mut text) =
-            (std::fs::read(&path).expect("the corpus can be read"), String::new());
-        if path.extension().is_some_and(|extension| extension == "gz") {
-            flate2::read::GzDecoder::new(&bytes[..]).read_to_string(&mut text)
-        } else {
-            (&bytes[..]).read_to_string(&mut text)
-        }
-        .expect("the corpus is text");
-        text
-    })
+    corpus_file(&[".dag", ".dag.gz"]).map_or_else(
+        || random_trees(crate::Risc::new().tables()),
+        |path| {
+            let (bytes, mut text) =
+                (std::fs::read(&path).expect("the corpus can be read"), String::new());
+            if path.extension().is_some_and(|extension| extension == "gz") {
+                flate2::read::GzDecoder::new(&bytes[..]).read_to_string(&mut text)
+            } else {
+                (&bytes[..]).read_to_string(&mut text)
+            }
+            .expect("the corpus is text");
+            text
+        },
+    )
 }
 
-fn generate() -> String {
-    let (selector, mut rng, mut text) = (crate::Risc::new(), Rng::with_seed(1), String::new());
+/// Forests of one tree each, which the grammar derives by random rules.
+pub fn random_trees(tables: &Tables) -> String {
+    let (mut rng, mut text) = (Rng::with_seed(1), String::new());
     for _ in 0..30_000 {
-        let tables = selector.tables();
         let root = derive(tables, tables.start, 0, &mut rng, &mut text, &mut 0);
         text += &format!("roots {root}\n");
     }

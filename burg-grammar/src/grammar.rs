@@ -297,6 +297,11 @@ impl Grammar {
         self.packed().map(Packed::states)
     }
 
+    /// Whether its automaton is only finite, or small enough, because its states are trimmed.
+    pub fn is_trimmed(&self) -> bool {
+        self.automaton.as_ref().is_some_and(|automaton| automaton.is_trimmed)
+    }
+
     /// The size of the automaton's tables on a 64-bit machine.
     pub fn table_bytes(&self) -> usize {
         self.packed().map_or(0, Packed::bytes)

@@ -10,6 +10,8 @@ burg::grammar! {
     slow = Get          [0];
     fast = Neg(fast)    [1];
     slow = Neg(slow)    [2];
+    fast = Not(fast)    [2];
+    slow = Not(slow)    [1];
     stmt = Return(fast) [9];
     stmt = Return(slow) [1];
 }

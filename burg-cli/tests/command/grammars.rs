@@ -54,17 +54,59 @@ fn a_bad_forest_names_its_line_and_leaves_no_output() {
 }
 
 #[test]
-fn a_cost_in_c_is_left_out_unless_a_flag_prices_it() {
-    let without = burg("cover templates.md forests.dag");
-    assert!(without.err.contains("line 19: small = NUM [range(a, 0, 255)]"), "{}", without.err);
-    assert_eq!(without.done(), "6\n5\n");
-    assert_eq!(burg("cover templates.md forests.dag --expression-cost 0").done(), "6\n3\n");
+fn every_cost_in_c_is_kept_and_those_that_are_guessed_are_named() {
+    let found = check("templates.md");
+    let facts = ["rules", "dropped_rules", "labeller"].map(|field| found[field].clone());
+    assert_eq!(facts, [json!(12), json!(0), json!("tables")]);
+    let text = "reg = TIMES(reg, small) [2] if guard_weigh_a_2()";
+    let assumption = json!({ "text": text, "line": 24, "cost": 2, "expression": "weigh(a) + 2" });
+    assert_eq!(found["assumptions"], json!([assumption]));
+    assert!(burg("check templates.md").done().contains("; assuming the cost of 1 rule)\n"));
+    assert_eq!(burg("cover templates.md forests.dag").done(), "6\n3\n");
+}
+
+#[test]
+fn a_flag_gives_all_costs_in_c_one_value() {
+    assert_eq!(
+        check("templates.md --expression-cost 9")["assumptions"].as_array().unwrap().len(),
+        4
+    );
+    assert_eq!(burg("cover templates.md forests.dag --expression-cost 9").done(), "6\n5\n");
+}
+
+#[test]
+fn a_rule_with_an_error_counts_as_dropped() {
+    let run = burg_with("check - --json", "G; start reg; reg = Get [0]; reg = Cnost [1];");
+    assert!(run.out.contains("\"dropped_rules\":1") && run.out.contains("\"labeller\":null"));
+}
+
+#[test]
+fn the_names_of_lccs_operators_give_them_sorts() {
+    assert_eq!(check("typed.md")["complete"], json!(true));
+    assert_eq!(check("typed.md --no-sorts")["complete"], json!(false));
+    let text = std::fs::read_to_string(crate::data("typed.md")).unwrap();
+    let without_floats =
+        burg_with("check -", text.replace("freg: INDIRF8(reg)", "freg: INDIRF8(ADDRLP4)"));
+    assert!(without_floats.done().contains("INDIRF8(INDIRP4("));
+    // A forest need not keep to sorts that its grammar never declared.
+    let ill_typed = "0 CNSTI4 1\n1 ASGNI4 - 0 0\nroots 1";
+    assert_eq!(burg_with("cover typed.md -", ill_typed).done(), "2\n");
+}
+
+#[test]
+fn rules_can_be_separated_by_hashes_as_in_rafts() {
+    let text = "%start r\n%term A B\n%%\nr: A\t#2# lit #asm-lit\nr: B(r) #13#\tun \\ (x;\t#\n%%\n: forth ;";
+    let rust = burg_with("import -", text).done();
+    assert!(rust.contains("r = A [2];     // lit #asm-lit\n    r = B(r) [13]; // un"), "{rust}");
 }
 
 #[test]
 fn other_dialects_and_syntax_errors_are_named_with_their_line() {
     for (text, parts) in [
         ("%term A\n%%\nr: A { emit(); }", &["monoburg or OLIVE", ":3:6"][..]),
+        ("#include <a.h>\n%%\n%termprefix E_\n", &["monoburg", "Jato", ":3:1"]),
+        ("r: INT_ADD(r, r)\n13\nEMIT_INSTRUCTION\nEMIT(P(p));", &["Jikes RVM", ":3:1"]),
+        ("OPTIONS\n\nREGISTERS\n\tr3 int;\nPATTERNS\n", &["ACK's mcg", ":3:1"]),
         ("%term A\n%declare<int> r<>;\n%%", &["`%declare` belongs to OLIVE", ":2:1"]),
         ("%term A of int | B\n%%", &["ML-Burg", ":1:16"]),
         ("%term A\n%%\nr: A = 1\nr: A( = 2;", &["expected `;`", "expected a term", ":4:7"]),
@@ -94,14 +136,35 @@ fn an_import_keeps_comments_and_costs_and_renames_what_rust_reserves() {
 mod imported {
     include!("../data/numbered.rs");
     include!("../data/templates.rs");
+    include!("../data/typed.rs");
 }
 
 #[test]
 fn an_import_compiles_as_it_stands() {
     assert_eq!(burg("import numbered.brg").done(), include_str!("../data/numbered.rs"));
     assert_eq!(burg("import templates.md").done(), include_str!("../data/templates.rs"));
+    assert_eq!(burg("import typed.md").done(), include_str!("../data/typed.rs"));
     assert_eq!(json!(imported::Numbered::STATES), check("numbered.brg")["states"]);
     assert_eq!(json!(imported::Templates::STATES), check("templates.md")["states"]);
+}
+
+#[test]
+fn an_operand_of_several_sorts_takes_each_of_them_and_no_other() {
+    use burg::Selector;
+    use imported::{Typed, TypedOp};
+    let store_through = |address| {
+        let mut dag = burg::Dag::new();
+        let operands = [address, TypedOp::CNSTI4].map(|leaf| dag.push(leaf, &[]).unwrap());
+        let store = dag.push(TypedOp::ASGNI4, &operands).unwrap();
+        let outcome = Typed::new().select(&dag, &[store], &mut ()).map(|done| done.cost());
+        outcome.map_err(|error| error.to_string())
+    };
+    assert_eq!([TypedOp::ADDRLP4, TypedOp::VREGP].map(store_through), [Ok(3), Ok(1)]);
+    assert!(
+        store_through(TypedOp::CNSTI4)
+            .unwrap_err()
+            .contains("operand 1 of `ASGNI4` is `vreg | p4`")
+    );
 }
 
 #[test]

@@ -66,10 +66,11 @@ impl Automaton {
         Self::build(model, normal, Costs::Ignored, &mut Work::new())
     }
 
-    /// Narrow windows give fewer states, so they come first. All attempts share one limit on work.
+    /// Narrow windows give fewer states, so they come first. All attempts share a quarter of the
+    /// limit on work, since those that succeed at all need little.
     fn trimmed(model: &Model, normal: &Normal) -> Option<Self> {
         let highest_cost = normal.productions.iter().map(|it| i64::from(it.cost)).max()?;
-        let (mut window, mut work) = (1, Work::new());
+        let (mut window, mut work) = (1, Work::one_in(4));
         while window <= WIDEST_WINDOW * highest_cost {
             match Self::build(model, normal, Costs::Trimmed { window }, &mut work) {
                 Ok(automaton) => return Some(Self { is_trimmed: true, ..automaton }),

@@ -170,6 +170,36 @@ impl RandomGrammar {
         grammar
     }
 
+    /// Adds a nonterminal with rules of its own for most operators, and no chain rule to or from it.
+    /// Its cost then drifts away from the others', in one direction or in both.
+    pub fn add_drift(&mut self, rng: &mut Rng) {
+        let apart = self.nonterminals;
+        self.nonterminals += 1;
+        let plain = |nonterminal, op: usize, cost| Rule {
+            nonterminal,
+            pattern: Pattern::Node(
+                vec![op],
+                None,
+                vec![Pattern::Nonterminal(apart); OPERATORS[op].1],
+            ),
+            cost,
+            guard: None,
+            commutative: false,
+            used_once: Vec::new(),
+            same: None,
+        };
+        let least_cost = rng.u32(..4);
+        for op in 0..self.operators {
+            if op == 1 || rng.u8(..4) > 0 {
+                self.rules.push(plain(apart, op, least_cost + rng.u32(..3)));
+            }
+        }
+        // Where these two meet, the gap decides.
+        if rng.u8(..4) > 0 {
+            self.rules.push(plain(0, rng.usize(2..self.operators), rng.u32(..4)));
+        }
+    }
+
     fn pattern(
         &self,
         rng: &mut Rng,

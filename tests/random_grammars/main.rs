@@ -1,5 +1,7 @@
 //! Selectors and proofs, judged by exhaustive search on seeded random grammars.
 
+mod drifting;
+
 use burg::{Dag, Graph, NodeId, Operator, Selector};
 use burg_grammar::{Context, Dynamic, DynamicOp, Grammar, Lint};
 use burg_testkit::cases;
@@ -19,6 +21,9 @@ fn for_each_grammar(mut test: impl FnMut(&mut Rng, &RandomGrammar, &Grammar)) ->
         if seed % 2 == 1 {
             random.add_conditions(&mut rng);
         }
+        if seed % 5 == 0 {
+            random.add_drift(&mut rng);
+        }
         let grammar = Grammar::parse(&random.text());
         let run = std::panic::AssertUnwindSafe(|| {
             assert!(!grammar.has_errors(), "{}", grammar.diagnostics[0]);
@@ -27,7 +32,10 @@ fn for_each_grammar(mut test: impl FnMut(&mut Rng, &RandomGrammar, &Grammar)) ->
         assert!(std::panic::catch_unwind(run).is_ok(), "seed {seed}:\n{}", random.text());
         verdicts[grammar.dag_optimal.holds().map_or(2, |holds| usize::from(!holds))] += 1;
     }
-    assert!(verdicts.iter().all(|&count| count > cases(250) / 50), "a narrow sample: {verdicts:?}");
+    assert!(
+        verdicts[..2].iter().all(|&count| count > cases(250) / 10),
+        "a narrow sample: {verdicts:?}"
+    );
     verdicts
 }
 
