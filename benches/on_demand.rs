@@ -3,7 +3,7 @@
 //! One grammar has drifting costs, and runs on the same trees as the tables. If `$LARGE_GRAMMAR`
 //! named an lburg file for the build, that runs too, on random trees.
 
-use burg::{Actions, Dag, Graph, NodeId, Operator, Selector};
+use burg::{Actions, Dag, Graph, NodeId, Operator};
 use burg_benches::peers::{Peer, Task};
 use burg_benches::race::{Contender, Times};
 use burg_benches::workload::{as_trees, forests};
@@ -80,6 +80,7 @@ where
 /// The large grammar as iburg can have it, with fixed costs; and then with its guards and ranges.
 #[cfg(large_grammar)]
 fn large() -> Result<Vec<Contender<'static>>, Box<dyn Error>> {
+    use burg::Selector;
     use burg_benches::workload::{forests_named, random_trees};
     assert_eq!(Large::STATES, None, "$LARGE_GRAMMAR is small enough for tables");
     let text = random_trees(Large::new().tables());

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use core::fmt;
 
 /// The most operands that a grammar lets an operator have, with a list counted as one.
-const MOST_OPERANDS: usize = 64;
+pub(crate) const MOST_OPERANDS: usize = 64;
 
 /// A DAG in a flat arena, operands before users.
 ///

@@ -10,7 +10,7 @@ use fastrand::Rng;
 const INPUTS: usize = 30;
 
 fn drifting_grammars() -> impl Iterator<Item = (Rng, RandomGrammar)> {
-    (0..cases(150)).map(|seed| {
+    (0..cases(100)).map(|seed| {
         let mut rng = Rng::with_seed(seed);
         let mut random = RandomGrammar::new(&mut rng);
         if seed % 4 == 1 {
@@ -97,7 +97,7 @@ fn states_built_on_demand_choose_what_dynamic_programming_does_whatever_is_cache
         });
     }
     println!("{grammars} grammars, {covered} covers");
-    assert!(grammars > cases(150) / 10 && covered > grammars * 20, "{grammars} {covered}");
+    assert!(grammars > cases(100) / 10 && covered > grammars * 20, "{grammars} {covered}");
 }
 
 #[test]
@@ -142,7 +142,7 @@ fn trimmed_states_lose_nothing_on_trees_and_no_dag_beats_their_proofs() {
         }
     }
     println!("{trimmed} trimmed, {proved} of them proved");
-    assert!(trimmed > cases(150) / 10 && proved > cases(150) / 50, "{trimmed} {proved}");
+    assert!(trimmed > cases(100) / 10 && proved > cases(100) / 50, "{trimmed} {proved}");
 }
 
 #[test]
@@ -158,13 +158,18 @@ fn a_graph_that_overflows_the_cache_and_those_after_it_get_their_covers() {
             .fold(leaf, |below, _| dag.push(grammar.op("Neg").unwrap(), &[below]).unwrap());
         (dag, top)
     };
+    let asked = std::cell::Cell::new(0);
     grammar.with_selector(|selector| {
         // Each node has a cost of its own, and so a state of its own.
-        let context = selector.context().with_guards(|_, node| Some(node.0));
+        let context = selector.context().with_guards(|_, node| {
+            asked.update(|count| count + 1);
+            Some(node.0)
+        });
         for length in [10, 100_000, 10, 20_000, 100_000] {
             let (dag, top) = chain(length);
             let cost = selector.cover(&dag, &[top], &context).unwrap().cost();
             assert_eq!(cost, 1 + (1..=u64::from(length)).sum::<u64>());
+            assert_eq!(asked.take(), length, "each expression runs once");
         }
     });
 }

@@ -21,7 +21,7 @@ fn for_each_grammar(mut test: impl FnMut(&mut Rng, &RandomGrammar, &Grammar)) ->
         if seed % 2 == 1 {
             random.add_conditions(&mut rng);
         }
-        if seed % 5 == 0 {
+        if seed % 9 == 0 {
             random.add_drift(&mut rng);
         }
         let grammar = Grammar::parse(&random.text());

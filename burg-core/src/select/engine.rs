@@ -1,7 +1,7 @@
 //! The buffers of a selector, and the order of its passes.
 
 use super::matches::Matches;
-use super::on_demand::OnDemand;
+use super::on_demand::{Answer, Answers, OnDemand};
 use super::walk::Walk;
 use super::{CoverError, label};
 use crate::tables::{Automaton, Tables, step_code};
@@ -60,6 +60,7 @@ pub(crate) struct Engine {
     /// For a grammar without tables, the states so far. `None` if the latest graph did not fit,
     /// in which case `matches` has its labels.
     on_demand: Option<Box<OnDemand>>,
+    answers: Vec<Answer>,
     /// The columns in demand at each node. All zero between covers.
     pub(super) demand: Vec<u32>,
     pub(super) walk: Walk,
@@ -105,11 +106,14 @@ impl Engine {
         judge: &impl Fn(u16, NodeId) -> Option<u32>,
     ) {
         let cache = self.on_demand.get_or_insert_with(|| Box::new(OnDemand::new(tables)));
-        if cache.label(tables, graph, judge).is_err() {
+        let mut buffer = core::mem::take(&mut self.answers);
+        let answers = Answers::new(judge, &mut buffer);
+        if cache.label(tables, graph, &answers).is_err() {
             // The next graph starts with an empty cache. This one gets the same labels without any.
             self.on_demand = None;
-            self.find_matches(tables, graph, judge);
+            self.find_matches(tables, graph, &answers.into_judge());
         }
+        self.answers = buffer;
     }
 
     /// Labels a graph that is known to be in order.

@@ -43,7 +43,7 @@ pub(super) fn label<G: Graph>(
 
 /// A node near the middle, from which on no node uses an earlier one; or else 0.
 #[inline(always)]
-fn independent_middle<G: Graph>(graph: &G) -> usize {
+pub(super) fn independent_middle<G: Graph>(graph: &G) -> usize {
     /// With fewer trees, the ends of more loops would take more time than is saved.
     const TREES: usize = 256;
     let roots = graph.tree_roots();

@@ -8,23 +8,26 @@
 use super::interner::Interner;
 use super::{CacheFull, StateId};
 use crate::select::derivation::Best;
-use crate::tables::Tables;
+use crate::tables::{OperatorInfo, Tables};
 use alloc::collections::BTreeMap;
 use alloc::{vec, vec::Vec};
 
-/// The most pairs of a view and a state for which a class is kept.
-const MOST_MEMBERSHIPS: usize = 1 << 21;
-const FIRST_CAPACITY: usize = 64;
-
-/// A class, or [`UNKNOWN`](Self::UNKNOWN).
+/// The number of a view.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct ClassId(pub(super) u16);
+pub(super) struct ViewId(usize);
 
-impl ClassId {
-    /// The class of an operand that a node lacks, and of one whose class is not worked out yet.
-    /// No transition has it for an operand that exists, so looking one up just misses.
-    pub(super) const UNKNOWN: Self = Self(0);
+impl ViewId {
+    /// That of an operand which an operator lacks.
+    const MISSING: Self = Self(0);
+
+    pub(super) fn index(self) -> usize {
+        self.0
+    }
 }
+
+/// The number of a list of [`Seen`] nonterminals.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct ClassId(pub(super) u16);
 
 /// A nonterminal of a class, and its cost above the class's cheapest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -34,100 +37,84 @@ struct Seen {
 }
 
 #[derive(Clone, Debug, Default)]
+struct View {
+    /// The nonterminals that it asks for, ascending.
+    wanted: Vec<u16>,
+    /// By state, its class if that has been needed.
+    classes: Vec<Option<ClassId>>,
+}
+
+#[derive(Clone, Debug, Default)]
 pub(super) struct Classes {
-    /// By view, the nonterminals that it asks for. View 0 is that of a missing operand.
-    wanted: Vec<Vec<u16>>,
+    views: Vec<View>,
     /// By operator, the view of each operand.
-    views: Vec<Vec<usize>>,
-    /// How many states each view's row of `memberships` has room for.
-    capacity: usize,
-    /// A row for each view, with the class of each state.
-    pub(super) memberships: Vec<ClassId>,
-    /// By operator, where the rows of its first two operands start.
-    pub(super) row_starts: Vec<[u32; 2]>,
-    /// Class `n` is list `n - 1`.
+    operand_views: Vec<Vec<ViewId>>,
     classes: Interner<Seen>,
-    scratch: Vec<Seen>,
 }
 
 impl Classes {
     pub(super) fn new(tables: &Tables) -> Self {
-        let mut classes = Self { wanted: vec![Vec::new()], ..Self::default() };
-        let mut numbers = BTreeMap::new();
-        for operator in tables.operators {
-            let view_at = |position: usize| {
-                let productions = operator.productions.iter().map(|&id| tables.production(id));
-                let mut wanted: Vec<u16> = productions.map(|it| it.operands[position]).collect();
-                wanted.sort_unstable();
-                wanted.dedup();
-                *numbers.entry(wanted).or_insert_with_key(|wanted| {
-                    classes.wanted.push(wanted.clone());
-                    classes.wanted.len() - 1
-                })
-            };
-            let views = (0..usize::from(operator.arity)).map(view_at).collect();
-            classes.views.push(views);
-        }
-        classes.lay_out(FIRST_CAPACITY);
-        classes
-    }
-
-    /// Makes sure that the rows have room for this state, which is the newest.
-    pub(super) fn make_room_for(&mut self, state: StateId) -> Result<(), CacheFull> {
-        if state.index() < self.capacity {
-            return Ok(());
-        }
-        if 2 * self.memberships.len() > MOST_MEMBERSHIPS {
-            return Err(CacheFull);
-        }
-        self.lay_out(2 * self.capacity);
-        Ok(())
-    }
-
-    /// Starts the rows afresh. The classes keep their numbers, so the transitions stay valid.
-    fn lay_out(&mut self, capacity: usize) {
-        self.capacity = capacity;
-        self.memberships = vec![ClassId::UNKNOWN; capacity * self.wanted.len()];
-        let row_starts = |views: &Vec<usize>| {
-            [0, 1].map(|position| views.get(position).map_or(0, |view| (view * capacity) as u32))
+        let (mut views, mut numbers) = (vec![View::default()], BTreeMap::new());
+        let mut view_at = |operator: &OperatorInfo, position: usize| {
+            let productions = operator.productions.iter().map(|&id| tables.production(id));
+            let mut wanted: Vec<u16> = productions.map(|it| it.operands[position]).collect();
+            wanted.sort_unstable();
+            wanted.dedup();
+            *numbers.entry(wanted).or_insert_with_key(|wanted| {
+                views.push(View { wanted: wanted.clone(), classes: Vec::new() });
+                ViewId(views.len() - 1)
+            })
         };
-        self.row_starts = self.views.iter().map(row_starts).collect();
+        let views_of = |operator: &OperatorInfo| {
+            (0..usize::from(operator.arity)).map(|position| view_at(operator, position)).collect()
+        };
+        let operand_views = tables.operators.iter().map(views_of).collect();
+        Self { views, operand_views, classes: Interner::default() }
     }
 
-    /// The class of a state as an operand of `operator`, if it has been worked out.
+    pub(super) fn view_count(&self) -> usize {
+        self.views.len()
+    }
+
+    pub(super) fn operator_count(&self) -> usize {
+        self.operand_views.len()
+    }
+
     #[inline]
-    pub(super) fn known(&self, operator: usize, position: usize, state: StateId) -> ClassId {
-        self.memberships[self.views[operator][position] * self.capacity + state.index()]
+    pub(super) fn view(&self, operator: usize, position: usize) -> ViewId {
+        self.operand_views[operator].get(position).copied().unwrap_or(ViewId::MISSING)
     }
 
-    /// The class of a state as an operand of `operator`. `derived` is what the state derives.
+    /// The class of a state in a view, if it has been needed before.
+    #[inline]
+    pub(super) fn known(&self, view: ViewId, state: StateId) -> Option<ClassId> {
+        *self.views[view.index()].classes.get(state.index())?
+    }
+
+    /// The class of a state in a view. `derived` is what the state derives.
     pub(super) fn class(
         &mut self,
-        operator: usize,
-        position: usize,
+        view: ViewId,
         state: StateId,
         derived: &[Best],
     ) -> Result<ClassId, CacheFull> {
-        let view = self.views[operator][position];
-        let membership = &mut self.memberships[view * self.capacity + state.index()];
-        if *membership == ClassId::UNKNOWN {
-            let is_wanted =
-                |best: &&Best| self.wanted[view].binary_search(&best.nonterminal).is_ok();
-            let visible = derived.iter().filter(is_wanted);
-            let least = visible.clone().map(|best| best.above_floor).min().unwrap_or(0);
-            self.scratch.clear();
-            self.scratch.extend(
-                visible
-                    .map(|it| Seen { nonterminal: it.nonterminal, cost: it.above_floor - least }),
-            );
-            *membership = ClassId(self.classes.number(&self.scratch)? + 1);
+        if let Some(known) = self.known(view, state) {
+            return Ok(known);
         }
-        Ok(*membership)
+        let View { wanted, classes } = &mut self.views[view.index()];
+        let visible = derived.iter().filter(|best| wanted.binary_search(&best.nonterminal).is_ok());
+        let least = visible.clone().map(|best| best.above_floor).min().unwrap_or(0);
+        let seen =
+            visible.map(|it| Seen { nonterminal: it.nonterminal, cost: it.above_floor - least });
+        let class = ClassId(self.classes.number(&seen.collect::<Vec<_>>())?);
+        classes.resize(classes.len().max(state.index() + 1), None);
+        classes[state.index()] = Some(class);
+        Ok(class)
     }
 
     /// What `nonterminal` costs in a class, above the class's cheapest.
     pub(super) fn cost(&self, class: ClassId, nonterminal: u16) -> Option<u64> {
-        let seen = self.classes.list(class.0 - 1);
+        let seen = self.classes.list(class.0);
         seen.iter().find(|it| it.nonterminal == nonterminal).map(|it| it.cost)
     }
 }

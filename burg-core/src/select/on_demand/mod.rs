@@ -15,22 +15,25 @@
 //! The invariant is that the path to a state holds everything that its [`Derivation`] read. So a
 //! node gets just what dynamic programming would give it, whatever is in the cache.
 
+mod answers;
 mod classes;
 mod interner;
+mod learn;
+mod shortcuts;
 mod transitions;
 
-use super::derivation::{Best, Derivation, NodeFacts};
-use super::matches::in_range;
-use crate::tables::{OperatorInfo, Production, Tables};
+pub(super) use answers::{Answer, Answers};
+
+use super::derivation::{Best, Derivation};
+use super::label::independent_middle;
+use crate::tables::{OperatorInfo, Tables};
 use crate::{Graph, NodeId, Operator};
 use alloc::vec::Vec;
-use classes::{ClassId, Classes};
+use classes::Classes;
+use core::ops::Range;
 use interner::Interner;
-use transitions::{Entry, Key, QuestionId, Transitions};
-
-/// Below this, no sum of costs saturates. A class counts its costs from another floor than its
-/// states do, which would change a sum that did.
-const LARGEST_COST: u64 = 1 << 48;
+use shortcuts::Shortcuts;
+use transitions::{Entry, Key, PackedEntry, Transitions};
 
 /// The cache cannot hold what this graph needs. docs/language.md states its limits.
 #[derive(Debug)]
@@ -66,31 +69,42 @@ pub(super) struct OnDemand {
     states: Interner<Best>,
     classes: Classes,
     transitions: Transitions,
-    /// By [`QuestionId`].
+    shortcuts: Shortcuts,
+    /// By their numbers.
     questions: Vec<Question>,
     /// By operator, the payloads at which one of its ranges starts or has just ended, ascending.
     bounds: Vec<Vec<i64>>,
+    /// The latest derivation, and the questions and answers that led to it.
     derivation: Derivation,
+    path: Vec<(Question, Option<u32>)>,
 }
 
-/// The node that is being labelled, and what is needed to ask about it.
-struct Subject<'a, G, J> {
+/// What stays the same while one graph is labelled.
+struct Pass<'a, 'b, G, J> {
     tables: &'a Tables<'a>,
     graph: &'a G,
-    node: NodeId,
-    judge: &'a J,
+    answers: &'a Answers<'b, J>,
+}
+
+/// The place of a node among runs that are labelled side by side.
+struct Stuck {
+    offset: usize,
+    run: usize,
 }
 
 impl OnDemand {
     pub(super) fn new(tables: &Tables) -> Self {
+        let classes = Classes::new(tables);
         Self {
             labels: Vec::new(),
+            shortcuts: Shortcuts::new(&classes),
             states: Interner::default(),
-            classes: Classes::new(tables),
+            classes,
             transitions: Transitions::new(),
             questions: Vec::new(),
             bounds: tables.operators.iter().map(|operator| bounds(tables, operator)).collect(),
             derivation: Derivation::default(),
+            path: Vec::new(),
         }
     }
 
@@ -100,15 +114,41 @@ impl OnDemand {
         &mut self,
         tables: &Tables,
         graph: &G,
-        judge: &impl Fn(u16, NodeId) -> Option<u32>,
+        answers: &Answers<impl Fn(u16, NodeId) -> Option<u32>>,
     ) -> Result<(), CacheFull> {
-        if self.labels.len() < graph.node_count() {
-            self.labels.resize(graph.node_count(), StateId::default());
+        let mut labels = core::mem::take(&mut self.labels);
+        if labels.len() < graph.node_count() {
+            labels.resize(graph.node_count(), StateId::default());
         }
-        let mut next = 0;
-        while let Some(node) = self.label_while_known(graph, next, judge) {
-            self.labels[node.index()] = self.work_out(&Subject { tables, graph, node, judge })?;
-            next = node.index() + 1;
+        // A label waits for its operands', so two halves that share no node go quicker side by side.
+        let (middle, end) = (independent_middle(graph), graph.node_count());
+        let together = middle.min(end - middle);
+        let pass = Pass { tables, graph, answers };
+        self.label_runs(&pass, &mut labels, [0, middle], together)?;
+        for rest in [together..middle, middle + together..end] {
+            self.label_runs(&pass, &mut labels, [rest.start], rest.len())?;
+        }
+        self.labels = labels;
+        Ok(())
+    }
+
+    /// Labels `length` nodes from each of `starts`, taking the runs in turn.
+    #[inline(always)]
+    fn label_runs<G: Graph, J: Fn(u16, NodeId) -> Option<u32>, const RUNS: usize>(
+        &mut self,
+        pass: &Pass<G, J>,
+        labels: &mut [StateId],
+        starts: [usize; RUNS],
+        length: usize,
+    ) -> Result<(), CacheFull> {
+        let mut offsets = 0..length;
+        while let Some(Stuck { offset, run }) =
+            self.label_by_shortcuts(pass, labels, starts, offsets)
+        {
+            for index in starts[run..].iter().map(|start| start + offset) {
+                labels[index] = self.state_of(pass, NodeId(index as u32), labels)?;
+            }
+            offsets = offset + 1..length;
         }
         Ok(())
     }
@@ -121,124 +161,63 @@ impl OnDemand {
         Some((best.chosen.production, best.chosen.cost))
     }
 
-    /// Labels from `start` on, and returns the first node whose state is not in the cache.
-    /// It stands alone so that the loop has the processor's registers to itself.
+    /// Labels the nodes at these offsets from `starts`, and returns the first for which that
+    /// takes more than a shortcut and known answers. It stands alone so that the loop has the
+    /// processor's registers to itself.
     #[inline(never)]
-    fn label_while_known<G: Graph>(
-        &mut self,
-        graph: &G,
-        start: usize,
-        judge: &impl Fn(u16, NodeId) -> Option<u32>,
-    ) -> Option<NodeId> {
-        let labels = &mut self.labels[..graph.node_count()];
-        let (memberships, row_starts) =
-            (&self.classes.memberships[..], &self.classes.row_starts[..]);
-        for index in start..labels.len() {
-            let (node, (op, operands)) = (NodeId(index as u32), graph.head(index));
-            // A missing operand reads a stale label, in a row where every class is unknown.
-            let class_at = |position: usize| {
-                let state = labels[operands[position].index()];
-                memberships[row_starts[op.index()][position] as usize + state.index()]
-            };
-            let mut key = Key::of_node(op.index(), [class_at(0), class_at(1)]);
-            labels[index] = loop {
-                let question = match self.transitions.get(key) {
-                    Some(Entry::State(state)) => break state,
-                    Some(Entry::Question(question)) => question,
-                    None => return Some(node),
-                };
-                let answer = match self.questions[usize::from(question.0)] {
-                    Question::Operand { position } => {
-                        let state = labels[graph.operand(node, position.into()).index()];
-                        Some(self.classes.known(op.index(), position.into(), state).0.into())
-                    }
-                    Question::Segment => {
-                        Some(segment(&self.bounds[op.index()], graph.payload(node)))
-                    }
-                    Question::Price { production } => judge(production, node),
-                };
-                key = Key::of_answer(question, answer);
-            };
-        }
-        None
-    }
-
-    /// Finds a node's state by dynamic programming, and adds the path to it to the cache.
-    #[cold]
-    #[inline(never)]
-    fn work_out<G: Graph, J: Fn(u16, NodeId) -> Option<u32>>(
-        &mut self,
-        subject: &Subject<G, J>,
-    ) -> Result<StateId, CacheFull> {
-        let Subject { tables, graph, node, .. } = *subject;
-        let operator = graph.op(node).index();
-        let mut operands = Vec::new();
-        for (position, operand) in crate::graph::operands(graph, node).enumerate() {
-            let state = self.labels[operand.index()];
-            operands.push(self.classes.class(
-                operator,
-                position,
-                state,
-                self.states.list(state.0),
-            )?);
-        }
-
-        let further = operands.iter().zip(0..).skip(2);
-        let mut path: Vec<_> = further
-            .map(|(class, position)| (Question::Operand { position }, Some(class.0.into())))
-            .collect();
-        let bounds = &self.bounds[operator];
-        if !bounds.is_empty() {
-            path.push((Question::Segment, Some(segment(bounds, graph.payload(node)))));
-        }
-        let mut recorder =
-            Recorder { subject, classes: &self.classes, operands: &operands, path: &mut path };
-        self.derivation.derive(tables, operator, &mut recorder);
-
-        let state = self.intern_state()?;
-        let first_two = [0, 1].map(|position| *operands.get(position).unwrap_or(&ClassId::UNKNOWN));
-        self.insert_path(Key::of_node(operator, first_two), &path, state)?;
-        Ok(state)
-    }
-
-    /// The state of the latest derivation.
-    fn intern_state(&mut self) -> Result<StateId, CacheFull> {
-        let derived = &mut self.derivation.best;
-        if derived.iter().any(|best| best.above_floor > LARGEST_COST) {
-            return Err(CacheFull);
-        }
-        derived.sort_unstable();
-        let state = StateId(self.states.number(derived)?);
-        self.classes.make_room_for(state)?;
-        Ok(state)
-    }
-
-    /// Adds whatever the cache lacks of a path. It may have all of it, if only a class was unknown.
-    fn insert_path(
-        &mut self,
-        mut key: Key,
-        path: &[(Question, Option<u32>)],
-        state: StateId,
-    ) -> Result<(), CacheFull> {
-        for &(question, answer) in path {
-            let id = match self.transitions.get(key) {
-                Some(Entry::Question(known)) => known,
-                _ if self.questions.len() == QuestionId::LIMIT => return Err(CacheFull),
-                _ => {
-                    let id = QuestionId(self.questions.len() as u16);
-                    self.questions.push(question);
-                    self.transitions.insert(key, Entry::Question(id))?;
-                    id
+    fn label_by_shortcuts<G: Graph, J: Fn(u16, NodeId) -> Option<u32>, const RUNS: usize>(
+        &self,
+        &Pass { graph, answers, .. }: &Pass<G, J>,
+        labels: &mut [StateId],
+        starts: [usize; RUNS],
+        mut offsets: Range<usize>,
+    ) -> Option<Stuck> {
+        let (labels, shortcut) = (&mut labels[..graph.node_count()], self.shortcuts.reader());
+        let mut label = |index: usize| {
+            let (op, [left, right]) = graph.head(index);
+            // For a missing operand, this reads the node's own stale label.
+            let entry = shortcut(op.index(), [labels[left.index()], labels[right.index()]]);
+            labels[index] = match entry.state() {
+                Some(state) => state,
+                None => {
+                    self.follow_questions(entry, graph, NodeId(index as u32), labels, answers)?
                 }
             };
-            debug_assert_eq!(self.questions[usize::from(id.0)], question);
-            key = Key::of_answer(id, answer);
+            Some(())
+        };
+        offsets.find_map(|offset| {
+            let run = starts.iter().position(|start| label(start + offset).is_none())?;
+            Some(Stuck { offset, run })
+        })
+    }
+
+    /// Answers questions about a node from `entry` on, for as long as the cache knows the way.
+    #[inline(never)]
+    fn follow_questions<G: Graph>(
+        &self,
+        entry: PackedEntry,
+        graph: &G,
+        node: NodeId,
+        labels: &[StateId],
+        answers: &Answers<impl Fn(u16, NodeId) -> Option<u32>>,
+    ) -> Option<StateId> {
+        let (operator, mut entry) = (graph.op(node).index(), entry.unpack()?);
+        loop {
+            let question = match entry {
+                Entry::State(state) => return Some(state),
+                Entry::Question(question) => question,
+            };
+            let answer = match self.questions[usize::from(question.0)] {
+                Question::Operand { position } => {
+                    let view = self.classes.view(operator, position.into());
+                    let state = labels[graph.operand(node, position.into()).index()];
+                    Some(self.classes.known(view, state)?.0.into())
+                }
+                Question::Segment => Some(segment(&self.bounds[operator], graph.payload(node))),
+                Question::Price { production } => answers.ask(production, node),
+            };
+            entry = self.transitions.get(Key::of_answer(question, answer))?;
         }
-        match self.transitions.get(key) {
-            Some(known) => debug_assert_eq!(known, Entry::State(state)),
-            None => self.transitions.insert(key, Entry::State(state))?,
-        }
-        Ok(())
     }
 }
 
@@ -255,32 +234,4 @@ fn bounds(tables: &Tables, operator: &OperatorInfo) -> Vec<i64> {
 #[inline(always)]
 fn segment(bounds: &[i64], payload: i64) -> u32 {
     bounds.partition_point(|&bound| bound <= payload) as u32
-}
-
-/// Answers a derivation's questions, and notes those that the path does not settle already.
-struct Recorder<'a, G, J> {
-    subject: &'a Subject<'a, G, J>,
-    classes: &'a Classes,
-    operands: &'a [ClassId],
-    path: &'a mut Vec<(Question, Option<u32>)>,
-}
-
-impl<G: Graph, J: Fn(u16, NodeId) -> Option<u32>> NodeFacts for Recorder<'_, G, J> {
-    fn operand_cost(&self, position: usize, nonterminal: u16) -> Option<u64> {
-        self.classes.cost(self.operands[position], nonterminal)
-    }
-
-    fn is_in_range(&self, production: &Production) -> bool {
-        in_range(production, self.subject.graph, self.subject.node)
-    }
-
-    fn price(&mut self, id: u16) -> Option<u32> {
-        let production = self.subject.tables.production(id);
-        if !production.needs_judging() {
-            return Some(production.cost);
-        }
-        let price = (self.subject.judge)(id, self.subject.node);
-        self.path.push((Question::Price { production: id }, price));
-        price
-    }
 }

@@ -31,7 +31,7 @@ impl QuestionId {
 pub(super) struct Key(u64);
 
 impl Key {
-    /// The first key for a node.
+    /// The first key for a node. Any one class will do for a missing operand.
     #[inline(always)]
     pub(super) fn of_node(operator: usize, [left, right]: [ClassId; 2]) -> Self {
         Self(operator as u64 | u64::from(left.0) << 16 | u64::from(right.0) << 32)
@@ -60,19 +60,32 @@ pub(super) enum Entry {
 }
 
 impl Entry {
-    fn pack(self) -> u16 {
+    pub(super) fn pack(self) -> PackedEntry {
         match self {
-            Self::State(state) => state.0,
-            Self::Question(question) => QUESTION_BIT | question.0,
+            Self::State(state) => PackedEntry(state.0),
+            Self::Question(question) => PackedEntry(QUESTION_BIT | question.0),
         }
+    }
+}
+
+/// An `Option<Entry>` in 16 bits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct PackedEntry(u16);
+
+impl PackedEntry {
+    pub(super) const EMPTY: Self = Self(u16::MAX);
+
+    #[inline(always)]
+    pub(super) fn state(self) -> Option<StateId> {
+        (self.0 & QUESTION_BIT == 0).then_some(StateId(self.0))
     }
 
     #[inline(always)]
-    fn unpack(bits: u16) -> Self {
-        if bits & QUESTION_BIT == 0 {
-            Self::State(StateId(bits))
-        } else {
-            Self::Question(QuestionId(bits & !QUESTION_BIT))
+    pub(super) fn unpack(self) -> Option<Entry> {
+        match self.state() {
+            Some(state) => Some(Entry::State(state)),
+            None if self == Self::EMPTY => None,
+            None => Some(Entry::Question(QuestionId(self.0 & !QUESTION_BIT))),
         }
     }
 }
@@ -95,7 +108,7 @@ impl Transitions {
         loop {
             let slot = *self.slots.get(position)?;
             if slot >> ENTRY_BITS == key.0 {
-                return Some(Entry::unpack(slot as u16));
+                return PackedEntry(slot as u16).unpack();
             }
             core::hint::cold_path();
             if slot == EMPTY_SLOT {
@@ -117,7 +130,7 @@ impl Transitions {
             let old = core::mem::replace(&mut self.slots, larger);
             old.into_iter().filter(|&slot| slot != EMPTY_SLOT).for_each(|slot| self.place(slot));
         }
-        self.place(key.0 << ENTRY_BITS | u64::from(entry.pack()));
+        self.place(key.0 << ENTRY_BITS | u64::from(entry.pack().0));
         Ok(())
     }
 

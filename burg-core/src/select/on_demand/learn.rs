@@ -1,0 +1,148 @@
+//! What happens when a node is not in the cache: its state is derived, and the way there is kept.
+
+use super::classes::{ClassId, Classes};
+use super::transitions::{Entry, Key, QuestionId};
+use super::{CacheFull, OnDemand, Pass, Question, StateId, segment};
+use crate::dag::MOST_OPERANDS;
+use crate::select::derivation::NodeFacts;
+use crate::select::matches::in_range;
+use crate::tables::Production;
+use crate::{Graph, NodeId, Operator};
+use alloc::vec::Vec;
+
+/// Below this, no sum of costs saturates. A class counts its costs from another floor than its
+/// states do, which would change a sum that did.
+const LARGEST_COST: u64 = 1 << 48;
+
+/// The most pairs of a state and a view. Each may have a class and a rank to keep.
+const MOST_MEMBERSHIPS: usize = 1 << 20;
+
+impl OnDemand {
+    /// The state of any node whose operands have theirs. It leaves a shortcut for the next time.
+    #[cold]
+    #[inline(never)]
+    pub(super) fn state_of<G: Graph, J: Fn(u16, NodeId) -> Option<u32>>(
+        &mut self,
+        pass: &Pass<G, J>,
+        node: NodeId,
+        labels: &[StateId],
+    ) -> Result<StateId, CacheFull> {
+        let graph = pass.graph;
+        let operator = graph.op(node).index();
+        let mut classes = [ClassId::default(); MOST_OPERANDS];
+        let states = crate::graph::operands(graph, node).map(|operand| labels[operand.index()]);
+        for (position, state) in states.enumerate() {
+            let view = self.classes.view(operator, position);
+            classes[position] = self.classes.class(view, state, self.states.list(state.0))?;
+        }
+        let key = Key::of_node(operator, [classes[0], classes[1]]);
+        let state = match self.transitions.get(key) {
+            Some(Entry::State(state)) => state,
+            _ => self.derive(pass, node, key, &classes[..graph.op(node).arity()])?,
+        };
+        if let Some(entry) = self.transitions.get(key) {
+            let states = crate::graph::operands(graph, node).map(|operand| labels[operand.index()]);
+            self.shortcuts.record(&self.classes, operator, states.zip(classes).take(2), entry);
+        }
+        Ok(state)
+    }
+
+    /// Finds a node's state by dynamic programming, and adds the path from `key` to it to the cache.
+    fn derive<G: Graph, J: Fn(u16, NodeId) -> Option<u32>>(
+        &mut self,
+        pass: &Pass<G, J>,
+        node: NodeId,
+        key: Key,
+        operands: &[ClassId],
+    ) -> Result<StateId, CacheFull> {
+        let Pass { tables, graph, .. } = *pass;
+        let (operator, mut path) = (graph.op(node).index(), core::mem::take(&mut self.path));
+        path.clear();
+        for (class, position) in operands.iter().zip(0..).skip(2) {
+            path.push((Question::Operand { position }, Some(class.0.into())));
+        }
+        let bounds = &self.bounds[operator];
+        if !bounds.is_empty() {
+            path.push((Question::Segment, Some(segment(bounds, graph.payload(node)))));
+        }
+        let mut recorder =
+            Recorder { pass, node, classes: &self.classes, operands, path: &mut path };
+        self.derivation.derive(tables, operator, &mut recorder);
+        let state = self.intern_state()?;
+        self.insert_path(key, &path, state)?;
+        self.path = path;
+        Ok(state)
+    }
+
+    /// The state of the latest derivation.
+    fn intern_state(&mut self) -> Result<StateId, CacheFull> {
+        let derived = &mut self.derivation.best;
+        if derived.iter().any(|best| best.above_floor > LARGEST_COST) {
+            return Err(CacheFull);
+        }
+        derived.sort_unstable();
+        let state = StateId(self.states.number(derived)?);
+        if state.index() * self.classes.view_count() > MOST_MEMBERSHIPS {
+            return Err(CacheFull);
+        }
+        self.shortcuts.make_room_for(&self.classes, state);
+        Ok(state)
+    }
+
+    /// Adds whatever the cache lacks of a path. It may have all of it, if only a shortcut was missing.
+    fn insert_path(
+        &mut self,
+        mut key: Key,
+        path: &[(Question, Option<u32>)],
+        state: StateId,
+    ) -> Result<(), CacheFull> {
+        for &(question, answer) in path {
+            let id = match self.transitions.get(key) {
+                Some(Entry::Question(known)) => known,
+                _ if self.questions.len() == QuestionId::LIMIT => return Err(CacheFull),
+                _ => {
+                    let id = QuestionId(self.questions.len() as u16);
+                    self.questions.push(question);
+                    self.transitions.insert(key, Entry::Question(id))?;
+                    id
+                }
+            };
+            debug_assert_eq!(self.questions[usize::from(id.0)], question);
+            key = Key::of_answer(id, answer);
+        }
+        match self.transitions.get(key) {
+            Some(known) => debug_assert_eq!(known, Entry::State(state)),
+            None => self.transitions.insert(key, Entry::State(state))?,
+        }
+        Ok(())
+    }
+}
+
+/// Answers a derivation's questions, and notes those that the path does not settle already.
+struct Recorder<'a, 'b, G, J> {
+    pass: &'a Pass<'a, 'b, G, J>,
+    node: NodeId,
+    classes: &'a Classes,
+    operands: &'a [ClassId],
+    path: &'a mut Vec<(Question, Option<u32>)>,
+}
+
+impl<G: Graph, J: Fn(u16, NodeId) -> Option<u32>> NodeFacts for Recorder<'_, '_, G, J> {
+    fn operand_cost(&self, position: usize, nonterminal: u16) -> Option<u64> {
+        self.classes.cost(self.operands[position], nonterminal)
+    }
+
+    fn is_in_range(&self, production: &Production) -> bool {
+        in_range(production, self.pass.graph, self.node)
+    }
+
+    fn price(&mut self, id: u16) -> Option<u32> {
+        let production = self.pass.tables.production(id);
+        if !production.needs_judging() {
+            return Some(production.cost);
+        }
+        let price = self.pass.answers.recall_or_ask(id, self.node);
+        self.path.push((Question::Price { production: id }, price));
+        price
+    }
+}
