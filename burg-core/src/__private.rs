@@ -2,6 +2,8 @@
 //! exact version.
 
 pub use crate::graph::reference;
+pub use crate::ids::{Id, IdVec, define_id};
+pub use crate::ids::{NonterminalId, OperatorId, ProductionId, RuleId, SortId};
 pub use crate::schedule::select_scheduled;
 pub use crate::select::buffers::Buffers;
 pub use crate::select::direct::{

@@ -1,5 +1,6 @@
 //! What a selector needs to know about its input.
 
+use crate::ids::Id;
 use crate::payload::PayloadType;
 use crate::survey::Survey;
 use core::any::{Any, TypeId};
@@ -14,6 +15,18 @@ impl NodeId {
     /// The position, for indexing.
     #[inline]
     pub const fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl Id for NodeId {
+    #[inline(always)]
+    fn new(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    #[inline(always)]
+    fn index(self) -> usize {
         self.0 as usize
     }
 }

@@ -10,6 +10,7 @@ extern crate alloc;
 pub mod __private;
 mod dag;
 mod graph;
+mod ids;
 pub mod ir;
 pub mod layout;
 mod payload;
