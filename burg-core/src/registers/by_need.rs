@@ -1,8 +1,16 @@
 //! Ordering by register need without a cover, for `select`.
+//!
+//! The numbers are those of Sethi and Ullman (1970). A left operand needs at least one register,
+//! and a leaf on the right needs none. A node needs as many as the needier of its two operands, or
+//! one more if they tie. In `a - (b + c) * (d + e)`, each sum needs one register, so the product
+//! needs two. That is more than `a` needs, so the product is computed first.
 
+use crate::graph::{GraphInternals, Head};
+use crate::ids::IdVec;
 use crate::survey::Survey;
 use crate::{Graph, NodeId};
-use alloc::{vec, vec::Vec};
+use alloc::vec;
+use core::any::Any;
 use core::hint::select_unpredictable;
 
 /// A graph on which [`select`](crate::Selector::select) reduces the second of two operands first,
@@ -15,7 +23,7 @@ use core::hint::select_unpredictable;
 #[derive(Clone, Debug)]
 pub struct ByNeed<'a, G> {
     graph: &'a G,
-    needs: Vec<Need>,
+    needs: IdVec<NodeId, Need>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,28 +44,33 @@ impl<'a, G: Graph> ByNeed<'a, G> {
                 need.is_root = true;
             }
         }
+        // The nodes before this one belong to earlier roots, so using them takes no new register.
         let mut first_of_root = 0;
+        // The shape of a graph defeats the branch predictor, so the loop selects in place of `if`.
         for index in 0..needs.len() {
             // A missing operand is the node itself, which needs nothing yet.
-            let operands = graph.head(index).1;
-            let [left, right] = operands.map(|operand| {
-                let need = needs.get(operand.index()).map_or(0, |need| need.registers);
-                select_unpredictable(operand.index() >= first_of_root, need, 0)
-            });
-            let (left, is_leaf) = (left.max(1), operands[0].index() == index);
-            let registers = left.max(right).saturating_add(u8::from(left == right));
+            let Head { left, right, .. } = graph.internals().head(index);
+            let need_of = |operand: NodeId| {
+                let registers = needs.get(operand.index()).map_or(0, |need| need.registers);
+                select_unpredictable(operand.index() >= first_of_root, registers, 0)
+            };
+            let left_need = need_of(left).max(1);
+            let right_need = need_of(right);
+            let is_tie = left_need == right_need;
+            let registers = left_need.max(right_need).saturating_add(u8::from(is_tie));
+            let is_leaf = left.index() == index;
+
             let need = &mut needs[index];
             need.registers = select_unpredictable(is_leaf, 0, registers);
-            need.is_right_first = right > left;
+            need.is_right_first = right_need > left_need;
             first_of_root = select_unpredictable(need.is_root, index + 1, first_of_root);
         }
-        Self { graph, needs }
+        Self { graph, needs: needs.into() }
     }
 }
 
 impl<G: Graph> Graph for ByNeed<'_, G> {
     type Op = G::Op;
-    const ORDERED: bool = G::ORDERED;
 
     #[inline(always)]
     fn node_count(&self) -> usize {
@@ -79,22 +92,61 @@ impl<G: Graph> Graph for ByNeed<'_, G> {
         self.graph.payload(node)
     }
 
-    fn reference(&self, node: NodeId) -> Option<&dyn core::any::Any> {
-        self.graph.reference(node)
+    #[inline(always)]
+    fn internals(&self) -> impl GraphInternals<'_, Self> {
+        self
+    }
+}
+
+impl<'g, 'a, G: Graph> GraphInternals<'g, ByNeed<'a, G>> for &'g ByNeed<'a, G> {
+    #[inline(always)]
+    fn graph(self) -> &'g ByNeed<'a, G> {
+        self
     }
 
     #[inline(always)]
-    fn survey(&self) -> Survey {
-        self.graph.survey()
+    fn is_ordered(self) -> bool {
+        self.graph.internals().is_ordered()
     }
 
     #[inline(always)]
-    fn is_right_first(&self, node: NodeId) -> bool {
-        self.needs[node.index()].is_right_first
+    fn survey(self) -> Survey {
+        self.graph.internals().survey()
+    }
+
+    fn reference(self, node: NodeId) -> Option<&'g dyn Any> {
+        self.graph.internals().reference(node)
     }
 
     #[inline(always)]
-    fn head(&self, index: usize) -> (G::Op, [NodeId; 2]) {
-        self.graph.head(index)
+    fn is_right_first(self, node: NodeId) -> bool {
+        self.needs[node].is_right_first
+    }
+
+    #[inline(always)]
+    fn head(self, index: usize) -> Head<G::Op> {
+        self.graph.internals().head(index)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Dag, ir::Op};
+
+    #[test]
+    fn the_needier_operand_goes_first_unless_an_earlier_root_computes_it() {
+        let mut dag = Dag::new();
+        let [a, b, c, d, e] = [(); 5].map(|()| dag.push(Op::Get, &[]).unwrap());
+        let left_sum = dag.push(Op::Add, &[b, c]).unwrap();
+        let right_sum = dag.push(Op::Add, &[d, e]).unwrap();
+        let product = dag.push(Op::Mul, &[left_sum, right_sum]).unwrap();
+        let root = dag.push(Op::Sub, &[a, product]).unwrap();
+
+        let needs = ByNeed::new(&dag, &[root]).needs;
+        assert_eq!([a, left_sum, product].map(|node| needs[node].registers), [0, 1, 2]);
+        assert!(needs[root].is_right_first);
+        assert!(!needs[product].is_right_first);
+        assert!(!ByNeed::new(&dag, &[product, root]).needs[root].is_right_first);
     }
 }

@@ -9,20 +9,15 @@
 //! [`Selection::order_by_need`]: crate::Selection::order_by_need
 //! [`Selection::allocate`]: crate::Selection::allocate
 
-mod allocation;
-mod assignment;
+mod allocate;
 mod by_need;
-mod code;
-mod costs;
-mod emit;
+mod demand;
 mod error;
 mod ershov;
-mod forest;
 mod order;
 mod pool;
 
-pub use allocation::Allocation;
+pub use allocate::Allocation;
 pub use by_need::ByNeed;
-pub use code::{Code, Instruction, Place};
 pub use error::RegisterError;
-pub use ershov::{Ershov, Form};
+pub use ershov::{Code, Ershov, Form, Instruction, Place};

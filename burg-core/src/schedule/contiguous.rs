@@ -1,35 +1,48 @@
 //! The left-first and right-first schedules, which Aho and Johnson call strongly contiguous.
 //!
-//! An operand is found to be overwritten only after its siblings have been emitted. Its store is
-//! then put back where the operand ended.
+//! Each operand is finished before the next is started, whatever that overwrites. Left first,
+//! `v0 + v1 * (v2 + v3)` loads `v0` into `a`, and then overwrites `a` with the inner sum. So `v0`
+//! has to be [rescued](super::rescue) before the outer sum can run.
+//!
+//! An operand is found to be overwritten only after its siblings have been emitted. Its store
+//! belongs where the operand ended, so stores are collected, and merged in at the end of the root.
 
-use super::derivations::{Derivations, Id, Registers};
+use super::derivations::{DerivationId, Derivations};
 use super::emit::Emitter;
-use super::{Input, Order, ScheduleError};
+use super::input::Input;
+use super::register_set::{MAX_REGISTERS, RegisterSet};
+use super::rescue::Rescue;
 use crate::Graph;
-use crate::select::engine::Step;
-use crate::tables::Storage;
-use alloc::{collections::BinaryHeap, vec, vec::Vec};
-use core::cmp::Reverse;
+use crate::select::ScheduleError;
+use crate::select::step::Step;
+use alloc::{vec, vec::Vec};
+
+/// Which operand of each step is computed first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Side {
+    Left,
+    Right,
+}
 
 /// A finished operand that waits in registers for its user.
 #[derive(Clone, Copy)]
 struct Waiting {
-    id: Id,
+    derivation: DerivationId,
     /// How many steps had been emitted when it was finished.
     end: usize,
 }
 
-/// How an overwritten operand gets back into its registers.
-struct Rescue {
-    store: Vec<Step>,
-    reload: Id,
+/// A step, and the position in the schedule at which it goes.
+struct Insertion {
+    position: usize,
+    step: Step,
 }
 
 enum Task {
-    Enter(Id),
-    /// With the number of operands that were waiting on entry.
-    Leave(Id, usize),
+    /// Start on the operands of a derivation.
+    Enter(DerivationId),
+    /// Emit its own step. Its operands are the waiting ones from `first_operand` on.
+    Leave { derivation: DerivationId, first_operand: usize },
 }
 
 struct Contiguous<'a, G> {
@@ -37,150 +50,135 @@ struct Contiguous<'a, G> {
     derivations: &'a mut Derivations,
     emitter: &'a mut Emitter,
     /// By register, the last position at or just before which it is written.
-    written: [usize; Registers::BITS as usize],
-    stores: Vec<(usize, Step)>,
+    last_write: [usize; MAX_REGISTERS],
+    stores: Vec<Insertion>,
 }
 
-pub(super) fn emit<G: Graph>(
+/// Emits a root, with the operands of each step in turn from one side.
+pub(super) fn emit_root<G: Graph>(
     input: &Input<G>,
-    order: Order,
     derivations: &mut Derivations,
     emitter: &mut Emitter,
-    root: Id,
+    root: DerivationId,
+    first_side: Side,
 ) -> Result<(), ScheduleError> {
-    let first = emitter.steps.len();
-    let mut state = Contiguous { input, derivations, emitter, written: [0; _], stores: Vec::new() };
-    let (mut tasks, mut waiting) = (vec![Task::Enter(root)], Vec::new());
-    while let Some(task) = tasks.pop() {
-        match task {
-            Task::Enter(id) if state.derivations[id].is_durable() && !state.emitter.start(id) => {}
-            Task::Enter(id) => {
-                state.emitter.visit(state.derivations, id)?;
-                tasks.push(Task::Leave(id, waiting.len()));
-                let operands = state.derivations.operands(id).iter().copied().map(Task::Enter);
-                match order {
-                    Order::RightFirst => tasks.extend(operands),
-                    _ => tasks.extend(operands.rev()),
-                }
-            }
-            Task::Leave(id, others) => {
-                let start = state.emitter.steps.len();
-                state.restore(&waiting[others..])?;
-                waiting.truncate(others);
-                state.emitter.steps.push(state.derivations[id].step);
-                let end = state.emitter.steps.len();
-                (start..end).for_each(|at| state.record(state.emitter.steps[at], at));
-                if !state.derivations[id].is_durable() {
-                    waiting.push(Waiting { id, end });
-                }
-            }
-        }
-    }
-    state.merge_stores(first);
+    let first_step = emitter.steps.len();
+    let mut contiguous =
+        Contiguous { input, derivations, emitter, last_write: [0; _], stores: Vec::new() };
+    contiguous.walk(root, first_side)?;
+    contiguous.merge_stores(first_step);
     Ok(())
 }
 
 impl<G: Graph> Contiguous<'_, G> {
-    fn record(&mut self, step: Step, position: usize) {
-        for register in members(self.derivations.writes(self.input.tables, step)) {
-            self.written[register] = self.written[register].max(position);
+    fn walk(&mut self, root: DerivationId, first_side: Side) -> Result<(), ScheduleError> {
+        let mut tasks = vec![Task::Enter(root)];
+        let mut waiting = Vec::new();
+        while let Some(task) = tasks.pop() {
+            match task {
+                Task::Enter(derivation) => {
+                    let is_durable = self.derivations[derivation].is_durable();
+                    if is_durable && !self.emitter.start(derivation) {
+                        continue;
+                    }
+                    self.emitter.count_visit(self.derivations, derivation)?;
+                    tasks.push(Task::Leave { derivation, first_operand: waiting.len() });
+                    let operands = self.derivations.operands(derivation).iter().copied();
+                    match first_side {
+                        Side::Left => tasks.extend(operands.rev().map(Task::Enter)),
+                        Side::Right => tasks.extend(operands.map(Task::Enter)),
+                    }
+                }
+                Task::Leave { derivation, first_operand } => {
+                    self.emit_step(derivation, &waiting[first_operand..])?;
+                    waiting.truncate(first_operand);
+                    if !self.derivations[derivation].is_durable() {
+                        waiting.push(Waiting { derivation, end: self.emitter.steps.len() });
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Emits a derivation's own step, after what it takes to have all its operands in place.
+    fn emit_step(
+        &mut self,
+        derivation: DerivationId,
+        operands: &[Waiting],
+    ) -> Result<(), ScheduleError> {
+        let start = self.emitter.steps.len();
+        let rescues = self.find_rescues(operands);
+        for reload in self.plan_reloads(operands, rescues) {
+            self.emitter.emit_registers(self.derivations, reload)?;
+        }
+        self.emitter.steps.push(self.derivations[derivation].step);
+        for position in start..self.emitter.steps.len() {
+            self.note_writes(self.emitter.steps[position], position);
+        }
+        Ok(())
+    }
+
+    fn note_writes(&mut self, step: Step, position: usize) {
+        for register in self.derivations.writes(self.input.tables, step).iter() {
+            let last_write = &mut self.last_write[register.index()];
+            *last_write = position.max(*last_write);
         }
     }
 
-    /// Emits what it takes to have all of a step's operands in their registers at once.
-    fn restore(&mut self, operands: &[Waiting]) -> Result<(), ScheduleError> {
+    /// A rescue for each operand that needs one. The store or the reload of one operand may
+    /// overwrite another, so the search starts again after each.
+    fn find_rescues(&mut self, operands: &[Waiting]) -> Vec<Option<Rescue>> {
         let mut rescues: Vec<Option<Rescue>> = operands.iter().map(|_| None).collect();
-        let mut reloaded: Registers = 0;
-        while let Some(lost) = (0..operands.len()).find(|&at| {
-            let Waiting { id, end } = operands[at];
-            let holds = self.derivations[id].holds;
-            let overwritten = members(holds).any(|register| self.written[register] >= end);
-            rescues[at].is_none() && (overwritten || holds & reloaded != 0)
+        let mut touched_by_reloads = RegisterSet::EMPTY;
+        while let Some(lost) = (0..operands.len()).find(|&index| {
+            rescues[index].is_none() && self.is_lost(operands[index], touched_by_reloads)
         }) {
-            let rescue = self.rescue(operands[lost].id);
-            reloaded |= self.derivations[rescue.reload].touches;
+            let rescue = Rescue::of(self.input, self.derivations, operands[lost].derivation);
+            touched_by_reloads |= self.derivations[rescue.reload].touches;
             for &step in &rescue.store {
-                self.record(step, operands[lost].end);
+                self.note_writes(step, operands[lost].end);
             }
             rescues[lost] = Some(rescue);
         }
-        let mut reloads: Vec<Id> = rescues.iter().flatten().map(|rescue| rescue.reload).collect();
-        if self.derivations.sort(&mut reloads) {
-            for (operand, rescue) in operands.iter().zip(rescues) {
-                let store = rescue.into_iter().flat_map(|rescue| rescue.store);
-                self.stores.extend(store.map(|step| (operand.end, step)));
-            }
-        } else {
-            // The reloads deadlock, which the operands themselves never do.
-            reloads = operands.iter().map(|operand| operand.id).collect();
-            self.derivations.sort(&mut reloads);
-        }
-        reloads.into_iter().try_for_each(|id| self.emitter.registers(self.derivations, id))
+        rescues
     }
 
-    /// The cheapest round trip through memory by chain rules. A value that has none, or that was
-    /// only loaded, is computed again.
-    fn rescue(&mut self, id: Id) -> Rescue {
-        let (tables, operand) = (self.input.tables, self.derivations[id]);
-        let again = Rescue { store: Vec::new(), reload: id };
-        if self.is_only_loaded(id) {
+    /// Whether an operand has been overwritten since it was finished, or will be by a reload.
+    fn is_lost(&self, operand: Waiting, touched_by_reloads: RegisterSet) -> bool {
+        let holds = self.derivations[operand.derivation].holds;
+        holds.overlaps(touched_by_reloads)
+            || holds.iter().any(|register| self.last_write[register.index()] >= operand.end)
+    }
+
+    /// Returns what to compute just before the operands' user, in order, and notes the stores.
+    fn plan_reloads(
+        &mut self,
+        operands: &[Waiting],
+        rescues: Vec<Option<Rescue>>,
+    ) -> Vec<DerivationId> {
+        let mut reloads: Vec<_> = rescues.iter().flatten().map(|rescue| rescue.reload).collect();
+        if !self.derivations.sort(&mut reloads) {
+            // The reloads deadlock, which the operands themselves never do. So compute all again.
+            let mut again: Vec<_> = operands.iter().map(|operand| operand.derivation).collect();
+            let has_order = self.derivations.sort(&mut again);
+            debug_assert!(has_order, "no derivation deadlocks");
             return again;
         }
-        let mut seen = Vec::new();
-        let mut paths = BinaryHeap::from([Reverse((0, id, None))]);
-        while let Some(Reverse((cost, at, stored))) = paths.pop() {
-            let nonterminal = self.derivations[at].nonterminal;
-            if let Some(mut stored) = stored.filter(|_| nonterminal == operand.nonterminal) {
-                let mut store = Vec::new();
-                while stored != id {
-                    store.insert(0, self.derivations[stored].step);
-                    stored = self.derivations.operands(stored)[0];
-                }
-                return Rescue { store, reload: at };
-            }
-            if seen.contains(&(nonterminal, stored.is_some())) {
-                continue;
-            }
-            seen.push((nonterminal, stored.is_some()));
-            for (step, extra) in self.input.chains_from(operand.step.node(), nonterminal) {
-                let next = self.derivations.chain(tables, step, at);
-                let result = self.derivations[next].nonterminal;
-                let stored = match tables.nonterminals[usize::from(result)].storage {
-                    Storage::Memory => Some(next),
-                    Storage::Unmarked if result != operand.nonterminal => continue,
-                    _ => stored,
-                };
-                paths.push(Reverse((cost + u64::from(extra), next, stored)));
-            }
+        for (operand, rescue) in operands.iter().zip(rescues) {
+            let store = rescue.into_iter().flat_map(|rescue| rescue.store);
+            self.stores.extend(store.map(|step| Insertion { position: operand.end, step }));
         }
-        again
+        reloads
     }
 
-    fn is_only_loaded(&self, mut id: Id) -> bool {
-        while !self.derivations[id].is_durable() {
-            let step = self.derivations[id].step;
-            match *self.derivations.operands(id) {
-                [] => break,
-                [source] if self.input.tables.production(step.production()).chain => id = source,
-                _ => return false,
-            }
-        }
-        true
-    }
-
-    fn merge_stores(mut self, first: usize) {
-        let emitted = self.emitter.steps.split_off(first);
-        self.stores.extend((first..).zip(emitted));
+    /// Puts the stores among the steps from `first_step` on.
+    fn merge_stores(self, first_step: usize) {
+        let mut merged = self.stores;
+        let emitted = (first_step..).zip(self.emitter.steps.drain(first_step..));
+        merged.extend(emitted.map(|(position, step)| Insertion { position, step }));
         // The sort is stable, so a store stays in front of the step that has its position.
-        self.stores.sort_by_key(|entry| entry.0);
-        self.emitter.steps.extend(self.stores.iter().map(|entry| entry.1));
+        merged.sort_by_key(|insertion| insertion.position);
+        self.emitter.steps.extend(merged.iter().map(|insertion| insertion.step));
     }
-}
-
-fn members(mut set: Registers) -> impl Iterator<Item = usize> {
-    core::iter::from_fn(move || {
-        let lowest = (set != 0).then(|| set.trailing_zeros() as usize);
-        set &= set.wrapping_sub(1);
-        lowest
-    })
 }

@@ -1,74 +1,98 @@
 //! Steps linked to their operands, with the registers that each one needs.
 //!
-//! Only what can be ordered is ever added, so every derivation here has a schedule.
+//! A *derivation* is a step together with a derivation for each of its operands. It *holds* the
+//! registers that its result occupies, and *touches* those that computing it overwrites. One that
+//! holds none is *durable*: it is in memory, or is a constant or a statement. Durable results are
+//! computed before all else, so what they overwrite does not count against their users.
+//!
+//! Of two operands, one can go first if the other touches nothing that it holds. An operand that
+//! holds `a` can go before one that touches `t` and `p`, but not before one that touches `a`.
+//!
+//! The invariant is that every derivation here has a schedule. A step whose operands have no
+//! order is refused.
 
-use super::ScheduleError;
-use crate::select::engine::Step;
-use crate::tables::{Storage, Tables};
+use super::register_set::{MAX_REGISTERS, RegisterId, RegisterSet};
+use crate::ids::{IdVec, NonterminalId, define_id};
+use crate::select::ScheduleError;
+use crate::select::step::Step;
+use crate::tables::{Item, Storage, Tables};
 use alloc::vec::Vec;
+use core::mem;
 use core::ops::Index;
 
-/// A set of registers.
-pub(super) type Registers = u64;
-/// The position of a derivation.
-pub(super) type Id = u32;
+define_id! {
+    /// A [`Derivation`]. Operands have lower numbers than their users.
+    pub(super) struct DerivationId(u32);
+}
 
 /// One way to compute an item.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Derivation {
     pub(super) step: Step,
-    pub(super) nonterminal: u16,
-    claimed: bool,
-    /// Where its operands end in the shared list.
-    end: u32,
+    pub(super) nonterminal: NonterminalId,
+    /// Whether it has a user.
+    is_claimed: bool,
+    /// Where its operands end in the shared list. They start where those of the one before end.
+    operands_end: u32,
     /// The registers that its result occupies. An addressing mode occupies those of its operands.
-    pub(super) holds: Registers,
+    pub(super) holds: RegisterSet,
     /// The registers that computing it overwrites, once all that is durable has been computed.
-    pub(super) touches: Registers,
+    pub(super) touches: RegisterSet,
 }
 
 impl Derivation {
-    /// Whether no later step can destroy the result: it is in memory, a constant or a statement.
+    /// Whether no later step can destroy the result.
+    #[inline]
     pub(super) fn is_durable(&self) -> bool {
-        self.holds == 0
+        self.holds.is_empty()
+    }
+
+    /// What it computes.
+    #[inline]
+    pub(super) fn item(&self) -> Item {
+        Item { node: self.step.node(), nonterminal: self.nonterminal }
     }
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Derivations {
-    all: Vec<Derivation>,
-    operands: Vec<Id>,
-    /// By nonterminal, its register, if it is one.
-    registers: Vec<Registers>,
-    scratch: Vec<Id>,
+    all: IdVec<DerivationId, Derivation>,
+    /// The operands of each derivation in turn, and then those that wait for the next one.
+    operands: Vec<DerivationId>,
+    /// The register of each nonterminal, if it is one.
+    registers: IdVec<NonterminalId, RegisterSet>,
+    /// A buffer in which to look for an order of operands.
+    trial_order: Vec<DerivationId>,
 }
 
-impl Index<Id> for Derivations {
+impl Index<DerivationId> for Derivations {
     type Output = Derivation;
 
     #[inline]
-    fn index(&self, id: Id) -> &Derivation {
-        &self.all[id as usize]
+    fn index(&self, id: DerivationId) -> &Derivation {
+        &self.all[id]
     }
 }
 
 impl Derivations {
+    /// Forgets all derivations, and numbers the registers of a grammar.
     pub(super) fn reset(&mut self, tables: &Tables) -> Result<(), ScheduleError> {
         self.clear();
-        self.registers.clear();
-        let mut unused = (0..Registers::BITS).map(|bit| 1 << bit);
+        self.registers.as_mut_vec().clear();
+        let mut unused = RegisterId::up_to(MAX_REGISTERS).map(RegisterSet::of);
         for nonterminal in tables.nonterminals {
             self.registers.push(match nonterminal.storage {
                 Storage::Register => unused.next().ok_or_else(ScheduleError::too_many_registers)?,
-                Storage::Registers => return Err(ScheduleError::class(nonterminal.name)),
-                Storage::Memory | Storage::Unmarked => 0,
+                Storage::Registers => return Err(ScheduleError::register_class(nonterminal.name)),
+                Storage::Memory | Storage::Unmarked => RegisterSet::EMPTY,
             });
         }
         Ok(())
     }
 
+    /// Forgets all derivations.
     pub(super) fn clear(&mut self) {
-        self.all.clear();
+        self.all.as_mut_vec().clear();
         self.operands.clear();
     }
 
@@ -76,93 +100,163 @@ impl Derivations {
         self.all.len()
     }
 
+    /// The operands of a derivation, left to right.
     #[inline]
-    fn start(&self, index: usize) -> usize {
-        index.checked_sub(1).map_or(0, |previous| self.all[previous].end as usize)
+    pub(super) fn operands(&self, id: DerivationId) -> &[DerivationId] {
+        &self.operands[self.operands_start(id)..self[id].operands_end as usize]
     }
 
-    /// Left to right.
     #[inline]
-    pub(super) fn operands(&self, id: Id) -> &[Id] {
-        &self.operands[self.start(id as usize)..self[id].end as usize]
+    fn operands_start(&self, id: DerivationId) -> usize {
+        let previous = id.index().checked_sub(1).map(DerivationId::new);
+        previous.map_or(0, |previous| self[previous].operands_end as usize)
     }
 
     /// Counts a user, and tells whether the result can serve it: a register serves only one.
     #[inline]
-    pub(super) fn claim(&mut self, id: Id) -> bool {
-        let derivation = &mut self.all[id as usize];
-        !core::mem::replace(&mut derivation.claimed, true) || derivation.is_durable()
+    pub(super) fn claim(&mut self, id: DerivationId) -> bool {
+        let derivation = &mut self.all[id];
+        let has_user = mem::replace(&mut derivation.is_claimed, true);
+        !has_user || derivation.is_durable()
     }
 
     /// Adds an operand to the derivation that the next [`finish`](Self::finish) makes.
     #[inline]
-    pub(super) fn push_operand(&mut self, operand: Id) {
+    pub(super) fn push_operand(&mut self, operand: DerivationId) {
         self.operands.push(operand);
     }
 
     /// Applies a step to the operands just pushed, unless they deadlock.
     #[inline]
-    pub(super) fn finish(&mut self, tables: &Tables, step: Step) -> Option<Id> {
-        let start = self.start(self.all.len());
-        let (mut held, mut touched, mut contested) = (0, 0, 0);
+    pub(super) fn finish(&mut self, tables: &Tables, step: Step) -> Option<DerivationId> {
+        let start = self.operands_start(self.all.next_id());
+        let mut held = RegisterSet::EMPTY;
+        let mut touched = RegisterSet::EMPTY;
+        let mut left_to_right_fails = false;
         for &operand in &self.operands[start..] {
             let Derivation { holds, touches, .. } = self[operand];
-            // Left to right fails if this operand overwrites an earlier one.
-            contested |= held & touches;
+            left_to_right_fails |= touches.overlaps(held);
             held |= holds;
             touched |= touches;
         }
-        if contested != 0 {
-            let mut order = core::mem::take(&mut self.scratch);
-            order.clear();
-            order.extend(self.operands[start..].iter().filter(|&&id| !self[id].is_durable()));
-            let possible = self.sort(&mut order);
-            self.scratch = order;
-            if !possible {
-                self.operands.truncate(start);
-                return None;
-            }
+        if left_to_right_fails && !self.operands_have_an_order(start) {
+            self.operands.truncate(start);
+            return None;
         }
+
         let nonterminal = tables.production(step.production()).nonterminal;
-        let holds = match tables.nonterminals[usize::from(nonterminal)].storage {
-            Storage::Unmarked if nonterminal != tables.start => held,
-            _ => self.registers[usize::from(nonterminal)],
-        };
-        let touches = if holds == 0 { 0 } else { touched | self.writes(tables, step) };
-        let end = self.operands.len() as u32;
-        self.all.push(Derivation { step, nonterminal, claimed: false, end, holds, touches });
-        Some(self.all.len() as Id - 1)
+        let only_describes = tables.nonterminal(nonterminal).storage == Storage::Unmarked
+            && nonterminal != tables.start;
+        let holds = if only_describes { held } else { self.registers[nonterminal] };
+        let touches =
+            if holds.is_empty() { RegisterSet::EMPTY } else { touched | self.writes(tables, step) };
+        debug_assert!(holds.is_subset_of(touches));
+        Some(self.all.push(Derivation {
+            step,
+            nonterminal,
+            is_claimed: false,
+            operands_end: self.operands.len() as u32,
+            holds,
+            touches,
+        }))
+    }
+
+    /// Whether the operands from `start` on can be computed in some order.
+    fn operands_have_an_order(&mut self, start: usize) -> bool {
+        let mut order = mem::take(&mut self.trial_order);
+        order.clear();
+        order.extend(self.operands[start..].iter().filter(|&&id| !self[id].is_durable()));
+        let has_order = self.sort(&mut order);
+        self.trial_order = order;
+        has_order
     }
 
     /// Applies a chain rule.
-    pub(super) fn chain(&mut self, tables: &Tables, step: Step, operand: Id) -> Id {
+    pub(super) fn chain(
+        &mut self,
+        tables: &Tables,
+        step: Step,
+        operand: DerivationId,
+    ) -> DerivationId {
         self.push_operand(operand);
         self.finish(tables, step).expect("one operand cannot deadlock")
     }
 
-    /// The registers that the step itself overwrites.
+    /// The registers that the step itself overwrites: its result, and its clobbers.
     #[inline]
-    pub(super) fn writes(&self, tables: &Tables, step: Step) -> Registers {
-        let production = tables.production(step.production());
-        let clobbers = production.rule.map_or(&[][..], |id| tables.rules[usize::from(id)].clobbers);
-        let written = clobbers.iter().chain([&production.nonterminal]);
-        written.fold(0, |set, &nonterminal| set | self.registers[usize::from(nonterminal)])
+    pub(super) fn writes(&self, tables: &Tables, step: Step) -> RegisterSet {
+        let mut written = self.registers[tables.production(step.production()).nonterminal];
+        for &clobber in tables.clobbers(step.production()) {
+            written |= self.registers[clobber];
+        }
+        written
     }
 
-    /// Orders siblings so that none overwrites an earlier one, if that can be done.
+    /// Orders siblings so that none overwrites an earlier one, and tells whether that can be done.
+    ///
+    /// A sibling that survives all the others can go first without harm to any of them. So there
+    /// is never a need to go back on a choice.
     #[inline]
-    pub(super) fn sort(&self, siblings: &mut [Id]) -> bool {
+    pub(super) fn sort(&self, siblings: &mut [DerivationId]) -> bool {
         for done in 0..siblings.len().saturating_sub(1) {
             let rest = &mut siblings[done..];
-            let survives = |first: usize| {
-                let mut others = rest.iter().enumerate().filter(|other| other.0 != first);
-                others.all(|(_, &other)| self[other].touches & self[rest[first]].holds == 0)
-            };
-            match (0..rest.len()).find(|&first| survives(first)) {
-                Some(first) => rest[..=first].rotate_right(1),
+            match (0..rest.len()).find(|&candidate| self.survives_siblings(rest, candidate)) {
+                Some(survivor) => rest[..=survivor].rotate_right(1),
                 None => return false,
             }
         }
         true
+    }
+
+    /// Whether the result of `siblings[candidate]` is still there after all the others have run.
+    #[inline]
+    fn survives_siblings(&self, siblings: &[DerivationId], candidate: usize) -> bool {
+        let holds = self[siblings[candidate]].holds;
+        let mut siblings = siblings.iter().enumerate();
+        siblings.all(|(index, &id)| index == candidate || !self[id].touches.overlaps(holds))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Adds a derivation that holds and touches the registers of these numbers.
+    fn add(derivations: &mut Derivations, holds: u8, touches: &[u8]) -> DerivationId {
+        let set_of = |register| RegisterSet::of(RegisterId(register));
+        derivations.all.push(Derivation {
+            step: Step::default(),
+            nonterminal: NonterminalId(0),
+            is_claimed: false,
+            operands_end: 0,
+            holds: set_of(holds),
+            touches: touches.iter().fold(set_of(holds), |set, &register| set | set_of(register)),
+        })
+    }
+
+    #[test]
+    fn a_sibling_goes_after_those_that_would_overwrite_it() {
+        let mut derivations = Derivations::default();
+        let last = add(&mut derivations, 0, &[]);
+        let middle = add(&mut derivations, 1, &[0]);
+        let first = add(&mut derivations, 2, &[1]);
+        let mut siblings = [last, middle, first];
+        assert!(derivations.sort(&mut siblings));
+        assert_eq!(siblings, [first, middle, last]);
+    }
+
+    #[test]
+    fn siblings_that_overwrite_each_other_deadlock() {
+        let mut derivations = Derivations::default();
+        let mut siblings = [add(&mut derivations, 0, &[1]), add(&mut derivations, 1, &[0])];
+        assert!(!derivations.sort(&mut siblings));
+    }
+
+    #[test]
+    fn a_register_serves_one_user() {
+        let mut derivations = Derivations::default();
+        let value = add(&mut derivations, 0, &[]);
+        assert!(derivations.claim(value));
+        assert!(!derivations.claim(value));
     }
 }

@@ -1,14 +1,33 @@
 //! Covering again, when the cheapest cover deadlocks or shares a register.
 //!
-//! This is labelling by dynamic programming, except that an item keeps a dearer derivation too
-//! if it touches fewer registers. A spill is then just a derivation through memory, and on a tree
-//! the result is the cheapest cover without a deadlock. The users of a shared node each pay their
-//! part of storing it, or all of computing it again.
+//! This is labelling by dynamic programming, except that an item keeps a dearer derivation too if
+//! it spares a register that each cheaper one touches. These are the item's *choices*. A spill is
+//! then just a derivation through memory, and on a tree the result is the cheapest cover without
+//! a deadlock.
+//!
+//! Take the machine of the [parent module](super), with one more rule, `t = a`. The cheapest cover
+//! of `v0 * v1 + (v2 + v3) * v4` wants the left operand in `a` and the right one in `p`. Each has
+//! two choices:
+//!
+//! | item | derivation | cost | touches |
+//! |---|---|---|---|
+//! | left in `a` | `t = v0; p = t * v1; a = p` | 3 | `a`, `p`, `t` |
+//! | left in `a` | the same, then `m = a; a = m` | 5 | `a` |
+//! | right in `p` | `a = v2; a = a + v3; t = a; p = t * v4` | 4 | `a`, `p`, `t` |
+//! | right in `p` | the same, with `m = a; t = m` for `t = a` | 5 | `p`, `t` |
+//!
+//! The two cheapest overwrite each other, so `a = a + p` refuses that combination. The best that
+//! it accepts is the first row with the last, which spills the sum.
+//!
+//! On a DAG, the users of a shared node each pay their part of storing it, or all of computing it
+//! again. That is an estimate, so the result is not proved optimal.
 
-use super::derivations::{Derivations, Id};
-use super::{Input, ScheduleError};
-use crate::select::engine::Step;
-use crate::tables::Storage;
+use super::derivations::{Derivation, DerivationId, Derivations};
+use super::input::Input;
+use crate::ids::IdVec;
+use crate::select::ScheduleError;
+use crate::select::step::Step;
+use crate::tables::{Item, Storage, Tables};
 use crate::{Graph, NodeId, graph};
 use alloc::{collections::BinaryHeap, vec::Vec};
 use core::cmp::Reverse;
@@ -20,79 +39,95 @@ const MAX_CHOICES: usize = 16;
 /// How many combinations of its operands' choices a rule tries.
 const MAX_COMBINATIONS: usize = 4096;
 
+/// A derivation and its scaled cost. The cheaper one is less, and then the older one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Choice {
     cost: u64,
-    id: Id,
+    derivation: DerivationId,
+}
+
+/// The choices of all items so far.
+#[derive(Clone, Debug, Default)]
+struct Choices {
+    /// Node by node, and cheapest first within a node.
+    all: Vec<Choice>,
+    /// Where each node's choices start. Those of the latest node run to the end.
+    starts: IdVec<NodeId, usize>,
+}
+
+impl Choices {
+    /// The choices of an item, cheapest first.
+    fn of(&self, derivations: &Derivations, item: Item) -> impl Iterator<Item = Choice> + Clone {
+        let next_node = NodeId(item.node.0 + 1);
+        let end = self.starts.get(next_node).copied().unwrap_or(self.all.len());
+        let of_node = self.all[self.starts[item.node]..end].iter().copied();
+        of_node.filter(move |choice| derivations[choice.derivation].nonterminal == item.nonterminal)
+    }
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Recover {
-    users: Vec<u32>,
-    /// Node by node, cheapest first.
-    choices: Vec<Choice>,
-    /// Where each node's choices start, and where the last one's end.
-    starts: Vec<usize>,
+pub(super) struct Recovery {
+    /// How many times each node is an operand or a root.
+    users: IdVec<NodeId, u32>,
+    choices: Choices,
+    /// The derivations at the current node that may yet become choices.
     offers: BinaryHeap<Reverse<Choice>>,
-    leaves: Vec<(NodeId, u16)>,
+    /// The operands of the current rule.
+    operands: Vec<Operand>,
 }
 
-impl Recover {
-    pub(super) fn run<G: Graph>(
+#[derive(Clone, Copy, Debug)]
+struct Operand {
+    item: Item,
+    choice_count: usize,
+}
+
+impl Recovery {
+    /// Replaces `derivations` by new ones, and fills `roots` with the cheapest for each root.
+    pub(super) fn cover<G: Graph>(
         &mut self,
         input: &Input<G>,
-        roots: &[(NodeId, u16)],
         derivations: &mut Derivations,
-        derived: &mut Vec<Id>,
+        roots: &mut Vec<DerivationId>,
     ) -> Result<(), ScheduleError> {
         derivations.clear();
-        self.count_users(input.graph, roots);
-        self.choices.clear();
-        self.starts.clear();
-        self.starts.push(0);
-        for node in (0..input.graph.node_count() as u32).map(NodeId) {
-            let users = self.users[node.index()];
-            if users > 0 {
+        self.count_users(input);
+        self.choices.all.clear();
+        self.choices.starts.as_mut_vec().clear();
+        for node in self.users.ids() {
+            self.choices.starts.push(self.choices.all.len());
+            if self.users[node] > 0 {
                 self.offer_base_rules(input, derivations, node);
-                self.settle(input, derivations, node);
+                self.settle(input, derivations);
             }
-            if users > 1 {
-                for Choice { cost, id } in self.choices.drain(self.starts[node.index()]..) {
-                    let payers = if derivations[id].is_durable() { users.into() } else { 1 };
-                    self.offers.push(Reverse(Choice { cost: cost / payers, id }));
-                }
-                self.settle(input, derivations, node);
+            if self.users[node] > 1 {
+                self.offer_again_at_shared_cost(derivations, node);
+                self.settle(input, derivations);
             }
-            self.starts.push(self.choices.len());
         }
-        derived.clear();
-        for &root in roots {
-            let cheapest = self.choices_of(derivations, root).next();
-            derived.push(cheapest.ok_or_else(|| self.blame(input, derivations, root))?.id);
+        roots.clear();
+        for &root in input.roots {
+            match self.choices.of(derivations, root).next() {
+                Some(cheapest) => roots.push(cheapest.derivation),
+                None => return Err(self.blame(input, derivations, root)),
+            }
         }
         Ok(())
     }
 
-    fn count_users<G: Graph>(&mut self, graph: &G, roots: &[(NodeId, u16)]) {
-        self.users.clear();
-        self.users.resize(graph.node_count(), 0);
-        let count = |users: &mut u32| *users = users.saturating_add(1);
-        roots.iter().for_each(|root| count(&mut self.users[root.0.index()]));
-        for node in (0..graph.node_count() as u32).rev().map(NodeId) {
-            if self.users[node.index()] > 0 {
-                graph::operands(graph, node).for_each(|at| count(&mut self.users[at.index()]));
+    fn count_users<G: Graph>(&mut self, input: &Input<G>) {
+        let users = &mut self.users;
+        users.reset(0, input.graph.node_count());
+        for root in input.roots {
+            users[root.node] = users[root.node].saturating_add(1);
+        }
+        for node in users.ids().rev() {
+            if users[node] > 0 {
+                for operand in graph::operands(input.graph, node) {
+                    users[operand] = users[operand].saturating_add(1);
+                }
             }
         }
-    }
-
-    fn choices_of(
-        &self,
-        derivations: &Derivations,
-        (node, goal): (NodeId, u16),
-    ) -> impl Iterator<Item = Choice> + Clone {
-        let end = self.starts.get(node.index() + 1).copied().unwrap_or(self.choices.len());
-        let choices = self.choices[self.starts[node.index()]..end].iter().copied();
-        choices.filter(move |choice| derivations[choice.id].nonterminal == goal)
     }
 
     fn offer_base_rules<G: Graph>(
@@ -103,80 +138,120 @@ impl Recover {
     ) {
         for found in input.matches.at(node) {
             let production = input.tables.production(found.production);
+            // A helper has no rule. Its operands count as those of the rule that it is a part of.
             if production.chain || production.rule.is_none() {
                 continue;
             }
             let step = Step::new(input.tables, node, found.production);
-            self.leaves.clear();
-            input.for_each_leaf(step, |node, goal| self.leaves.push((node, goal)));
-            let counts = self.leaves.iter().map(|&leaf| self.choices_of(derivations, leaf).count());
-            let total = counts.fold(1, usize::saturating_mul);
-            // Counting down starts with the dearest choices, which are the likeliest to fit.
-            for mut combination in (0..total).rev().take(MAX_COMBINATIONS) {
-                let mut cost = u64::from(found.cost) * SCALE;
-                for &leaf in &self.leaves {
-                    let count = self.choices_of(derivations, leaf).count();
-                    let choice = self.choices_of(derivations, leaf).nth(combination % count);
-                    let choice = choice.expect("the remainder is below the count");
-                    combination /= count;
-                    cost = cost.saturating_add(choice.cost);
-                    derivations.push_operand(choice.id);
-                }
-                if let Some(id) = derivations.finish(input.tables, step) {
-                    self.offers.push(Reverse(Choice { cost, id }));
-                }
+            self.operands.clear();
+            input.for_each_operand(step, |item| {
+                let choice_count = self.choices.of(derivations, item).count();
+                self.operands.push(Operand { item, choice_count });
+            });
+            self.offer_combinations(input.tables, derivations, step, found.cost.into());
+        }
+    }
+
+    /// Offers a step with each combination of choices for `self.operands` that does not deadlock.
+    fn offer_combinations(
+        &mut self,
+        tables: &Tables,
+        derivations: &mut Derivations,
+        step: Step,
+        step_cost: u64,
+    ) {
+        let counts = self.operands.iter().map(|operand| operand.choice_count);
+        let combinations = counts.fold(1, usize::saturating_mul);
+        // A combination is a number with a digit for each operand. Counting down starts with the
+        // dearest choices, which are the likeliest to fit.
+        for mut digits in (0..combinations).rev().take(MAX_COMBINATIONS) {
+            let mut cost = step_cost * SCALE;
+            for &Operand { item, choice_count } in &self.operands {
+                let choice = self.choices.of(derivations, item).nth(digits % choice_count);
+                let choice = choice.expect("the remainder is below the count");
+                digits /= choice_count;
+                cost = cost.saturating_add(choice.cost);
+                derivations.push_operand(choice.derivation);
             }
+            if let Some(derivation) = derivations.finish(tables, step) {
+                self.offers.push(Reverse(Choice { cost, derivation }));
+            }
+        }
+    }
+
+    /// Turns a shared node's choices back into offers, at what they cost each user. A durable
+    /// result is computed once for all users, so loading it may now beat computing a register.
+    fn offer_again_at_shared_cost(&mut self, derivations: &Derivations, node: NodeId) {
+        for mut choice in self.choices.all.drain(self.choices.starts[node]..) {
+            if derivations[choice.derivation].is_durable() {
+                choice.cost /= u64::from(self.users[node]);
+            }
+            self.offers.push(Reverse(choice));
         }
     }
 
     /// Takes the offers that are worth having, cheapest first, and applies chain rules to them.
-    fn settle<G: Graph>(&mut self, input: &Input<G>, derivations: &mut Derivations, node: NodeId) {
+    fn settle<G: Graph>(&mut self, input: &Input<G>, derivations: &mut Derivations) {
         while let Some(Reverse(offer)) = self.offers.pop() {
-            if !self.is_worth_having(input, derivations, offer.id) {
+            let offered = derivations[offer.derivation];
+            if !self.is_worth_having(input.tables, derivations, &offered) {
                 continue;
             }
-            self.choices.push(offer);
-            for (step, cost) in input.chains_from(node, derivations[offer.id].nonterminal) {
-                let id = derivations.chain(input.tables, step, offer.id);
-                let cost = offer.cost.saturating_add(u64::from(cost) * SCALE);
-                self.offers.push(Reverse(Choice { cost, id }));
+            self.choices.all.push(offer);
+            for chain in input.chains_from(offered.item()) {
+                let derivation = derivations.chain(input.tables, chain.step, offer.derivation);
+                let cost = offer.cost.saturating_add(chain.cost * SCALE);
+                self.offers.push(Reverse(Choice { cost, derivation }));
             }
         }
     }
 
-    fn is_worth_having<G>(&self, input: &Input<G>, derivations: &Derivations, id: Id) -> bool {
-        let new = derivations[id];
-        let item = (new.step.node(), new.nonterminal);
-        let mut cheaper = self.choices_of(derivations, item).map(|choice| derivations[choice.id]);
-        let crowded = cheaper.clone().count() >= MAX_CHOICES;
+    /// Whether a derivation has an advantage over each choice of its item, none of which is dearer.
+    fn is_worth_having(
+        &self,
+        tables: &Tables,
+        derivations: &Derivations,
+        new: &Derivation,
+    ) -> bool {
+        let mut choices = self.choices.of(derivations, new.item());
+        let is_crowded = choices.clone().count() >= MAX_CHOICES;
         // Actions see only an item's latest value, so an addressing mode must have one meaning.
-        let unmarked =
-            input.tables.nonterminals[usize::from(new.nonterminal)].storage == Storage::Unmarked;
-        cheaper.all(|old| {
-            old.touches & !new.touches != 0
-                && (!crowded || new.touches.count_ones() < old.touches.count_ones())
-                && (!unmarked || old.step == new.step)
+        let needs_same_step = tables.nonterminal(new.nonterminal).storage == Storage::Unmarked;
+        choices.all(|choice| {
+            let old = &derivations[choice.derivation];
+            let has_advantage = if is_crowded {
+                new.touches.len() < old.touches.len()
+            } else {
+                !old.touches.is_subset_of(new.touches)
+            };
+            has_advantage && (!needs_same_step || old.step == new.step)
         })
     }
 
-    /// Follows the cheapest cover down to the rule whose operands each have a schedule.
+    /// Follows the cheapest cover of an item that has no choices, down to the rule whose operands
+    /// all have some. That rule deadlocks.
+    #[cold]
     fn blame<G: Graph>(
         &self,
         input: &Input<G>,
         derivations: &Derivations,
-        mut item: (NodeId, u16),
+        mut item: Item,
     ) -> ScheduleError {
         loop {
-            let best = input.matches.best(item.0, item.1).expect("the item has a cover");
-            let (step, mut lower) = (Step::new(input.tables, item.0, best.chosen.production), None);
-            input.for_each_leaf(step, |node, goal| {
-                if self.choices_of(derivations, (node, goal)).next().is_none() {
-                    lower = Some((node, goal));
+            let best = input.matches.best(item);
+            let production = best.expect("the item has a cover").chosen.production;
+            let step = Step::new(input.tables, item.node, production);
+            let mut without_choices = None;
+            input.for_each_operand(step, |operand| {
+                if self.choices.of(derivations, operand).next().is_none() {
+                    without_choices = Some(operand);
                 }
             });
-            match lower {
-                Some(lower) => item = lower,
-                None => return ScheduleError::deadlock(input.tables, step),
+            match without_choices {
+                Some(operand) => item = operand,
+                None => {
+                    return ScheduleError::deadlock(item.node, input.tables.rule(step.rule()).text);
+                }
             }
         }
     }
