@@ -1,21 +1,29 @@
-//! What generated code calls. It is not a public interface: `grammar!` is pinned to this crate's
-//! exact version.
+//! All that generated code and our other crates use, and users do not. It is not a public
+//! interface: those crates are pinned to this one's exact version.
 
-pub use crate::graph::reference;
+pub use crate::graph::{GraphInternals, Head, reference};
 pub use crate::ids::{Id, IdVec, define_id};
 pub use crate::ids::{NonterminalId, OperatorId, ProductionId, RuleId, SortId};
+pub use crate::operator::{OperatorInternals, ResultSort};
 pub use crate::schedule::select_scheduled;
 pub use crate::select::buffers::Buffers;
-pub use crate::select::direct::{
-    Derives, Direct, Inlining, Operands, Probe, Replay, list, reduce, select_directly,
-};
+pub use crate::select::direct::{Derives, Direct, Inlining, Operands, Probe, Replay};
+pub use crate::select::direct::{list, reduce, select_directly};
+pub use crate::select::selector::{ActionInternals, SelectorInternals, label, select_by_cover};
 pub use crate::select::values::Values;
+pub use crate::view::with_nodes::{split, split_mut};
+
+/// The data that a grammar compiles to.
+pub mod tables {
+    pub use crate::tables::*;
+}
 
 /// Whether two operators have the same name, in a constant.
-pub const fn is_same_name(one: &str, other: &str) -> bool {
-    let (one, other, mut at) = (one.as_bytes(), other.as_bytes(), 0);
-    while at < one.len() && at < other.len() && one[at] == other[at] {
-        at += 1;
+pub const fn is_same_name(first: &str, second: &str) -> bool {
+    let (first, second) = (first.as_bytes(), second.as_bytes());
+    let mut same = 0;
+    while same < first.len() && same < second.len() && first[same] == second[same] {
+        same += 1;
     }
-    at == one.len() && at == other.len()
+    same == first.len() && same == second.len()
 }

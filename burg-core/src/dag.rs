@@ -1,7 +1,9 @@
-//! The flat arena.
+//! [`Dag`], the graph type that comes with burg: all nodes in one flat array.
 
 use crate::Payload;
-use crate::graph::{self, Graph, NodeId, Operator};
+use crate::graph::{self, Graph, GraphInternals, Head, NodeId};
+use crate::ids::Id;
+use crate::operator::{Operator, OperatorInternals, ResultSort};
 use crate::survey::Survey;
 use alloc::vec::Vec;
 use core::fmt;
@@ -15,13 +17,28 @@ pub(crate) const MOST_OPERANDS: usize = 64;
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Dag<O> {
     // Labelling streams through `heads` alone, so everything else is kept out of its way.
-    heads: Vec<(O, Pair)>,
+    heads: Vec<StoredHead<O>>,
     tails: Vec<Tail>,
     further_operands: Vec<NodeId>,
     /// Kept up to date, so that `select` needs no pass of its own to know that there is a cover.
     survey: Survey,
     /// The nodes without users, for as long as the nodes form trees that are numbered depth first.
     tree_roots: Vec<NodeId>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+struct StoredHead<O> {
+    op: O,
+    operands: Pair,
+}
+
+impl<O: Copy> StoredHead<O> {
+    #[inline(always)]
+    fn unpack(&self) -> Head<O> {
+        // Field by field: a copy of the whole would hide the operator's range from the optimiser.
+        let [left, right] = self.operands.nodes();
+        Head { op: self.op, left, right }
+    }
 }
 
 /// The first two operands. As bytes they need no padding, and come in one load.
@@ -46,9 +63,11 @@ impl fmt::Debug for Pair {
     }
 }
 
+/// The rest of a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 struct Tail {
     payload: i64,
+    /// Where its operands after the second start in `further_operands`.
     third_operand: usize,
 }
 
@@ -144,11 +163,12 @@ impl<O: Operator> Dag<O> {
         payload: impl Payload,
         operands: &[NodeId],
     ) -> Result<NodeId, DagError> {
-        if op.reference_type().is_some() {
+        if op.internals().reference_type().is_some() {
             return Err(DagError::Payload { expected: "&_" });
         }
-        if !op.payload_kind().holds(payload) {
-            return Err(DagError::Payload { expected: op.payload_kind().name() });
+        let expected = op.internals().payload_type();
+        if !expected.holds(payload) {
+            return Err(DagError::Payload { expected: expected.name() });
         }
         self.push_packed(op, payload.pack(), operands)
     }
@@ -164,7 +184,7 @@ impl<O: Operator> Dag<O> {
         if let Some(&late) = operands.iter().find(|operand| operand.index() >= self.heads.len()) {
             return Err(DagError::UnknownOperand(late));
         }
-        let list_end = op.list_end().filter(|_| !self.has_list(op, operands));
+        let list_end = op.internals().list_end().filter(|_| !self.has_list(op, operands));
         let new_nodes = if list_end.is_some() { operands.len() + 2 } else { 1 };
         if self.heads.len() as u64 + new_nodes as u64 > u32::MAX.into() {
             return Err(DagError::Full);
@@ -181,15 +201,23 @@ impl<O: Operator> Dag<O> {
 
     /// Whether the last operand is a list already, as it is in a copy of a node.
     fn has_list(&self, op: O, operands: &[NodeId]) -> bool {
-        let is_list = |&last| self.op(last).result_sort() == op.operand_sort(op.arity() - 1);
+        let is_list = |&last| op.internals().takes(op.arity() - 1, self.result_sort(last));
         operands.len() == op.arity() && operands.last().is_some_and(is_list)
     }
 
+    #[inline]
+    fn result_sort(&self, node: NodeId) -> ResultSort {
+        self.op(node).internals().result_sort()
+    }
+
+    /// Adds `Call(f, a, b)` as `Call(f, Next(a, Next(b, End)))`.
     fn append_with_list(&mut self, op: O, payload: i64, operands: &[NodeId], end: O) -> NodeId {
-        let (fixed, further) = operands.split_at(op.arity() - 1);
+        let (fixed, elements) = operands.split_at(op.arity() - 1);
         let mut list = self.append(end, 0, &[]);
-        for &element in further.iter().rev() {
-            list = self.append(op.list_link(self.op(element).result_sort()), 0, &[element, list]);
+        for &element in elements.iter().rev() {
+            let link = op.internals().list_link(self.result_sort(element));
+            list =
+                self.append(link.expect("a list that has an end has links"), 0, &[element, list]);
         }
         let mut all = [list; MOST_OPERANDS];
         all[..fixed.len()].copy_from_slice(fixed);
@@ -198,27 +226,30 @@ impl<O: Operator> Dag<O> {
 
     #[inline]
     fn append(&mut self, op: O, payload: i64, operands: &[NodeId]) -> NodeId {
-        let node = NodeId(self.heads.len() as u32);
-        self.take_note(node, op, operands);
-        self.heads
-            .push((op, Pair::new([0, 1].map(|at| operands.get(at).copied().unwrap_or(node)))));
-        let third_operand = self.further_operands.len();
-        self.tails.push(Tail { payload, third_operand });
+        let node = NodeId::new(self.heads.len());
+        self.update_survey(op, operands);
+        self.update_tree_roots(node, operands);
+        let first_two = [0, 1].map(|position| operands.get(position).copied().unwrap_or(node));
+        self.heads.push(StoredHead { op, operands: Pair::new(first_two) });
+        self.tails.push(Tail { payload, third_operand: self.further_operands.len() });
         self.further_operands.extend(operands.iter().skip(2));
         node
     }
 
-    /// Brings what is known about the whole graph up to date with a new node.
     #[inline]
-    fn take_note(&mut self, node: NodeId, op: O, operands: &[NodeId]) {
+    fn update_survey(&mut self, op: O, operands: &[NodeId]) {
         self.survey.operators.insert(op.index());
         for (position, &operand) in operands.iter().enumerate() {
-            self.survey.is_well_formed &= op.takes(position, self.op(operand).result_sort());
+            self.survey.is_well_formed &= op.internals().takes(position, self.result_sort(operand));
         }
-        // Numbered depth first, a node's operands are the latest trees.
-        let was_forest = node.0 == 0 || !self.tree_roots.is_empty();
+    }
+
+    /// Numbered depth first, a new node's operands are the roots of the latest trees.
+    #[inline]
+    fn update_tree_roots(&mut self, node: NodeId, operands: &[NodeId]) {
+        let was_row_of_trees = node.0 == 0 || !self.tree_roots.is_empty();
         let latest = self.tree_roots.len().saturating_sub(operands.len());
-        if was_forest && self.tree_roots[latest..].iter().eq(operands) {
+        if was_row_of_trees && self.tree_roots[latest..].iter().eq(operands) {
             self.tree_roots.truncate(latest);
             self.tree_roots.push(node);
         } else {
@@ -237,7 +268,6 @@ impl<O: Operator> Dag<O> {
 
 impl<O: Operator> Graph for Dag<O> {
     type Op = O;
-    const ORDERED: bool = true;
 
     #[inline]
     fn node_count(&self) -> usize {
@@ -246,13 +276,13 @@ impl<O: Operator> Graph for Dag<O> {
 
     #[inline]
     fn op(&self, node: NodeId) -> O {
-        self.heads[node.index()].0
+        self.heads[node.index()].op
     }
 
     #[inline]
     fn operand(&self, node: NodeId, position: usize) -> NodeId {
         match position.checked_sub(2) {
-            None => self.heads[node.index()].1.nodes()[position],
+            None => self.heads[node.index()].operands.nodes()[position],
             Some(rest) => self.further_operands[self.tails[node.index()].third_operand + rest],
         }
     }
@@ -263,25 +293,40 @@ impl<O: Operator> Graph for Dag<O> {
     }
 
     #[inline(always)]
-    fn survey(&self) -> Survey {
+    fn internals(&self) -> impl GraphInternals<'_, Self> {
+        self
+    }
+}
+
+impl<'g, O: Operator> GraphInternals<'g, Dag<O>> for &'g Dag<O> {
+    #[inline(always)]
+    fn graph(self) -> &'g Dag<O> {
+        self
+    }
+
+    #[inline(always)]
+    fn is_ordered(self) -> bool {
+        true
+    }
+
+    #[inline(always)]
+    fn survey(self) -> Survey {
         self.survey
     }
 
     #[inline(always)]
-    fn tree_roots(&self) -> &[NodeId] {
+    fn tree_roots(self) -> &'g [NodeId] {
         &self.tree_roots
     }
 
     #[inline(always)]
-    fn head(&self, index: usize) -> (O, [NodeId; 2]) {
-        // Field by field: a copy of the whole would hide the operator's range from the optimiser.
-        let head = &self.heads[index];
-        (head.0, head.1.nodes())
+    fn head(self, index: usize) -> Head<O> {
+        self.heads[index].unpack()
     }
 
     #[inline(always)]
-    fn four_heads(&self, start: usize) -> impl Fn(usize) -> (O, [NodeId; 2]) {
+    fn four_heads(self, start: usize) -> impl Fn(usize) -> Head<O> {
         let heads = &self.heads[start..start + 4];
-        move |member| (heads[member].0, heads[member].1.nodes())
+        move |member| heads[member].unpack()
     }
 }

@@ -1,10 +1,11 @@
 //! What a selector needs to know about its input.
 
-use crate::ids::Id;
-use crate::payload::PayloadType;
+use crate::ids::{Id, OperatorId};
+use crate::operator::{Operator, OperatorInternals};
 use crate::survey::Survey;
-use core::any::{Any, TypeId};
+use core::any::Any;
 use core::fmt;
+use core::hint::select_unpredictable;
 
 /// A node's position in its graph. Operands have lower numbers than their users.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -37,64 +38,6 @@ impl fmt::Display for NodeId {
     }
 }
 
-/// A set of operators. [`ir::Op`](crate::ir::Op) is one; `grammar!` implements this for the
-/// enum that an `operators` block declares.
-pub trait Operator: Copy {
-    /// The operator's position in its declaration.
-    fn index(self) -> usize;
-    /// How many operands its nodes have.
-    fn arity(self) -> usize;
-
-    #[doc(hidden)]
-    #[inline]
-    fn payload_kind(self) -> PayloadType {
-        PayloadType::Other
-    }
-
-    /// The number of its result's sort. A statement has one that no operand has.
-    #[doc(hidden)]
-    #[inline]
-    fn result_sort(self) -> u16 {
-        u16::MAX
-    }
-
-    /// The number of the sort that it takes at `position`, which is below 2 or below its arity.
-    #[doc(hidden)]
-    #[inline]
-    fn operand_sort(self, _position: usize) -> u16 {
-        0
-    }
-
-    /// Whether it takes a value of this sort at `position`.
-    #[doc(hidden)]
-    #[inline]
-    fn takes(self, position: usize, sort: u16) -> bool {
-        self.operand_sort(position) == sort
-    }
-
-    /// If it takes any number of operands, the operator of the empty list. Its last operand is
-    /// then such a list.
-    #[doc(hidden)]
-    #[inline]
-    fn list_end(self) -> Option<Self> {
-        None
-    }
-
-    /// The operator that puts a value of this sort before one of its lists.
-    #[doc(hidden)]
-    #[inline]
-    fn list_link(self, _sort: u16) -> Self {
-        self
-    }
-
-    /// If its payload is a reference, the type that it refers to.
-    #[doc(hidden)]
-    #[inline]
-    fn reference_type(self) -> Option<TypeId> {
-        None
-    }
-}
-
 /// A DAG that a selector can cover. [`Dag`](crate::Dag) is one; implement this to select on
 /// your own data structure in place.
 ///
@@ -117,53 +60,110 @@ pub trait Graph {
     /// declares. Asked only if its operator has one.
     fn payload(&self, node: NodeId) -> i64;
 
-    /// Whether the type itself guarantees that operands come before their users.
     #[doc(hidden)]
-    const ORDERED: bool = false;
+    #[inline(always)]
+    fn internals(&self) -> impl GraphInternals<'_, Self> {
+        ByPublicMethods(self)
+    }
+}
+
+/// A node's operator and its first two operands.
+///
+/// The node itself stands in for any operand that it lacks. That lets the hot loops treat every
+/// arity alike, without a branch.
+#[derive(Clone, Copy, Debug)]
+pub struct Head<O> {
+    /// The operator.
+    pub op: O,
+    /// The first operand, or else the node.
+    pub left: NodeId,
+    /// The second operand, or else the node.
+    pub right: NodeId,
+}
+
+/// What our own graph types know, or can do quicker than [`Graph`]'s methods allow. It is
+/// implemented for a reference to the graph `G`.
+pub trait GraphInternals<'g, G: Graph + ?Sized + 'g>: Copy {
+    /// The graph itself.
+    fn graph(self) -> &'g G;
+
+    /// Whether the type guarantees that operands come before their users.
+    #[inline(always)]
+    fn is_ordered(self) -> bool {
+        false
+    }
 
     /// Looks at every node, unless the type keeps track as they are added.
-    #[doc(hidden)]
     #[inline]
-    fn survey(&self) -> Survey {
-        Survey::of(self)
+    fn survey(self) -> Survey {
+        survey(self.graph())
     }
 
     /// The node's payload, if that is a reference.
-    #[doc(hidden)]
-    fn reference(&self, _node: NodeId) -> Option<&dyn Any> {
+    fn reference(self, _node: NodeId) -> Option<&'g dyn Any> {
         None
     }
 
     /// Whether the direct matcher should reduce the second of the node's two operands first.
-    #[doc(hidden)]
     #[inline(always)]
-    fn is_right_first(&self, _node: NodeId) -> bool {
+    fn is_right_first(self, _node: NodeId) -> bool {
         false
     }
 
     /// If the graph is known to be a row of trees that are numbered depth first, their roots.
-    #[doc(hidden)]
     #[inline]
-    fn tree_roots(&self) -> &[NodeId] {
+    fn tree_roots(self) -> &'g [NodeId] {
         &[]
     }
 
-    /// The operator and the first two operands. The node stands in for any that it lacks, which
-    /// lets the hot loops treat every arity alike, without a branch.
-    #[doc(hidden)]
+    /// The head of the node with this index.
     #[inline]
-    fn head(&self, index: usize) -> (Self::Op, [NodeId; 2]) {
-        let node = NodeId(index as u32);
-        let op = self.op(node);
-        (op, [0, 1].map(|at| if at < op.arity() { self.operand(node, at) } else { node }))
+    fn head(self, index: usize) -> Head<G::Op> {
+        let node = NodeId::new(index);
+        let op = self.graph().op(node);
+        let operand = |position| {
+            if position < op.arity() { self.graph().operand(node, position) } else { node }
+        };
+        Head { op, left: operand(0), right: operand(1) }
     }
 
-    /// The [`head`](Self::head)s of four nodes from `start`, for one check of bounds.
-    #[doc(hidden)]
+    /// The heads of four nodes from `start`, for one check of bounds.
     #[inline]
-    fn four_heads(&self, start: usize) -> impl Fn(usize) -> (Self::Op, [NodeId; 2]) {
+    fn four_heads(self, start: usize) -> impl Fn(usize) -> Head<G::Op> {
         move |member| self.head(start + member)
     }
+}
+
+/// The internals of a user's graph.
+struct ByPublicMethods<'g, G: ?Sized>(&'g G);
+
+impl<G: ?Sized> Clone for ByPublicMethods<'_, G> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<G: ?Sized> Copy for ByPublicMethods<'_, G> {}
+
+impl<'g, G: Graph + ?Sized> GraphInternals<'g, G> for ByPublicMethods<'g, G> {
+    #[inline(always)]
+    fn graph(self) -> &'g G {
+        self.0
+    }
+}
+
+/// Every node, operands before users. The graph must have at most `u32::MAX` of them.
+#[inline]
+pub(crate) fn nodes<G: Graph>(
+    graph: &G,
+) -> impl DoubleEndedIterator<Item = NodeId> + Clone + use<G> {
+    (0..graph.node_count() as u32).map(NodeId)
+}
+
+/// The number of an operator.
+#[inline(always)]
+pub(crate) fn operator_id(op: impl Operator) -> OperatorId {
+    OperatorId::new(op.index())
 }
 
 /// The operands of `node`, left to right.
@@ -177,6 +177,54 @@ pub(crate) fn operands<G: Graph>(
 /// The payload of a node whose operator takes a reference.
 #[inline]
 pub fn reference<T: Any, G: Graph>(graph: &G, node: NodeId) -> &T {
-    let payload = graph.reference(node).and_then(<dyn Any>::downcast_ref);
+    let payload = graph.internals().reference(node).and_then(<dyn Any>::downcast_ref);
     payload.expect("only a `burg::view::View` can hold a payload that is a reference")
+}
+
+/// Surveys a graph by looking at every node.
+///
+/// The processor cannot predict a node's arity, and a graph may not be asked for an operand that
+/// its node lacks. So in place of a branch, such a node checks the same operand of the latest node
+/// that has one, which changes nothing.
+#[inline(always)]
+fn survey<G: Graph + ?Sized>(graph: &G) -> Survey {
+    let Ok(count) = u32::try_from(graph.node_count()) else {
+        return Survey { is_well_formed: false, ..Survey::EMPTY };
+    };
+    let fits = |user: NodeId, position: usize| {
+        let operand = graph.operand(user, position);
+        operand < user
+            && graph
+                .op(user)
+                .internals()
+                .takes(position, graph.op(operand).internals().result_sort())
+    };
+    let check_with_branches = |survey: &mut Survey, node: NodeId| {
+        let op = graph.op(node);
+        survey.operators.insert(op.index());
+        survey.is_well_formed &= (0..op.arity()).all(|position| fits(node, position));
+        op.arity()
+    };
+
+    // The trick needs a node with two operands to start from.
+    let mut survey = Survey::EMPTY;
+    let mut nodes = (0..count).map(NodeId);
+    let Some(first_binary) = nodes.find(|&node| check_with_branches(&mut survey, node) >= 2) else {
+        return survey;
+    };
+    let mut latest_with_left = first_binary;
+    let mut latest_with_right = first_binary;
+    for node in nodes {
+        let op = graph.op(node);
+        survey.operators.insert(op.index());
+        latest_with_left = select_unpredictable(op.arity() >= 1, node, latest_with_left);
+        latest_with_right = select_unpredictable(op.arity() >= 2, node, latest_with_right);
+        if !fits(latest_with_left, 0) || !fits(latest_with_right, 1) {
+            return Survey { is_well_formed: false, ..survey };
+        }
+        if op.arity() > 2 {
+            check_with_branches(&mut survey, node);
+        }
+    }
+    survey
 }

@@ -13,20 +13,20 @@ mod graph;
 mod ids;
 pub mod ir;
 pub mod layout;
+mod operator;
 mod payload;
 pub mod registers;
 pub mod schedule;
 mod select;
 mod survey;
-#[doc(hidden)]
-pub mod tables;
+mod tables;
 pub mod view;
 
 pub use dag::{Dag, DagError};
-pub use graph::{Graph, NodeId, Operator};
+pub use graph::{Graph, NodeId};
+pub use operator::Operator;
 pub use payload::Payload;
 pub use select::{ActionError, CoverError, SelectError};
 pub use select::{Actions, Cover, CoverStep, Reduced, Root, Selection, Selector};
 pub use select::{Choice, Contender, Coverage, Explanation, Sample};
-#[doc(inline)]
 pub use tables::Rule;

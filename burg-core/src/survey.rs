@@ -1,8 +1,5 @@
 //! What must be known about a graph before a selector can be sure that it has a cover.
 
-use crate::{Graph, NodeId, Operator};
-use core::hint::select_unpredictable;
-
 /// A set of operators, by their indices. Those that are 256 apart share a bit, so it may hold
 /// more than were put in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,7 +18,8 @@ impl OperatorSet {
     /// Whether an operator may be in both sets.
     #[inline(always)]
     pub(crate) fn meets(&self, other: &Self) -> bool {
-        self.0.iter().zip(&other.0).fold(0, |common, (one, other)| common | one & other) != 0
+        // Without an early exit, this is a few vector instructions and no branch.
+        self.0.iter().zip(&other.0).fold(0, |common, (ours, theirs)| common | ours & theirs) != 0
     }
 }
 
@@ -37,44 +35,4 @@ pub struct Survey {
 impl Survey {
     /// That of a graph without nodes.
     pub(crate) const EMPTY: Self = Self { is_well_formed: true, operators: OperatorSet::EMPTY };
-
-    /// Looks at every node.
-    ///
-    /// The processor cannot predict a node's arity, and a graph may not be asked for an operand
-    /// that its node lacks. So in place of a branch, such a node checks the same operand of the
-    /// latest node that has one, which changes nothing.
-    #[inline(always)]
-    pub(crate) fn of<G: Graph + ?Sized>(graph: &G) -> Self {
-        let Ok(count) = u32::try_from(graph.node_count()) else {
-            return Self { is_well_formed: false, ..Self::EMPTY };
-        };
-        let fits = |user: NodeId, position: usize| {
-            let operand = graph.operand(user, position);
-            operand < user && graph.op(user).takes(position, graph.op(operand).result_sort())
-        };
-        let (mut survey, mut nodes) = (Self::EMPTY, (0..count).map(NodeId));
-        let check_fully = |survey: &mut Self, node: NodeId| {
-            let op = graph.op(node);
-            survey.operators.insert(op.index());
-            survey.is_well_formed &= (0..op.arity()).all(|position| fits(node, position));
-            op.arity()
-        };
-        let Some(first) = nodes.find(|&node| check_fully(&mut survey, node) >= 2) else {
-            return survey;
-        };
-        let (mut with_one, mut with_two) = (first, first);
-        for node in nodes {
-            let op = graph.op(node);
-            survey.operators.insert(op.index());
-            with_one = select_unpredictable(op.arity() >= 1, node, with_one);
-            with_two = select_unpredictable(op.arity() >= 2, node, with_two);
-            if !fits(with_one, 0) || !fits(with_two, 1) {
-                return Self { is_well_formed: false, ..survey };
-            }
-            if op.arity() > 2 {
-                check_fully(&mut survey, node);
-            }
-        }
-        survey
-    }
 }

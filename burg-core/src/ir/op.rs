@@ -1,6 +1,8 @@
 //! The operators and their signatures.
 
 use super::payload::*;
+use crate::ids::SortId;
+use crate::operator::{OperatorInternals, ResultSort};
 use crate::payload::PayloadType;
 use crate::{Operator, Payload};
 
@@ -118,19 +120,26 @@ impl Operator for Op {
         self.operand_types().len()
     }
 
+    #[inline(always)]
+    fn internals(self) -> impl OperatorInternals<Self> {
+        self
+    }
+}
+
+impl OperatorInternals<Self> for Op {
     #[inline]
-    fn payload_kind(self) -> PayloadType {
+    fn payload_type(self) -> PayloadType {
         DECLARATIONS[self as usize].payload.map_or(PayloadType::Other, |payload| payload.1)
     }
 
     #[inline]
-    fn result_sort(self) -> u16 {
-        self.result_type().map_or(u16::MAX, |result| result as u16)
+    fn result_sort(self) -> ResultSort {
+        self.result_type().map_or(ResultSort::STATEMENT, |result| ResultSort(result as u16))
     }
 
     #[inline]
-    fn operand_sort(self, position: usize) -> u16 {
-        self.operand_types().get(position).map_or(0, |&operand| operand as u16)
+    fn operand_sort(self, position: usize) -> SortId {
+        SortId(self.operand_types().get(position).map_or(0, |&operand| operand as u16))
     }
 }
 

@@ -1,6 +1,7 @@
 //! A cover as a plain value.
 
 use super::{Selection, Selector};
+use crate::tables::Item;
 use crate::{Graph, NodeId};
 use alloc::{string::String, vec::Vec};
 use core::fmt;
@@ -61,15 +62,11 @@ impl<S: Selector, G: Graph<Op = S::Op>> Selection<'_, S, G> {
     /// Copies the cover out of the selector.
     pub fn to_cover(&self) -> Cover {
         let steps = self.engine.steps().iter().map(|&step| {
-            let (rule, mut operands) = (step.rule(), Vec::new());
-            let mut push = |operand, _| operands.push(operand);
-            self.tables.for_each_leaf(self.graph, step.node(), step.production(), &mut push);
-            CoverStep {
-                node: step.node(),
-                rule,
-                text: self.tables.rules[rule].text.into(),
-                operands,
-            }
+            let mut operands = Vec::new();
+            let mut note = |leaf: Item| operands.push(leaf.node);
+            self.tables.for_each_leaf(self.graph, step.node(), step.production(), &mut note);
+            let text = self.tables.rule(step.rule()).text.into();
+            CoverStep { node: step.node(), rule: step.rule().index(), text, operands }
         });
         Cover {
             version: VERSION,

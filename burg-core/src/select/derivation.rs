@@ -5,13 +5,14 @@
 //! The base rule `addr = Add(reg, con) [0]` then offers `addr` at cost 1. After that, the chain
 //! rule `reg = addr [1]` offers `reg` at cost 2. Each nonterminal keeps its cheapest offer.
 
+use crate::ids::{NonterminalId, OperatorId, ProductionId};
 use crate::tables::{Production, Tables};
 use alloc::vec::Vec;
 
 /// A production that applies at a node: its pattern matches and its guard holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Match {
-    pub(crate) production: u16,
+    pub(crate) production: ProductionId,
     /// The production's own cost at this node.
     pub(crate) cost: u32,
 }
@@ -19,7 +20,7 @@ pub(crate) struct Match {
 /// The cheapest way to derive a nonterminal at a node, as a tree.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Best {
-    pub(crate) nonterminal: u16,
+    pub(crate) nonterminal: NonterminalId,
     pub(crate) chosen: Match,
     /// The tree's cost above that of the node's cheapest nonterminal. Absolute costs would grow
     /// exponentially on a DAG.
@@ -29,14 +30,14 @@ pub(crate) struct Best {
 /// All that a derivation depends on.
 pub(super) trait NodeFacts {
     /// What it costs to derive `nonterminal` at an operand, up to a constant for that operand.
-    fn operand_cost(&self, position: usize, nonterminal: u16) -> Option<u64>;
+    fn operand_cost(&self, position: usize, nonterminal: NonterminalId) -> Option<u64>;
 
     /// Whether the node's payload lies in the production's ranges.
     fn is_in_range(&self, production: &Production) -> bool;
 
     /// The cost of a production whose pattern matches, or `None` if it does not apply after all.
     /// It is asked once for each production, in an order that only the answers so far decide.
-    fn price(&mut self, production: u16) -> Option<u32>;
+    fn price(&mut self, production: ProductionId) -> Option<u32>;
 }
 
 /// The result for the latest node.
@@ -54,7 +55,12 @@ pub(super) struct Derivation {
 
 impl Derivation {
     /// Replaces the result by that for a node with this operator.
-    pub(super) fn derive(&mut self, tables: &Tables, operator: usize, node: &mut impl NodeFacts) {
+    pub(super) fn derive(
+        &mut self,
+        tables: &Tables,
+        operator: OperatorId,
+        node: &mut impl NodeFacts,
+    ) {
         self.matches.clear();
         self.best.clear();
         self.match_base_rules(tables, operator, node);
@@ -65,8 +71,13 @@ impl Derivation {
         }
     }
 
-    fn match_base_rules(&mut self, tables: &Tables, operator: usize, node: &mut impl NodeFacts) {
-        for &id in tables.operators[operator].productions {
+    fn match_base_rules(
+        &mut self,
+        tables: &Tables,
+        operator: OperatorId,
+        node: &mut impl NodeFacts,
+    ) {
+        for &id in tables.operator(operator).productions {
             let production = tables.production(id);
             let mut operands = production.operands.iter().enumerate();
             let operands_cost = operands.try_fold(0, |sum, (position, &nonterminal)| {
@@ -108,7 +119,7 @@ impl Derivation {
     }
 
     /// The cost so far of the nonterminal that a chain rule starts from.
-    fn source_cost(&self, tables: &Tables, chain: u16) -> Option<u64> {
+    fn source_cost(&self, tables: &Tables, chain: ProductionId) -> Option<u64> {
         let source = tables.production(chain).operands[0];
         self.best.iter().find(|best| best.nonterminal == source).map(|best| best.above_floor)
     }

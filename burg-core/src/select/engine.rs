@@ -1,72 +1,55 @@
-//! The buffers of a selector, and the order of its passes.
+//! The latest cover, the buffers that made it, and the choice among the ways to label and reduce.
+//!
+//! | the grammar has | labelling | reducing |
+//! |---|---|---|
+//! | tables | [`label`] | a sweep if the roots allow it, and else a [`Walk`] |
+//! | no tables | [`OnDemand`] | a [`Walk`] |
+//! | no tables, and its cache is full | [`Matches`] | a [`Walk`] |
 
+use super::conditions::Judge;
+use super::derivation::Match;
+use super::error::CoverError;
+use super::label;
 use super::matches::Matches;
 use super::on_demand::{Answer, Answers, OnDemand};
+use super::step::Step;
 use super::walk::Walk;
-use super::{CoverError, label};
-use crate::tables::{Automaton, Tables, step_code};
-use crate::{Graph, NodeId, graph};
+use crate::graph::{self, GraphInternals};
+use crate::ids::{IdVec, ProductionId, RuleId};
+use crate::tables::{Automaton, Item, Label, Tables};
+use crate::{Graph, NodeId};
 use alloc::{boxed::Box, vec::Vec};
 
-/// One application of a user's rule: its node above a [`step_code`], in one word.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Step(u64);
-
-impl Step {
-    #[inline]
-    pub(crate) fn new(tables: &Tables, node: NodeId, production: u16) -> Self {
-        Self::of_code(node.index(), step_code(production, tables.production(production).rule))
-    }
-
-    #[inline(always)]
-    pub(super) fn of_code(node: usize, code: u32) -> Self {
-        Self((node as u64) << 32 | u64::from(code))
-    }
-
-    #[inline]
-    pub(crate) fn node(self) -> NodeId {
-        NodeId((self.0 >> 32) as u32)
-    }
-
-    #[inline]
-    pub(crate) fn production(self) -> u16 {
-        self.0 as u16
-    }
-
-    #[inline]
-    pub(crate) fn rule(self) -> usize {
-        usize::from((self.0 >> 16) as u16)
-    }
-}
-
-/// The latest cover, and the buffers that made it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Engine {
-    pub(crate) roots: Vec<(NodeId, u16)>,
-    /// The cover is `steps[first_step..]`.
+    pub(crate) roots: Vec<Item>,
+    /// The cover is `steps[first_step..]`. A sweep fills the buffer from its end.
     pub(super) steps: Vec<Step>,
     pub(super) first_step: usize,
-    /// The register or temporary of each step's result. If empty, steps are simply numbered.
+    /// The register or temporary of each step's result. If it is empty, steps are simply numbered.
     pub(crate) places: Vec<u32>,
     pub(crate) cost: u64,
     /// Whether the cover is the cheapest, if that is known without looking at the labels.
     pub(crate) optimal: Option<bool>,
-    pub(crate) matches: Matches,
-    /// By rule, whether `restrict` forbids it. Empty if it forbids none.
-    pub(super) excluded: Vec<bool>,
     /// Whether the order of the steps keeps registers alive, and so must not change.
     pub(crate) is_scheduled: bool,
-    pub(super) labels: Vec<u16>,
-    /// For a grammar without tables, the states so far. `None` if the latest graph did not fit,
-    /// in which case `matches` has its labels.
+    /// Whether `restrict` forbids a rule. It is empty if that forbids none.
+    pub(super) excluded: IdVec<RuleId, bool>,
+    /// Every production that applies, once [`find_matches`](Self::find_matches) has run.
+    pub(crate) matches: Matches,
+    /// By node, for a grammar with tables. Those past the end of the latest graph are stale.
+    pub(super) labels: Vec<Label>,
+    /// For a grammar without tables, the states so far. It is `None` if the latest graph did not
+    /// fit, and `matches` then has that graph's labels.
     on_demand: Option<Box<OnDemand>>,
     answers: Vec<Answer>,
-    /// The columns in demand at each node. All zero between covers.
+    /// By node, the columns that a sweep has found to be in demand. All are zero between covers.
     pub(super) demand: Vec<u32>,
     pub(super) walk: Walk,
 }
 
 impl Engine {
+    /// The cover, in emission order.
     #[inline]
     pub(crate) fn steps(&self) -> &[Step] {
         &self.steps[self.first_step..]
@@ -79,32 +62,51 @@ impl Engine {
         self.steps.extend(steps);
     }
 
+    /// Forgets the previous cover.
+    #[inline(always)]
+    pub(super) fn set_roots(&mut self, roots: impl Iterator<Item = Item>) {
+        self.places.clear();
+        self.optimal = None;
+        self.is_scheduled = false;
+        self.roots.clear();
+        self.roots.extend(roots);
+    }
+
+    /// Labels every node, after checking that operands come before their users.
     #[inline(always)]
     pub(super) fn label<G: Graph>(
         &mut self,
         tables: &Tables,
         graph: &G,
-        judge: &impl Fn(u16, NodeId) -> Option<u32>,
+        judge: &impl Judge,
     ) -> Result<(), CoverError> {
-        if !G::ORDERED {
+        if !graph.internals().is_ordered() {
             check_order(tables, graph)?;
         }
-        self.excluded.clear();
-        let Some(automaton) = &tables.automaton else {
-            self.label_on_demand(tables, graph, judge);
-            return Ok(());
-        };
-        self.label_with(automaton, graph, &mut &judge);
+        self.excluded.as_mut_vec().clear();
+        match &tables.automaton {
+            Some(automaton) => self.label_by_tables(automaton, graph, &mut &judge),
+            None => self.label_on_demand(tables, graph, judge),
+        }
         Ok(())
     }
 
+    /// Labels a graph that is known to be in order.
     #[inline(always)]
-    fn label_on_demand<G: Graph>(
+    pub(super) fn label_by_tables<G: Graph>(
         &mut self,
-        tables: &Tables,
+        automaton: &Automaton,
         graph: &G,
-        judge: &impl Fn(u16, NodeId) -> Option<u32>,
+        judge: &mut impl FnMut(ProductionId, NodeId) -> Option<u32>,
     ) {
+        if self.labels.len() < graph.node_count() {
+            self.labels.resize(graph.node_count(), Label::default());
+        }
+        label::label(automaton, graph, &mut self.labels, judge);
+    }
+
+    #[inline(always)]
+    fn label_on_demand<G: Graph>(&mut self, tables: &Tables, graph: &G, judge: &impl Judge) {
         let cache = self.on_demand.get_or_insert_with(|| Box::new(OnDemand::new(tables)));
         let mut buffer = core::mem::take(&mut self.answers);
         let answers = Answers::new(judge, &mut buffer);
@@ -116,28 +118,14 @@ impl Engine {
         self.answers = buffer;
     }
 
-    /// Labels a graph that is known to be in order.
-    #[inline(always)]
-    pub(super) fn label_with<G: Graph>(
-        &mut self,
-        automaton: &Automaton,
-        graph: &G,
-        judge: &mut impl FnMut(u16, NodeId) -> Option<u32>,
-    ) {
-        if self.labels.len() < graph.node_count() {
-            self.labels.resize(graph.node_count(), 0);
-        }
-        label::label(automaton, graph, &mut self.labels, judge);
-    }
-
     /// Fills `self.matches` with the productions that apply at each node, and are not excluded.
     pub(crate) fn find_matches<G: Graph>(
         &mut self,
         tables: &Tables,
         graph: &G,
-        judge: &impl Fn(u16, NodeId) -> Option<u32>,
+        judge: &impl Judge,
     ) {
-        let is_excluded = |rule: u16| self.excluded.get(usize::from(rule)) == Some(&true);
+        let is_excluded = |rule| self.excluded.get(rule) == Some(&true);
         self.matches.label(tables, graph, |id, node| match tables.production(id) {
             production if production.rule.is_some_and(is_excluded) => None,
             production if production.needs_judging() => judge(id, node),
@@ -145,80 +133,48 @@ impl Engine {
         });
     }
 
-    /// Forgets the previous cover.
-    #[inline(always)]
-    pub(super) fn set_roots(&mut self, roots: impl Iterator<Item = (NodeId, u16)>) {
-        self.places.clear();
-        self.optimal = None;
-        self.is_scheduled = false;
-        self.roots.clear();
-        self.roots.extend(roots);
-    }
-
-    /// Starts a cover of a labelled graph, and says whether a sweep has yet to finish it.
-    #[inline(always)]
-    pub(super) fn start<G: Graph>(
-        &mut self,
-        tables: &Tables,
-        graph: &G,
-        roots: impl Iterator<Item = (NodeId, u16)>,
-    ) -> Result<bool, CoverError> {
-        let Some(automaton) = &tables.automaton else {
-            return self.reduce_without_tables(tables, graph).map(|()| false);
-        };
-        if self.demand_roots(automaton, graph.node_count(), tables.start, roots) {
-            return Ok(true);
-        }
-        self.reduce_depth_first(tables, automaton, graph).map(|()| false)
-    }
-
+    /// Covers `self.roots` in a labelled graph, depth first. This works for any roots.
     #[inline(never)]
-    fn reduce_depth_first<G: Graph>(
-        &mut self,
-        tables: &Tables,
-        automaton: &Automaton,
-        graph: &G,
-    ) -> Result<(), CoverError> {
-        let Self { labels, roots, walk, steps, .. } = self;
-        self.cost = walk.run_if_covered(tables, graph, roots, steps, |node, goal| {
-            let production = automaton.chosen(labels[node.index()], goal)?;
-            Some((production, tables.production(production).cost))
-        })?;
-        self.first_step = 0;
-        Ok(())
-    }
-
-    fn reduce_without_tables<G: Graph>(
+    pub(super) fn reduce_by_walk<G: Graph>(
         &mut self,
         tables: &Tables,
         graph: &G,
     ) -> Result<(), CoverError> {
-        let Self { on_demand: Some(cache), roots, walk, steps, .. } = self else {
-            return self.reduce_matches(tables, graph);
+        let Self { labels, on_demand, roots, walk, steps, .. } = self;
+        self.cost = match (&tables.automaton, on_demand) {
+            (Some(automaton), _) => walk.run_if_covered(tables, graph, roots, steps, |item| {
+                let production = automaton.chosen(labels[item.node.index()], item.nonterminal)?;
+                Some(Match { production, cost: tables.production(production).cost })
+            })?,
+            (None, Some(cache)) => {
+                walk.run_if_covered(tables, graph, roots, steps, |item| cache.choice(item))?
+            }
+            (None, None) => return self.reduce_matches(tables, graph),
         };
-        let choose = |node, goal| cache.choice(node, goal);
-        self.cost = walk.run_if_covered(tables, graph, roots, steps, choose)?;
         self.first_step = 0;
         Ok(())
     }
 
-    /// Reduces `self.roots` by the cheapest productions in `self.matches`.
+    /// Covers `self.roots` by the cheapest productions in `self.matches`.
     pub(super) fn reduce_matches<G: Graph>(
         &mut self,
         tables: &Tables,
         graph: &G,
     ) -> Result<(), CoverError> {
         let Self { matches, roots, walk, steps, .. } = self;
-        let choose = |node, goal| matches.choice(node, goal);
-        self.cost = walk.run_if_covered(tables, graph, roots, steps, choose)?;
+        self.cost =
+            walk.run_if_covered(tables, graph, roots, steps, |item| matches.choice(item))?;
         self.first_step = 0;
         Ok(())
     }
 }
 
+/// Checks that the graph is not too large, and that operands come before their users.
 pub(super) fn check_order<G: Graph>(tables: &Tables, graph: &G) -> Result<(), CoverError> {
-    let nodes = u32::try_from(graph.node_count()).map_err(|_| CoverError::too_many_nodes())?;
-    for node in (0..nodes).map(NodeId) {
+    if u32::try_from(graph.node_count()).is_err() {
+        return Err(CoverError::too_many_nodes());
+    }
+    for node in graph::nodes(graph) {
         if let Some(operand) = graph::operands(graph, node).find(|&operand| operand >= node) {
             return Err(CoverError::late_operand(tables, graph, node, operand));
         }

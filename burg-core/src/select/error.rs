@@ -1,15 +1,51 @@
 //! Why a selection failed.
 
-use crate::tables::{OperatorInfo, Tables};
-use crate::{Graph, NodeId, Operator, graph};
-use alloc::{boxed::Box, format, string::String, vec::Vec};
+use super::schedule_error::ScheduleError;
+use crate::ids::NonterminalId;
+use crate::tables::{Item, Tables};
+use crate::{Graph, NodeId, graph};
+use alloc::{boxed::Box, string::String, vec::Vec};
 use core::{error::Error, fmt};
 
 /// A graph has no cover, or is not a DAG in order. No action has run.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CoverError {
     node: NodeId,
-    message: Box<str>,
+    /// It is boxed to keep the result of a successful call small.
+    cause: Box<Cause>,
+}
+
+/// What is wrong at the node. It has copies of the names, because an error outlives the tables.
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Cause {
+    TooManyNodes,
+    UnknownRoot {
+        node_count: usize,
+    },
+    LateOperand {
+        operator: String,
+        operand: NodeId,
+    },
+    IllTyped {
+        operator: String,
+        position: usize,
+        expected: String,
+        operand: String,
+        found: Option<String>,
+    },
+    DerivesOtherGoals {
+        operator: String,
+        goal: String,
+        derived: Vec<String>,
+    },
+    NoRuleMentions {
+        operator: String,
+    },
+    /// `operands` has the nonterminals that each operand derives.
+    NoRuleApplies {
+        operator: String,
+        operands: Vec<Vec<String>>,
+    },
 }
 
 impl CoverError {
@@ -18,48 +54,53 @@ impl CoverError {
         self.node
     }
 
-    /// Follows operands that derive nothing down to one whose own operands all derive something.
+    fn new(node: NodeId, cause: Cause) -> Self {
+        Self { node, cause: Box::new(cause) }
+    }
+
+    /// The error for a root without a cover. It follows operands that derive nothing, down to a
+    /// node whose own operands all derive something.
     #[cold]
     pub(super) fn uncovered<G: Graph>(
         tables: &Tables,
         graph: &G,
-        (root, goal): (NodeId, u16),
-        derives: &dyn Fn(NodeId, u16) -> bool,
+        root: Item,
+        is_derived: &dyn Fn(Item) -> bool,
     ) -> Self {
-        if root.index() >= graph.node_count() {
-            let message =
-                format!("root {root} is not one of the graph's {} nodes", graph.node_count());
-            return Self { node: root, message: message.into() };
+        if root.node.index() >= graph.node_count() {
+            return Self::new(root.node, Cause::UnknownRoot { node_count: graph.node_count() });
         }
-        let derived =
-            |node| (0..tables.nonterminals.len() as u16).filter(move |&goal| derives(node, goal));
-        let name = |goal: u16| tables.nonterminals[usize::from(goal)].name;
-        let names = |node| derived(node).map(name).collect::<Vec<_>>().join(" | ");
-        let mut node = root;
-        while let Some(lower) =
-            graph::operands(graph, node).filter(|&at| derived(at).next().is_none()).min()
-        {
-            node = lower;
-        }
-        let operator = &tables.operators[graph.op(node).index()];
-        let operands: Vec<_> = graph::operands(graph, node).map(names).collect();
-        let (op, operands) = (operator.name, operands.join(", "));
-        let message = if let Some(reason) = ill_typed(tables, graph, node) {
-            format!("node {node} is ill-typed: {reason}")
-        } else if derived(node).next().is_some() {
-            format!(
-                "node {node} (`{op}`) has no cover as `{}`: it derives only `{}`",
-                name(goal),
-                names(node)
-            )
-        } else if operator.productions.is_empty() {
-            format!("node {node} has no cover: no rule mentions `{op}`")
-        } else if operands.is_empty() {
-            format!("node {node} has no cover: a range or a guard fails in every rule for `{op}`")
-        } else {
-            format!("node {node} has no cover: no rule applies to `{op}({operands})`")
+        let derived_at = |node| {
+            let all = NonterminalId::up_to(tables.nonterminals.len());
+            all.filter(move |&nonterminal| is_derived(Item { node, nonterminal }))
         };
-        Self { node, message: message.into() }
+        let derives_nothing = |&node: &NodeId| derived_at(node).next().is_none();
+        let mut node = root.node;
+        while let Some(operand) = graph::operands(graph, node).filter(derives_nothing).min() {
+            node = operand;
+        }
+
+        let name = |nonterminal| String::from(tables.nonterminal(nonterminal).name);
+        let names_at = |node| derived_at(node).map(name).collect();
+        let info = tables.operator_at(graph, node);
+        let operator = info.name.into();
+        let cause = if let Some(cause) = ill_typed(tables, graph, node) {
+            cause
+        } else if !derives_nothing(&node) {
+            Cause::DerivesOtherGoals {
+                operator,
+                goal: name(root.nonterminal),
+                derived: names_at(node),
+            }
+        } else if info.productions.is_empty() {
+            Cause::NoRuleMentions { operator }
+        } else {
+            Cause::NoRuleApplies {
+                operator,
+                operands: graph::operands(graph, node).map(names_at).collect(),
+            }
+        };
+        Self::new(node, cause)
     }
 
     #[cold]
@@ -69,38 +110,84 @@ impl CoverError {
         node: NodeId,
         operand: NodeId,
     ) -> Self {
-        let op = tables.operators[graph.op(node).index()].name;
-        let message = format!(
-            "node {node} (`{op}`) uses node {operand}, but operands must come before their users"
-        );
-        Self { node, message: message.into() }
+        Self::new(
+            node,
+            Cause::LateOperand { operator: tables.operator_at(graph, node).name.into(), operand },
+        )
     }
 
     #[cold]
     pub(super) fn too_many_nodes() -> Self {
-        Self {
-            node: NodeId(u32::MAX),
-            message: format!("a graph has at most {} nodes", u32::MAX).into(),
-        }
+        Self::new(NodeId(u32::MAX), Cause::TooManyNodes)
     }
 }
 
-/// Why some operand of `node` is of the wrong sort, if one is.
-fn ill_typed<G: Graph>(tables: &Tables, graph: &G, node: NodeId) -> Option<String> {
-    let info = |node| &tables.operators[graph.op(node).index()];
-    let operands = graph::operands(graph, node).map(info).zip(info(node).operand_sorts);
-    let is_misfit = |(operand, wanted): &(&OperatorInfo, &&str)| {
-        wanted.split(" | ").all(|sort| operand.sort != Some(sort))
-    };
-    let (position, (operand, wanted)) = (1..).zip(operands).find(|(_, it)| is_misfit(it))?;
-    let found = operand.sort.map_or("is a statement".into(), |sort| format!("yields `{sort}`"));
-    let (op, operand) = (info(node).name, operand.name);
-    Some(format!("operand {position} of `{op}` is `{wanted}`, but `{operand}` {found}"))
+/// The first operand of `node` that is of the wrong sort, if there is one.
+fn ill_typed<G: Graph>(tables: &Tables, graph: &G, node: NodeId) -> Option<Cause> {
+    let user = tables.operator_at(graph, node);
+    graph::operands(graph, node).enumerate().find_map(|(position, operand)| {
+        let operand = tables.operator_at(graph, operand);
+        let expected = user.operand_sorts[position];
+        let fits = expected.split(" | ").any(|sort| operand.sort == Some(sort));
+        (!fits).then(|| Cause::IllTyped {
+            operator: user.name.into(),
+            position,
+            expected: expected.into(),
+            operand: operand.name.into(),
+            found: operand.sort.map(String::from),
+        })
+    })
 }
 
 impl fmt::Display for CoverError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
+        let node = self.node;
+        match &*self.cause {
+            Cause::TooManyNodes => write!(f, "a graph has at most {} nodes", u32::MAX),
+            Cause::UnknownRoot { node_count } => {
+                write!(f, "root {node} is not one of the graph's {node_count} nodes")
+            }
+            Cause::LateOperand { operator, operand } => write!(
+                f,
+                "node {node} (`{operator}`) uses node {operand}, but operands must come before their users"
+            ),
+            Cause::IllTyped { operator, position, expected, operand, found } => {
+                let number = position + 1;
+                write!(
+                    f,
+                    "node {node} is ill-typed: operand {number} of `{operator}` is `{expected}`, "
+                )?;
+                match found {
+                    Some(sort) => write!(f, "but `{operand}` yields `{sort}`"),
+                    None => write!(f, "but `{operand}` is a statement"),
+                }
+            }
+            Cause::DerivesOtherGoals { operator, goal, derived } => {
+                let derived = derived.join(" | ");
+                write!(
+                    f,
+                    "node {node} (`{operator}`) has no cover as `{goal}`: it derives only `{derived}`"
+                )
+            }
+            Cause::NoRuleMentions { operator } => {
+                write!(f, "node {node} has no cover: no rule mentions `{operator}`")
+            }
+            Cause::NoRuleApplies { operator, operands } if operands.is_empty() => {
+                write!(
+                    f,
+                    "node {node} has no cover: a range or a guard fails in every rule for `{operator}`"
+                )
+            }
+            Cause::NoRuleApplies { operator, operands } => {
+                let operands: Vec<String> =
+                    operands.iter().map(|names| names.join(" | ")).collect();
+                write!(
+                    f,
+                    "node {node} has no cover: no rule applies to `{operator}({})`",
+                    operands.join(", ")
+                )
+            }
+        }
     }
 }
 
@@ -125,32 +212,6 @@ impl<E: fmt::Display> fmt::Display for ActionError<E> {
 }
 
 impl<E: fmt::Debug + fmt::Display> Error for ActionError<E> {}
-
-/// The steps cannot be ordered. No action has run.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ScheduleError {
-    node: Option<NodeId>,
-    message: Box<str>,
-}
-
-impl ScheduleError {
-    /// The node at fault, unless the fault is the grammar's alone.
-    pub fn node(&self) -> Option<NodeId> {
-        self.node
-    }
-
-    pub(crate) fn new(node: Option<NodeId>, message: String) -> Self {
-        Self { node, message: message.into() }
-    }
-}
-
-impl fmt::Display for ScheduleError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.message)
-    }
-}
-
-impl Error for ScheduleError {}
 
 /// Why [`Selector::select`](crate::Selector::select) failed.
 #[derive(Clone, Debug, PartialEq, Eq)]

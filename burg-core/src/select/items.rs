@@ -1,4 +1,16 @@
-//! A map keyed by a node and a small number: a nonterminal, or a production.
+//! A map keyed by a node and a `K`, which is a nonterminal or a production.
+//!
+//! Few keys are in use at any one node, so each node has a short linked list, newest first. All
+//! entries share one array, and are numbered on from one use of the map to the next:
+//!
+//! ```text
+//! first = 7     number   7        8        9            newest[node 0] = 9
+//!               entry    reg ..   reg ..   addr ..      newest[node 1] = 8
+//!               link     2        0        7            newest[node 2] = 5
+//! ```
+//!
+//! Node 0 has the entries 9 and 7. Any number below `first` is stale and ends a list, so node 2 has
+//! no entry. That is why emptying the map need not touch the nodes' slots.
 
 use crate::NodeId;
 use alloc::vec::Vec;
@@ -7,17 +19,12 @@ use core::mem;
 /// Past this many entries in all, a reset wipes the nodes' slots, so that numbers never wrap.
 const WIPE_AFTER: usize = 1 << 24;
 
-/// Few nonterminals are in use at any one node, so each node has a short list, newest first.
-///
-/// Entries are numbered on from one use of the map to the next. A number below `first` is
-/// therefore stale and ends a list, and emptying the map need not touch the nodes' slots.
-///
 /// The direct matcher mostly meets nodes in ascending order, and a node beyond all others has no
 /// entry. So it only [logs](Self::log) entries, and [links](Self::link) them into the lists when
 /// it comes back to an earlier node. On trees that are numbered depth first, it never does.
 #[derive(Clone, Debug)]
-pub(crate) struct ItemMap<T> {
-    entries: Vec<Entry<T>>,
+pub(crate) struct ItemMap<K, T> {
+    entries: Vec<Entry<K, T>>,
     /// How many of the first entries are in their nodes' lists.
     linked: usize,
     /// By node, the number of its newest linked entry.
@@ -29,20 +36,20 @@ pub(crate) struct ItemMap<T> {
 }
 
 #[derive(Clone, Debug)]
-struct Entry<T> {
+struct Entry<K, T> {
     /// The number of the same node's entry before this one. Until it is linked, the node itself.
     link: u32,
-    key: u16,
+    key: K,
     value: T,
 }
 
-impl<T> Default for ItemMap<T> {
+impl<K, T> Default for ItemMap<K, T> {
     fn default() -> Self {
         Self { entries: Vec::new(), linked: 0, newest: Vec::new(), first: 1, frontier: 0 }
     }
 }
 
-impl<T> ItemMap<T> {
+impl<K: Copy + Eq, T> ItemMap<K, T> {
     /// Empties the map, for a graph of this many nodes.
     #[inline(always)]
     pub(crate) fn reset(&mut self, nodes: usize) {
@@ -70,13 +77,13 @@ impl<T> ItemMap<T> {
     }
 
     /// The key of each entry, oldest first.
-    pub(crate) fn keys(&self) -> impl ExactSizeIterator<Item = u16> {
+    pub(crate) fn keys(&self) -> impl ExactSizeIterator<Item = K> {
         self.entries.iter().map(|entry| entry.key)
     }
 
     /// Adds an entry, which hides any older one with the same node and key.
     #[inline]
-    pub(crate) fn insert(&mut self, node: NodeId, key: u16, value: T) {
+    pub(crate) fn insert(&mut self, node: NodeId, key: K, value: T) {
         debug_assert_eq!(self.linked, self.entries.len());
         let number = self.first + self.entries.len() as u32;
         let link = mem::replace(&mut self.newest[node.index()], number);
@@ -86,7 +93,7 @@ impl<T> ItemMap<T> {
 
     /// Adds an entry without linking it.
     #[inline(always)]
-    pub(crate) fn log(&mut self, node: NodeId, key: u16, value: T) {
+    pub(crate) fn log(&mut self, node: NodeId, key: K, value: T) {
         self.frontier = self.frontier.max(node.0 + 1);
         let entry = Entry { link: node.0, key, value };
         // With this test here, the usual path through `push` has no call and no jump.
@@ -98,7 +105,7 @@ impl<T> ItemMap<T> {
 
     #[cold]
     #[inline(never)]
-    fn grow_and_push(&mut self, entry: Entry<T>) {
+    fn grow_and_push(&mut self, entry: Entry<K, T>) {
         self.entries.push(entry);
     }
 
@@ -135,7 +142,7 @@ impl<T> ItemMap<T> {
 
     /// The node's entries, newest first.
     #[inline]
-    pub(crate) fn at(&self, node: NodeId) -> impl Iterator<Item = (u16, &T)> + Clone {
+    pub(crate) fn at(&self, node: NodeId) -> impl Iterator<Item = (K, &T)> + Clone {
         debug_assert_eq!(self.linked, self.entries.len());
         let mut next = self.newest.get(node.index()).copied().unwrap_or(0);
         core::iter::from_fn(move || {
@@ -147,17 +154,50 @@ impl<T> ItemMap<T> {
 
     /// The newest entry with this node and key.
     #[inline]
-    pub(crate) fn get(&self, node: NodeId, key: u16) -> Option<&T> {
-        self.at(node).find(|entry| entry.0 == key).map(|entry| entry.1)
+    pub(crate) fn get(&self, node: NodeId, key: K) -> Option<&T> {
+        self.at(node).find_map(|(found, value)| (found == key).then_some(value))
     }
 
     /// The node's newest entry whose key is wanted, in a map whose entries are all linked or all logged.
-    pub(crate) fn search(&self, node: NodeId, is_wanted: impl Fn(u16) -> bool) -> Option<&T> {
+    pub(crate) fn search(&self, node: NodeId, is_wanted: impl Fn(K) -> bool) -> Option<&T> {
         if self.linked > 0 {
-            return self.at(node).find(|entry| is_wanted(entry.0)).map(|entry| entry.1);
+            return self.at(node).find_map(|(key, value)| is_wanted(key).then_some(value));
         }
-        let up_to_node = &self.entries[..self.entries.partition_point(|it| it.link <= node.0)];
+        let up_to_node =
+            &self.entries[..self.entries.partition_point(|entry| entry.link <= node.0)];
         let mut own = up_to_node.iter().rev().take_while(|entry| entry.link == node.0);
         own.find(|entry| is_wanted(entry.key)).map(|entry| &entry.value)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_reset_hides_the_entries_that_the_slots_still_point_to() {
+        let mut map = ItemMap::default();
+        map.reset(2);
+        map.insert(NodeId(0), 'a', 1);
+        map.insert(NodeId(0), 'a', 2);
+        assert_eq!(map.get(NodeId(0), 'a'), Some(&2));
+        map.reset(2);
+        map.insert(NodeId(1), 'a', 3);
+        assert_eq!([0, 1].map(|node| map.get(NodeId(node), 'a')), [None, Some(&3)]);
+    }
+
+    #[test]
+    fn logged_entries_are_found_before_and_after_they_are_linked() {
+        let mut map = ItemMap::default();
+        map.reset(3);
+        map.log(NodeId(0), 'a', 1);
+        map.log(NodeId(1), 'b', 2);
+        assert!(!map.is_beyond(NodeId(1)) && map.is_beyond(NodeId(2)));
+        let values = |map: &ItemMap<char, u8>| {
+            [0, 1, 2].map(|node| map.search(NodeId(node), |_| true).copied())
+        };
+        assert_eq!(values(&map), [Some(1), Some(2), None]);
+        map.link();
+        assert_eq!(values(&map), [Some(1), Some(2), None]);
     }
 }

@@ -1,28 +1,41 @@
-//! Labelling with the automaton: one forward loop of table look-ups.
+//! Labelling with tables: one forward loop of look-ups.
+//!
+//! Operands come before their users, so when the loop reaches a node, its operands have their
+//! labels. [`Automaton`] says how the tables turn those into the node's own. The technique is that
+//! of burg (Fraser, Henry and Proebsting 1992). What is special here is that the loop has no branch
+//! on a node's arity, which the processor could not predict.
 
-use crate::tables::{Automaton, Decision};
+use crate::graph::{GraphInternals, Head};
+use crate::ids::{Id, ProductionId};
+use crate::tables::{Automaton, Decision, Label};
 use crate::{Graph, NodeId, Operator};
 use core::cell::Cell;
 
-/// Labels every node. `labels` has one element for each.
+/// Labels every node. `labels` has at least one element for each.
 #[inline(always)]
 pub(super) fn label<G: Graph>(
     automaton: &Automaton,
     graph: &G,
-    labels: &mut [u16],
-    judge: &mut impl FnMut(u16, NodeId) -> Option<u32>,
+    labels: &mut [Label],
+    judge: &mut impl FnMut(ProductionId, NodeId) -> Option<u32>,
 ) {
+    // Cells let the loops read some labels while they hold on to others.
     let labels = Cell::from_mut(&mut labels[..graph.node_count()]).as_slice_of_cells();
-    if !automaton.decisions.is_empty() {
-        for (index, label) in labels.iter().enumerate() {
-            let mut entry = look_up(automaton, graph.head(index), labels);
-            while entry >= automaton.first_decision {
-                entry = decide(automaton, entry, graph, NodeId(index as u32), labels, judge);
-            }
-            label.set(entry);
-        }
-        return;
+    if automaton.decisions.is_empty() {
+        return label_without_decisions(automaton, graph, labels);
     }
+    for (index, label) in labels.iter().enumerate() {
+        let mut entry = look_up(automaton, graph.internals().head(index), labels);
+        while let Some(decision) = entry.checked_sub(automaton.first_decision) {
+            let decision = automaton.decisions[usize::from(decision)];
+            entry = decide(automaton, decision, graph, NodeId::new(index), labels, judge);
+        }
+        label.set(Label(entry));
+    }
+}
+
+#[inline(always)]
+fn label_without_decisions<G: Graph>(automaton: &Automaton, graph: &G, labels: &[Cell<Label>]) {
     // A label waits for its operands', so two halves that share no node go quicker side by side.
     let middle = independent_middle(graph);
     let together = middle.min(labels.len() - middle) / 4 * 4;
@@ -36,7 +49,7 @@ pub(super) fn label<G: Graph>(
             next += 4;
         }
         for index in next..rest.end {
-            labels[index].set(look_up(automaton, graph.head(index), labels));
+            labels[index].set(Label(look_up(automaton, graph.internals().head(index), labels)));
         }
     }
 }
@@ -45,9 +58,9 @@ pub(super) fn label<G: Graph>(
 #[inline(always)]
 pub(super) fn independent_middle<G: Graph>(graph: &G) -> usize {
     /// With fewer trees, the ends of more loops would take more time than is saved.
-    const TREES: usize = 256;
-    let roots = graph.tree_roots();
-    if roots.len() < TREES { 0 } else { roots[roots.len() / 2].index() + 1 }
+    const FEWEST_TREES: usize = 256;
+    let roots = graph.internals().tree_roots();
+    if roots.len() < FEWEST_TREES { 0 } else { roots[roots.len() / 2].index() + 1 }
 }
 
 /// Labels four nodes from each of `starts`. The work for one node is so little that a loop's own
@@ -56,51 +69,51 @@ pub(super) fn independent_middle<G: Graph>(graph: &G) -> usize {
 fn label_four_at<G: Graph, const RUNS: usize>(
     automaton: &Automaton,
     graph: &G,
-    labels: &[Cell<u16>],
+    labels: &[Cell<Label>],
     starts: [usize; RUNS],
 ) {
-    let runs = starts.map(|start| (&labels[start..start + 4], graph.four_heads(start)));
+    let runs = starts.map(|start| (&labels[start..start + 4], graph.internals().four_heads(start)));
     for member in 0..4 {
-        for (four, head) in &runs {
-            four[member].set(look_up(automaton, head(member), labels));
+        for (four_labels, head_of) in &runs {
+            four_labels[member].set(Label(look_up(automaton, head_of(member), labels)));
         }
     }
 }
 
+/// The node's entry, which is a label or a decision.
 #[inline(always)]
-fn look_up(
-    automaton: &Automaton,
-    (op, [left, right]): (impl Operator, [NodeId; 2]),
-    labels: &[Cell<u16>],
-) -> u16 {
-    let offsets = automaton.offsets[op.index()];
-    // A missing operand reads a stale label, for which the operator's offsets are all zero.
-    let left = offsets[usize::from(labels[left.index()].get() as u8)][0];
-    let right = offsets[usize::from(labels[right.index()].get() as u8)][1];
-    automaton.entries[op.index()][usize::from(left.wrapping_add(right))]
+fn look_up(automaton: &Automaton, head: Head<impl Operator>, labels: &[Cell<Label>]) -> u16 {
+    // A missing operand reads the node's stale label, for which the offsets are all zero.
+    let class_of = |operand: NodeId| usize::from(labels[operand.index()].get().0 as u8);
+    let offsets = automaton.offsets[head.op.index()];
+    let [as_left, _] = offsets[class_of(head.left)];
+    let [_, as_right] = offsets[class_of(head.right)];
+    automaton.entries[head.op.index()][usize::from(as_left.wrapping_add(as_right))]
 }
 
+/// The entry that a decision leads to at this node.
 #[inline(always)]
 fn decide<G: Graph>(
     automaton: &Automaton,
-    entry: u16,
+    decision: Decision,
     graph: &G,
     node: NodeId,
-    labels: &[Cell<u16>],
-    judge: &mut impl FnMut(u16, NodeId) -> Option<u32>,
+    labels: &[Cell<Label>],
+    judge: &mut impl FnMut(ProductionId, NodeId) -> Option<u32>,
 ) -> u16 {
-    match automaton.decisions[usize::from(entry - automaton.first_decision)] {
-        Decision::Guard(production, fails, holds) => {
+    match decision {
+        Decision::Guard { production, fails, holds } => {
             judge(production, node).map_or(fails, |_| holds)
         }
-        Decision::Range(first, count, outcomes) => {
+        Decision::Range { first_bound, bound_count, outcomes } => {
             let payload = graph.payload(node);
-            let bounds = &automaton.bounds[first as usize..][..count as usize];
-            automaton.links[outcomes as usize + bounds.partition_point(|&bound| bound <= payload)]
+            let bounds = &automaton.bounds[first_bound as usize..][..bound_count as usize];
+            automaton.link(outcomes, bounds.partition_point(|&bound| bound <= payload))
         }
-        Decision::Operand(position, map, outcomes) => {
-            let class = automaton.class(labels[graph.operand(node, position.into()).index()].get());
-            automaton.links[outcomes as usize + usize::from(automaton.links[map as usize + class])]
+        Decision::Operand { position, class_map, outcomes } => {
+            let operand = graph.operand(node, position.into());
+            let answer = automaton.link(class_map, automaton.class(labels[operand.index()].get()));
+            automaton.link(outcomes, answer.into())
         }
     }
 }

@@ -1,10 +1,15 @@
-//! Labelling by dynamic programming: a [`Derivation`] for each node. It keeps every production
-//! that applies, for the searches that look past the cheapest.
+//! Labelling by dynamic programming: a [`Derivation`] for each node.
+//!
+//! It keeps every production that applies, and not only the cheapest. So it also serves the exact
+//! search, explanations, scheduling and register allocation, which all look past the cheapest.
 
+use super::conditions::Judge;
 pub(crate) use super::derivation::{Best, Match};
 use super::derivation::{Derivation, NodeFacts};
-use crate::tables::{Production, Tables};
-use crate::{Graph, NodeId, Operator};
+use crate::graph::{self, operator_id};
+use crate::ids::{NonterminalId, ProductionId};
+use crate::tables::{Item, Production, Tables};
+use crate::{Graph, NodeId};
 use alloc::vec::Vec;
 
 /// Where one node's entries end, and what its costs count from.
@@ -15,6 +20,7 @@ struct Ends {
     floor: u64,
 }
 
+/// The derivations of all nodes, one after the other.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Matches {
     /// By node, after a first element of zeros.
@@ -24,53 +30,43 @@ pub(crate) struct Matches {
     derivation: Derivation,
 }
 
-pub(super) fn in_range<G: Graph>(production: &Production, graph: &G, node: NodeId) -> bool {
-    production.ranges.is_empty()
-        || production.ranges.iter().any(|&(low, high)| (low..=high).contains(&graph.payload(node)))
-}
-
 /// A node whose operands are labelled.
-struct Labelling<'a, G, P> {
+struct Labelling<'a, G, J> {
     labelled: &'a Matches,
     graph: &'a G,
     node: NodeId,
-    price: P,
+    judge: J,
 }
 
-impl<G: Graph, P: Fn(u16, NodeId) -> Option<u32>> NodeFacts for Labelling<'_, G, P> {
-    fn operand_cost(&self, position: usize, nonterminal: u16) -> Option<u64> {
-        let operand = self.graph.operand(self.node, position);
-        Some(self.labelled.best(operand, nonterminal)?.above_floor)
+impl<G: Graph, J: Judge> NodeFacts for Labelling<'_, G, J> {
+    fn operand_cost(&self, position: usize, nonterminal: NonterminalId) -> Option<u64> {
+        let node = self.graph.operand(self.node, position);
+        Some(self.labelled.best(Item { node, nonterminal })?.above_floor)
     }
 
     fn is_in_range(&self, production: &Production) -> bool {
-        in_range(production, self.graph, self.node)
+        production.admits_payload(self.graph, self.node)
     }
 
-    fn price(&mut self, production: u16) -> Option<u32> {
-        (self.price)(production, self.node)
+    fn price(&mut self, production: ProductionId) -> Option<u32> {
+        (self.judge)(production, self.node)
     }
 }
 
 impl Matches {
-    /// Labels every node. `price` is asked once about each production whose pattern matches.
-    pub(crate) fn label<G: Graph>(
-        &mut self,
-        tables: &Tables,
-        graph: &G,
-        price: impl Fn(u16, NodeId) -> Option<u32>,
-    ) {
+    /// Labels every node. `judge` is asked once about each production whose pattern matches.
+    pub(crate) fn label<G: Graph>(&mut self, tables: &Tables, graph: &G, judge: impl Judge) {
         self.ends.clear();
         self.ends.push(Ends::default());
         self.matches.clear();
         self.best.clear();
         let mut derivation = core::mem::take(&mut self.derivation);
-        for node in (0..graph.node_count() as u32).map(NodeId) {
-            let mut facts = Labelling { labelled: self, graph, node, price: &price };
-            derivation.derive(tables, graph.op(node).index(), &mut facts);
+        for node in graph::nodes(graph) {
+            let mut facts = Labelling { labelled: self, graph, node, judge: &judge };
+            derivation.derive(tables, operator_id(graph.op(node)), &mut facts);
             self.matches.extend_from_slice(&derivation.matches);
             self.best.extend_from_slice(&derivation.best);
-            let floors = crate::graph::operands(graph, node).map(|operand| self.floor(operand));
+            let floors = graph::operands(graph, node).map(|operand| self.floor(operand));
             let floor = floors.fold(derivation.floor, u64::saturating_add);
             self.ends.push(Ends { matches: self.matches.len(), best: self.best.len(), floor });
         }
@@ -92,18 +88,19 @@ impl Matches {
         &self.best[self.ends[node.index()].best..self.ends[node.index() + 1].best]
     }
 
-    pub(crate) fn best(&self, node: NodeId, nonterminal: u16) -> Option<&Best> {
-        self.derived(node).iter().find(|best| best.nonterminal == nonterminal)
+    /// The cheapest derivation of an item as a tree, if it has any.
+    pub(crate) fn best(&self, item: Item) -> Option<&Best> {
+        self.derived(item.node).iter().find(|best| best.nonterminal == item.nonterminal)
     }
 
-    /// The cheapest production of an item, and its own cost.
-    pub(super) fn choice(&self, node: NodeId, nonterminal: u16) -> Option<(u16, u32)> {
-        self.best(node, nonterminal).map(|best| (best.chosen.production, best.chosen.cost))
+    /// The production with which that derivation ends.
+    pub(super) fn choice(&self, item: Item) -> Option<Match> {
+        self.best(item).map(|best| best.chosen)
     }
 
     /// The item's cost as a tree; `u64::MAX` if it is that or more, or has no derivation.
-    pub(crate) fn tree_cost(&self, node: NodeId, nonterminal: u16) -> u64 {
-        let floor = self.floor(node);
-        self.best(node, nonterminal).map_or(u64::MAX, |best| best.above_floor.saturating_add(floor))
+    pub(crate) fn tree_cost(&self, item: Item) -> u64 {
+        self.best(item)
+            .map_or(u64::MAX, |best| best.above_floor.saturating_add(self.floor(item.node)))
     }
 }

@@ -24,7 +24,7 @@ impl<'a, S: Selector> Reduced<'a, S> {
     /// The rules whose actions ran, in that order, as indices into [`Selector::rules`].
     pub fn rules(&self) -> impl ExactSizeIterator<Item = usize> + use<'a, S> {
         let tables = self.tables;
-        self.values.0.keys().map(|id| tables.production(id).rule.map_or(0, usize::from))
+        self.values.0.keys().map(|production| tables.rule_of_step(production).index())
     }
 
     /// The value of `node` as `goal`, if the cover reduced it so.

@@ -1,12 +1,13 @@
 //! A cover that is ready to be read, improved or reduced.
 
 use super::conditions::{Uses, judge};
+use super::derivation::Match;
 use super::engine::Engine;
 use super::items::ItemMap;
 use super::scratch::Scratch;
 use super::values::Values;
 use super::{ActionError, Actions, CoverError, Reduced, Selector, exact, sharing};
-use crate::tables::Tables;
+use crate::tables::{Item, Tables};
 use crate::{Graph, NodeId};
 use alloc::vec::Vec;
 use core::fmt;
@@ -32,7 +33,7 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
     pub fn steps(
         &self,
     ) -> impl ExactSizeIterator<Item = (NodeId, usize)> + DoubleEndedIterator + '_ {
-        self.engine.steps().iter().map(|&step| (step.node(), step.rule()))
+        self.engine.steps().iter().map(|&step| (step.node(), step.rule().index()))
     }
 
     /// Whether no cover of this input is cheaper. `false` means "not proved".
@@ -40,9 +41,8 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
     /// It holds for every tree, and for every DAG that avoids the grammar's conflicts and its
     /// `never` patterns. Otherwise [`exact`](Self::exact) can settle it.
     pub fn is_optimal(&self) -> bool {
-        self.engine
-            .optimal
-            .unwrap_or_else(|| self.engine.sharing_is_harmless(self.tables, self.graph))
+        let by_labels = || sharing::is_harmless(self.tables, self.graph, self.engine);
+        self.engine.optimal.unwrap_or_else(by_labels)
     }
 
     /// Searches for the cheapest cover, unless this one is known to be that.
@@ -56,21 +56,19 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
     where
         S: Actions<C>,
     {
-        if !self.engine.is_scheduled && !self.is_optimal() {
-            self.find_matches(context);
-            let (tables, graph, engine) = (self.tables, self.graph, &mut *self.engine);
-            let private = sharing::private_nodes(graph, &engine.roots);
-            let outcome = exact::search(tables, graph, engine, &private, budget);
-            engine.optimal = Some(outcome.is_ok() && engine.excluded.is_empty());
-            if let Ok(Some(choices)) = outcome {
-                engine.first_step = 0;
-                let matches = &engine.matches;
-                let choose = |node, goal| {
-                    choices.get(node, goal).copied().or_else(|| matches.choice(node, goal))
-                };
-                engine.cost =
-                    engine.walk.run(tables, graph, &engine.roots, &mut engine.steps, choose);
-            }
+        if self.engine.is_scheduled || self.is_optimal() {
+            return self;
+        }
+        self.find_matches(context);
+        let outcome = exact::search(self.tables, self.graph, self.engine, budget);
+        self.engine.optimal = Some(outcome.is_ok() && self.engine.excluded.is_empty());
+        if let Ok(Some(cheaper)) = outcome {
+            let Engine { matches, walk, roots, steps, .. } = &mut *self.engine;
+            let choose = |item: Item| {
+                cheaper.get(item.node, item.nonterminal).copied().or_else(|| matches.choice(item))
+            };
+            self.engine.cost = walk.run(self.tables, self.graph, roots, steps, choose);
+            self.engine.first_step = 0;
         }
         self
     }
@@ -86,7 +84,7 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
     where
         S: Actions<C>,
     {
-        let excluded = &mut self.engine.excluded;
+        let excluded = self.engine.excluded.as_mut_vec();
         excluded.clear();
         excluded.extend((0..self.tables.rules.len()).map(|rule| !allowed(rule)));
         if !excluded.contains(&true) {
@@ -103,23 +101,24 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
     /// Puts the steps in depth-first order, operands left to right, as a stack machine needs.
     /// Otherwise they may follow the numbering of the nodes. A scheduled cover keeps its order.
     pub fn left_to_right(self) -> Self {
-        if !self.engine.is_scheduled {
-            let (tables, engine) = (self.tables, &mut *self.engine);
-            let mut chosen = ItemMap::default();
-            chosen.reset(self.graph.node_count());
-            for step in engine.steps() {
-                chosen.insert(
-                    step.node(),
-                    tables.production(step.production()).nonterminal,
-                    step.production(),
-                );
-            }
-            engine.first_step = 0;
-            engine.walk.run(tables, self.graph, &engine.roots, &mut engine.steps, |node, goal| {
-                let helper = tables.nonterminals[usize::from(goal)].helper;
-                helper.or_else(|| chosen.get(node, goal).copied()).map(|production| (production, 0))
-            });
+        if self.engine.is_scheduled {
+            return self;
         }
+        let mut chosen = ItemMap::default();
+        chosen.reset(self.graph.node_count());
+        for step in self.engine.steps() {
+            let nonterminal = self.tables.production(step.production()).nonterminal;
+            chosen.insert(step.node(), nonterminal, step.production());
+        }
+        // The same productions are walked again. The cost stays, so the walk need not add it up.
+        let choose = |item: Item| {
+            let helper = self.tables.nonterminal(item.nonterminal).helper;
+            let production = helper.or_else(|| chosen.get(item.node, item.nonterminal).copied())?;
+            Some(Match { production, cost: 0 })
+        };
+        let Engine { walk, roots, steps, .. } = &mut *self.engine;
+        walk.run(self.tables, self.graph, roots, steps, choose);
+        self.engine.first_step = 0;
         self
     }
 
@@ -130,8 +129,7 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
         S: Actions<C>,
     {
         self.find_matches(context);
-        let costs =
-            self.engine.roots.iter().map(|&(root, goal)| self.engine.matches.tree_cost(root, goal));
+        let costs = self.engine.roots.iter().map(|&root| self.engine.matches.tree_cost(root));
         Some(costs.fold(0, u64::saturating_add)).filter(|&total| total < u64::MAX)
     }
 
@@ -141,7 +139,7 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
         S: Actions<C>,
     {
         let judge =
-            |id, node| judge::<S, G, C>(self.tables, self.uses, self.graph, (id, node), context);
+            |id, node| judge::<S, G, C>(self.tables, self.uses, self.graph, id, node, context);
         self.engine.find_matches(self.tables, self.graph, &judge);
     }
 
@@ -151,12 +149,12 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
         S: Actions<C>,
     {
         self.values.0.reset(self.graph.node_count());
-        for (at, &step) in self.engine.steps().iter().enumerate() {
-            let (node, production) = (step.node(), step.production());
-            let place = self.engine.places.get(at).copied().unwrap_or(at as u32);
-            match S::act(production, self.graph, node, place, self.values, context) {
-                Ok(value) => self.values.0.insert(node, production, value),
-                Err(error) => return Err(ActionError { node, rule: step.rule(), error }),
+        for (position, &step) in self.engine.steps().iter().enumerate() {
+            let node = step.node();
+            let place = self.engine.places.get(position).copied().unwrap_or(position as u32);
+            match S::act(step.production().0, self.graph, node, place, self.values, context) {
+                Ok(value) => self.values.0.insert(node, step.production(), value),
+                Err(error) => return Err(ActionError { node, rule: step.rule().index(), error }),
             }
         }
         Ok(Reduced { tables: self.tables, values: self.values, cost: Some(self.engine.cost) })

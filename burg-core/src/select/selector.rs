@@ -4,14 +4,19 @@ use super::buffers::Buffers;
 use super::conditions::judge;
 use super::values::Values;
 use super::{CoverError, Reduced, Sample, SelectError, Selection, sample, sweep, tree_sweep};
-use crate::tables::{Rule, Tables};
+use crate::graph::GraphInternals;
+use crate::ids::{NonterminalId, OperatorId};
+use crate::tables::{Item, Rule, Tables};
 use crate::{Graph, NodeId, Operator};
 use alloc::vec::Vec;
 
 /// An instruction selector. `grammar!` implements this for the type that it generates.
 ///
 /// A selector keeps its buffers between calls, and allocates nothing once they are large enough.
-pub trait Selector: Sized {
+pub trait Selector:
+    Sized
+    + SelectorInternals<<Self as Selector>::Op, <Self as Selector>::Goal, <Self as Selector>::Value>
+{
     /// The operators of the graphs that it covers.
     type Op: Operator;
     /// The nonterminals, as an enum.
@@ -55,19 +60,15 @@ pub trait Selector: Sized {
         C: ?Sized,
         Self: Actions<C>,
     {
-        let (tables, Buffers { engine, uses, .. }) = self.parts();
-        uses.count(tables, graph, roots.iter().map(Root::node));
-        engine.label(tables, graph, &|id, node| {
-            judge::<Self, G, C>(tables, uses, graph, (id, node), context)
-        })?;
+        label(self, graph, roots, context)?;
+        let (tables, Buffers { engine, .. }) = self.parts();
         let start = tables.start;
-        let items = roots.iter().map(|it| (it.node(), it.goal().map_or(start, Self::nonterminal)));
+        let items = roots.iter().map(|root| root_item::<Self>(root, start));
         engine.set_roots(items.clone());
-        if tree_sweep::sweep(self, graph, roots).is_none() {
+        // Each way of reducing is slower than the one before it, and takes more kinds of input.
+        if !tree_sweep::reduce(self, graph, items.clone()) && !sweep::reduce(self, graph, items) {
             let (tables, Buffers { engine, .. }) = self.parts();
-            if engine.start(tables, graph, items)? {
-                sweep::sweep(self, graph);
-            }
+            engine.reduce_by_walk(tables, graph)?;
         }
         let (tables, Buffers { engine, values, scratch, uses, .. }) = self.parts();
         Ok(Selection { tables, engine, values, scratch, uses, graph })
@@ -77,9 +78,9 @@ pub trait Selector: Sized {
     /// [`exact`](Selection::exact) would find nothing. If not, [`is_optimal`](Selection::is_optimal)
     /// may still show it for one cover.
     fn is_optimal_on<G: Graph<Op = Self::Op>>(&self, graph: &G) -> bool {
-        let (automaton, survey) = (self.tables().automaton, graph.survey());
-        survey.is_well_formed
-            && automaton.is_some_and(|it| !survey.operators.meets(&it.doubtful_operators))
+        let Some(automaton) = &self.tables().automaton else { return false };
+        let survey = graph.internals().survey();
+        survey.is_well_formed && !survey.operators.meets(&automaton.doubtful_operators)
     }
 
     /// The grammar's rules, in source order; those of a grammar that it extends come first.
@@ -98,53 +99,41 @@ pub trait Selector: Sized {
     {
         sample::samples(self, context)
     }
-
-    /// Labels and does no more, so that labelling can be measured.
-    #[doc(hidden)]
-    fn label<G, C>(&mut self, graph: &G, context: &C) -> Result<(), CoverError>
-    where
-        G: Graph<Op = Self::Op>,
-        C: ?Sized,
-        Self: Actions<C>,
-    {
-        let (tables, Buffers { engine, uses, .. }) = self.parts();
-        uses.count(tables, graph, core::iter::empty());
-        engine.label(tables, graph, &|id, node| {
-            judge::<Self, G, C>(tables, uses, graph, (id, node), context)
-        })
-    }
-
-    #[doc(hidden)]
-    fn tables(&self) -> &Tables<'_>;
-
-    #[doc(hidden)]
-    fn parts(&mut self) -> (&Tables<'_>, &mut Buffers<Self::Value>);
-
-    #[doc(hidden)]
-    fn nonterminal(goal: Self::Goal) -> u16;
-
-    #[doc(hidden)]
-    fn goal_at(nonterminal: u16) -> Self::Goal;
-
-    #[doc(hidden)]
-    fn op_at(&self, index: u16) -> Self::Op;
 }
 
 /// A selector whose guards and actions take a context of type `C`. `grammar!` implements this.
-pub trait Actions<C: ?Sized>: Selector {
-    /// What [`select`](Selector::select) does. A grammar that has a better way overrides it.
-    #[doc(hidden)]
+pub trait Actions<C: ?Sized>: Selector + ActionInternals<C> {}
+
+/// What `grammar!` provides for each [`Selector`].
+pub trait SelectorInternals<Op, Goal, Value> {
+    /// The grammar's tables.
+    fn tables(&self) -> &Tables<'_>;
+
+    /// The tables, and the buffers beside them.
+    fn parts(&mut self) -> (&Tables<'_>, &mut Buffers<Value>);
+
+    /// The nonterminal that a goal stands for.
+    fn nonterminal(goal: Goal) -> NonterminalId;
+
+    /// The goal for one of the user's nonterminals.
+    fn goal_at(nonterminal: NonterminalId) -> Goal;
+
+    /// The operator with this number.
+    fn op_at(&self, operator: OperatorId) -> Op;
+}
+
+/// The user's code, as `grammar!` provides it for [`Actions`]. Productions are plain numbers
+/// here, because the generated code has them in the patterns of a `match`.
+pub trait ActionInternals<C: ?Sized>: Selector {
+    /// What [`select`](Selector::select) does: [`select_by_cover`], or something better.
     fn run<'a, G: Graph<Op = Self::Op>>(
         &'a mut self,
         graph: &'a G,
         roots: &[impl Root<Self::Goal>],
         context: &mut C,
-    ) -> Result<Reduced<'a, Self>, SelectError<Self::Error>> {
-        Ok(self.cover(graph, roots, context)?.reduce(context)?)
-    }
+    ) -> Result<Reduced<'a, Self>, SelectError<Self::Error>>;
 
     /// The cost of a production with a guard or a cost expression, or `None` if the guard fails.
-    #[doc(hidden)]
     fn judge<G: Graph<Op = Self::Op>>(
         production: u16,
         graph: &G,
@@ -153,7 +142,6 @@ pub trait Actions<C: ?Sized>: Selector {
     ) -> Option<u32>;
 
     /// Runs a production's action.
-    #[doc(hidden)]
     fn act<G: Graph<Op = Self::Op>>(
         production: u16,
         graph: &G,
@@ -162,6 +150,37 @@ pub trait Actions<C: ?Sized>: Selector {
         values: &Values<Self::Value>,
         context: &mut C,
     ) -> Result<Self::Value, Self::Error>;
+}
+
+/// [`Selector::select`] in its plainest form: a cover, and then its actions.
+pub fn select_by_cover<'a, S: Actions<C>, G: Graph<Op = S::Op>, C: ?Sized>(
+    selector: &'a mut S,
+    graph: &'a G,
+    roots: &[impl Root<S::Goal>],
+    context: &mut C,
+) -> Result<Reduced<'a, S>, SelectError<S::Error>> {
+    Ok(selector.cover(graph, roots, context)?.reduce(context)?)
+}
+
+/// The first half of [`Selector::cover`], which benchmarks also time by itself.
+#[inline(always)]
+pub fn label<S: Actions<C>, G: Graph<Op = S::Op>, C: ?Sized>(
+    selector: &mut S,
+    graph: &G,
+    roots: &[impl Root<S::Goal>],
+    context: &C,
+) -> Result<(), CoverError> {
+    let (tables, Buffers { engine, uses, .. }) = selector.parts();
+    uses.count(tables, graph, roots.iter().map(Root::node));
+    engine.label(tables, graph, &|production, node| {
+        judge::<S, G, C>(tables, uses, graph, production, node, context)
+    })
+}
+
+/// The item that a root asks for.
+#[inline(always)]
+pub(super) fn root_item<S: Selector>(root: &impl Root<S::Goal>, start: NonterminalId) -> Item {
+    Item { node: root.node(), nonterminal: root.goal().map_or(start, S::nonterminal) }
 }
 
 /// A root to cover: a [`NodeId`], whose goal is the start nonterminal, or a `(NodeId, Goal)`.

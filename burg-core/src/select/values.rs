@@ -2,11 +2,12 @@
 
 use super::items::ItemMap;
 use crate::NodeId;
+use crate::ids::ProductionId;
 
 /// The value of each item reduced so far, under the production that made it. If an item is
 /// reduced again, as when a register is reloaded, its users see the newest value.
 #[derive(Clone, Debug)]
-pub struct Values<V>(pub(crate) ItemMap<V>);
+pub struct Values<V>(pub(crate) ItemMap<ProductionId, V>);
 
 impl<V> Default for Values<V> {
     fn default() -> Self {

@@ -1,21 +1,26 @@
 //! Reducing depth first, for any way of choosing productions and any order of roots.
+//!
+//! The walk has a stack of its own, so the depth of the input does not matter. Visiting an item
+//! pushes the emission of its step, and then a visit to each operand. So operands come out first.
 
-use super::CoverError;
-use super::engine::Step;
+use super::derivation::Match;
+use super::error::CoverError;
 use super::items::ItemMap;
-use crate::tables::Tables;
-use crate::{Graph, NodeId};
+use super::step::Step;
+use crate::Graph;
+use crate::ids::NonterminalId;
+use crate::tables::{Item, Tables};
 use alloc::vec::Vec;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Walk {
-    seen: ItemMap<()>,
+    visited: ItemMap<NonterminalId, ()>,
     stack: Vec<Task>,
 }
 
 #[derive(Clone, Copy, Debug)]
 enum Task {
-    Visit(NodeId, u16),
+    Visit(Item),
     Emit(Step),
 }
 
@@ -25,47 +30,47 @@ impl Walk {
         &mut self,
         tables: &Tables,
         graph: &G,
-        roots: &[(NodeId, u16)],
+        roots: &[Item],
         steps: &mut Vec<Step>,
-        choose: impl Fn(NodeId, u16) -> Option<(u16, u32)>,
+        choose: impl Fn(Item) -> Option<Match>,
     ) -> Result<u64, CoverError> {
-        let derives =
-            |node: NodeId, goal| node.index() < graph.node_count() && choose(node, goal).is_some();
-        match roots.iter().find(|&&(root, goal)| !derives(root, goal)) {
-            Some(&root) => Err(CoverError::uncovered(tables, graph, root, &derives)),
+        let is_derived =
+            |item: Item| item.node.index() < graph.node_count() && choose(item).is_some();
+        match roots.iter().find(|&&root| !is_derived(root)) {
+            Some(&root) => Err(CoverError::uncovered(tables, graph, root, &is_derived)),
             None => Ok(self.run(tables, graph, roots, steps, choose)),
         }
     }
 
-    /// Replaces `steps` by the cover of `roots`, operands left to right, and returns its cost.
-    /// `choose` gives the production of an item, and what that costs there. If it gives none, the
-    /// item is left out with all that is below it.
+    /// Replaces `steps` by the cover of `roots`, with operands from left to right, and returns its
+    /// cost. If `choose` has nothing for an item, that is left out with all that is below it.
     pub(super) fn run<G: Graph>(
         &mut self,
         tables: &Tables,
         graph: &G,
-        roots: &[(NodeId, u16)],
+        roots: &[Item],
         steps: &mut Vec<Step>,
-        choose: impl Fn(NodeId, u16) -> Option<(u16, u32)>,
+        choose: impl Fn(Item) -> Option<Match>,
     ) -> u64 {
         steps.clear();
-        self.seen.reset(graph.node_count());
+        self.visited.reset(graph.node_count());
         self.stack.clear();
-        self.stack.extend(roots.iter().rev().map(|&(node, goal)| Task::Visit(node, goal)));
+        self.stack.extend(roots.iter().rev().copied().map(Task::Visit));
         let mut total = 0;
         while let Some(task) = self.stack.pop() {
             match task {
                 Task::Emit(step) => steps.push(step),
-                Task::Visit(node, goal) if self.seen.get(node, goal).is_some() => {}
-                Task::Visit(node, goal) => {
-                    self.seen.insert(node, goal, ());
-                    let Some((production, cost)) = choose(node, goal) else { continue };
+                Task::Visit(item) if self.visited.get(item.node, item.nonterminal).is_some() => {}
+                Task::Visit(item) => {
+                    self.visited.insert(item.node, item.nonterminal, ());
+                    let Some(Match { production, cost }) = choose(item) else { continue };
                     total += u64::from(cost);
+                    // A helper has no action, and so is no step.
                     if tables.production(production).rule.is_some() {
-                        self.stack.push(Task::Emit(Step::new(tables, node, production)));
+                        self.stack.push(Task::Emit(Step::new(tables, item.node, production)));
                     }
-                    let operands = tables.operand_items(graph, node, production).rev();
-                    self.stack.extend(operands.map(|(node, goal)| Task::Visit(node, goal)));
+                    let operands = tables.operand_items(graph, item.node, production);
+                    self.stack.extend(operands.rev().map(Task::Visit));
                 }
             }
         }

@@ -1,6 +1,7 @@
 //! How a node of your IR says what it is.
 
 use super::error::{Cause, ViewError};
+use crate::operator::OperatorInternals;
 use crate::{DagError, Operator, Payload};
 use alloc::vec::Vec;
 use core::any::{Any, TypeId};
@@ -43,11 +44,11 @@ impl<'a, N: Node<'a>> Describer<'a, N> {
         payload: impl Payload,
         operands: impl IntoIterator<Item = N>,
     ) -> Description<N::Op> {
-        if op.reference_type().is_some() {
+        if op.internals().reference_type().is_some() {
             return Description(Err(Cause::Reference));
         }
-        if !op.payload_kind().holds(payload) {
-            let expected = op.payload_kind().name();
+        if !op.internals().payload_type().holds(payload) {
+            let expected = op.internals().payload_type().name();
             return Description(Err(Cause::Shape(DagError::Payload { expected })));
         }
         self.operands.extend(operands);
@@ -62,7 +63,7 @@ impl<'a, N: Node<'a>> Describer<'a, N> {
         payload: &'a T,
         operands: impl IntoIterator<Item = N>,
     ) -> Description<N::Op> {
-        if op.reference_type() != Some(TypeId::of::<T>()) {
+        if op.internals().reference_type() != Some(TypeId::of::<T>()) {
             return Description(Err(Cause::Reference));
         }
         self.operands.extend(operands);

@@ -3,6 +3,9 @@
 use crate::DagError;
 use core::fmt;
 
+/// The indices of an SSA function address a table, so they have a limit.
+pub(super) const MOST_INDICES: usize = 1 << 26;
+
 /// A node does not fit the grammar's operators, or is out of place. The view is left empty.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ViewError<N> {
@@ -45,7 +48,7 @@ impl<N: fmt::Debug> fmt::Display for ViewError<N> {
             }
             Cause::UsedEarly => f.write_str("this is used in its block before it is defined"),
             Cause::IndexTooLarge => {
-                write!(f, "its index passes the limit of {}", super::ssa::INDICES)
+                write!(f, "its index passes the limit of {MOST_INDICES}")
             }
         }
     }

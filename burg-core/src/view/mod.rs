@@ -8,11 +8,14 @@ mod describe;
 mod error;
 mod ssa;
 mod tree;
+pub(crate) mod with_nodes;
 
 pub use describe::{Describer, Description, Node};
 pub use error::ViewError;
 pub use ssa::{Effect, Ssa};
+pub use with_nodes::WithNodes;
 
+use crate::graph::{GraphInternals, Head};
 use crate::survey::Survey;
 use crate::{Dag, Graph, NodeId};
 use alloc::vec::Vec;
@@ -30,15 +33,6 @@ pub struct View<'a, N: Node<'a>> {
     operands: Vec<NodeId>,
     tree: tree::Buffers<N::Op, N>,
     ssa: ssa::Buffers<N::Op, N>,
-}
-
-/// The context of a grammar that has a `node` type, from [`View::with`].
-#[derive(Debug)]
-pub struct WithNodes<'v, N, C: ?Sized> {
-    #[doc(hidden)]
-    pub nodes: &'v [N],
-    #[doc(hidden)]
-    pub context: &'v mut C,
 }
 
 impl<'a, N: Node<'a>> View<'a, N> {
@@ -112,7 +106,6 @@ impl<'a, N: Node<'a>> fmt::Debug for View<'a, N> {
 
 impl<'a, N: Node<'a>> Graph for View<'a, N> {
     type Op = N::Op;
-    const ORDERED: bool = true;
 
     #[inline]
     fn node_count(&self) -> usize {
@@ -134,23 +127,40 @@ impl<'a, N: Node<'a>> Graph for View<'a, N> {
         self.dag.payload(node)
     }
 
+    #[inline(always)]
+    fn internals(&self) -> impl GraphInternals<'_, Self> {
+        self
+    }
+}
+
+impl<'g, 'a, N: Node<'a>> GraphInternals<'g, View<'a, N>> for &'g View<'a, N> {
+    #[inline(always)]
+    fn graph(self) -> &'g View<'a, N> {
+        self
+    }
+
+    #[inline(always)]
+    fn is_ordered(self) -> bool {
+        true
+    }
+
     #[inline]
-    fn reference(&self, node: NodeId) -> Option<&dyn Any> {
+    fn reference(self, node: NodeId) -> Option<&'g dyn Any> {
         self.describer.reference(self.dag.payload(node))
     }
 
     #[inline(always)]
-    fn survey(&self) -> Survey {
-        self.dag.survey()
+    fn survey(self) -> Survey {
+        self.dag.internals().survey()
     }
 
     #[inline(always)]
-    fn tree_roots(&self) -> &[NodeId] {
-        self.dag.tree_roots()
+    fn tree_roots(self) -> &'g [NodeId] {
+        self.dag.internals().tree_roots()
     }
 
     #[inline(always)]
-    fn head(&self, index: usize) -> (N::Op, [NodeId; 2]) {
-        self.dag.head(index)
+    fn head(self, index: usize) -> Head<N::Op> {
+        self.dag.internals().head(index)
     }
 }

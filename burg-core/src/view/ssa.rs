@@ -14,14 +14,20 @@
 //! So one pass from the end finds each value's last root. A value that must not move is *pinned*:
 //! a statement assigns it in its place, and its users see a leaf that reads it.
 
-use super::error::Cause;
+use super::error::{Cause, MOST_INDICES};
 use super::{Node, View, ViewError};
+use crate::ids::{IdVec, define_id};
+use crate::operator::{OperatorInternals, ResultSort};
 use crate::{NodeId, Operator};
 use alloc::vec::Vec;
 use core::ops::Range;
 
-/// Indices address a table, so they have a limit.
-pub(super) const INDICES: usize = 1 << 26;
+define_id! {
+    /// A place in the list of all values and statements, block after block.
+    struct Position(u32);
+    /// A basic block, in the order in which they were given.
+    struct BlockId(u32);
+}
 
 /// How freely a value may be computed later than where it stands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,22 +59,48 @@ pub trait Ssa<'a>: Node<'a> {
 }
 
 pub(super) struct Buffers<Op, N> {
-    listed: Vec<Listed<Op, N>>,
+    listed: IdVec<Position, Listed<Op, N>>,
     /// By [`Ssa::index`].
     slots: Vec<Slot>,
 }
 
+/// A value or a statement that some block lists.
 struct Listed<Op, N> {
     node: N,
     op: Op,
     payload: i64,
-    /// Its operands' handles, in the describer.
-    handles: Range<u32>,
-    block: u32,
-    /// The position of the last root in its block that may compute it; 0 if there is none.
-    last_root: u32,
+    /// Where its operands' handles are in the describer.
+    handles: Range<usize>,
+    block: BlockId,
+    /// The last root in its block that may compute it.
+    last_root: Option<Position>,
     is_used_elsewhere: bool,
     role: Role,
+}
+
+impl<'a, N: Ssa<'a>> Listed<N::Op, N> {
+    /// What it does, and how it will be viewed. `next_effect` is the nearest effect after it.
+    fn judge(&self, next_effect: Option<Position>) -> (Effect, Role) {
+        if self.op.internals().result_sort() == ResultSort::STATEMENT {
+            return (Effect::Ordered, Role::Statement);
+        }
+        let effect = self.node.effect();
+        // A root may be that effect itself, since it computes its operands before it acts.
+        let is_done_in_time = |last_root| next_effect.is_none_or(|effect| last_root <= effect);
+        let role = match effect {
+            Effect::Reads
+                if !self.is_used_elsewhere && self.last_root.is_some_and(is_done_in_time) =>
+            {
+                Role::Floating
+            }
+            Effect::Reads | Effect::Ordered => Role::Pinned,
+            Effect::Constant if self.handles.is_empty() => Role::Constant,
+            _ if self.is_used_elsewhere => Role::Exported,
+            _ if self.last_root.is_some() => Role::Floating,
+            _ => Role::Unused,
+        };
+        (effect, role)
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -86,15 +118,21 @@ enum Role {
 
 #[derive(Clone, Copy, Default)]
 struct Slot {
-    /// Its position in `listed`. A block's parameter has none.
-    position: Option<u32>,
-    /// The latest block that has a node for it, and that node.
-    built: Option<(u32, NodeId)>,
+    /// A block's parameter has none.
+    position: Option<Position>,
+    /// The latest node that stands for it.
+    built: Option<Built>,
+}
+
+#[derive(Clone, Copy)]
+struct Built {
+    block: BlockId,
+    node: NodeId,
 }
 
 impl<Op, N> Buffers<Op, N> {
     pub(super) fn new() -> Self {
-        Self { listed: Vec::new(), slots: Vec::new() }
+        Self { listed: IdVec::new(), slots: Vec::new() }
     }
 }
 
@@ -110,24 +148,25 @@ impl<'a, N: Ssa<'a>> View<'a, N> {
         blocks: impl IntoIterator<Item = impl IntoIterator<Item = N>>,
     ) -> Result<(), ViewError<N>> {
         self.clear();
-        self.ssa.listed.clear();
+        self.ssa.listed.as_mut_vec().clear();
         self.ssa.slots.clear();
         let read = || {
-            for (block, nodes) in (0..).zip(blocks) {
+            for (block, nodes) in (0..).map(BlockId).zip(blocks) {
                 nodes.into_iter().try_for_each(|node| self.list(node, block))?;
             }
             self.find_uses_elsewhere()?;
             self.choose_roles();
-            (0..self.ssa.listed.len()).try_for_each(|position| self.build(position))
+            self.ssa.listed.ids().try_for_each(|position| self.build(position))
         };
         read().inspect_err(|_| self.clear())
     }
 
     #[inline]
     fn slot(&mut self, node: N) -> Result<&mut Slot, ViewError<N>> {
-        let (index, slots) = (node.index(), &mut self.ssa.slots);
+        let index = node.index();
+        let slots = &mut self.ssa.slots;
         if index >= slots.len() {
-            if index >= INDICES {
+            if index >= MOST_INDICES {
                 return Err(ViewError::new(node, Cause::IndexTooLarge));
             }
             slots.resize((index + 1).next_power_of_two().max(64), Slot::default());
@@ -136,37 +175,36 @@ impl<'a, N: Ssa<'a>> View<'a, N> {
     }
 
     #[inline]
-    fn list(&mut self, node: N, block: u32) -> Result<(), ViewError<N>> {
-        let position = self.ssa.listed.len() as u32;
+    fn list(&mut self, node: N, block: BlockId) -> Result<(), ViewError<N>> {
+        let position = self.ssa.listed.next_id();
         if self.slot(node)?.position.replace(position).is_some() {
             return Err(ViewError::new(node, Cause::ListedTwice));
         }
-        let first_handle = self.describer.operands.len() as u32;
+        let first_handle = self.describer.operands.len();
         let (op, payload) = self.describer.ask(node)?;
-        let handles = first_handle..self.describer.operands.len() as u32;
-        let role = Role::Unused;
         self.ssa.listed.push(Listed {
             node,
             op,
             payload,
-            handles,
+            handles: first_handle..self.describer.operands.len(),
             block,
-            last_root: 0,
+            last_root: None,
             is_used_elsewhere: false,
-            role,
+            role: Role::Unused,
         });
         Ok(())
     }
 
+    /// Marks the values that other blocks use, and checks that the others come before their users.
     fn find_uses_elsewhere(&mut self) -> Result<(), ViewError<N>> {
-        for position in 0..self.ssa.listed.len() {
+        for position in self.ssa.listed.ids() {
             let Listed { block, ref handles, .. } = self.ssa.listed[position];
             for handle in handles.clone() {
-                let operand = self.describer.operands[handle as usize];
+                let operand = self.describer.operands[handle];
                 let Some(defined_at) = self.slot(operand)?.position else { continue };
-                let definition = &mut self.ssa.listed[defined_at as usize];
+                let definition = &mut self.ssa.listed[defined_at];
                 definition.is_used_elsewhere |= definition.block != block;
-                if definition.block == block && defined_at as usize >= position {
+                if definition.block == block && defined_at >= position {
                     return Err(ViewError::new(operand, Cause::UsedEarly));
                 }
             }
@@ -178,55 +216,46 @@ impl<'a, N: Ssa<'a>> View<'a, N> {
     fn choose_roles(&mut self) {
         let Buffers { listed, slots } = &mut self.ssa;
         // An effect in a later block lies beyond all roots of this one, and does no harm.
-        let mut next_effect = u32::MAX;
-        for position in (0..listed.len() as u32).rev() {
-            let entry = &mut listed[position as usize];
-            let is_statement = entry.op.result_sort() == u16::MAX;
-            let effect = if is_statement { Effect::Ordered } else { entry.node.effect() };
-            let is_used = entry.last_root > 0;
-            let can_float = is_used && !entry.is_used_elsewhere;
-            entry.role = match effect {
-                _ if is_statement => Role::Statement,
-                Effect::Reads if can_float && entry.last_root <= next_effect => Role::Floating,
-                Effect::Reads | Effect::Ordered => Role::Pinned,
-                Effect::Constant if entry.handles.is_empty() => Role::Constant,
-                _ if entry.is_used_elsewhere => Role::Exported,
-                _ if is_used => Role::Floating,
-                _ => Role::Unused,
-            };
+        let mut next_effect = None;
+        for position in listed.ids().rev() {
+            let entry = &mut listed[position];
+            let (effect, role) = entry.judge(next_effect);
+            entry.role = role;
             if effect == Effect::Ordered {
-                next_effect = position;
+                next_effect = Some(position);
             }
-            let last_root = match entry.role {
-                Role::Statement | Role::Pinned => position,
-                Role::Exported | Role::Floating => entry.last_root.max(position),
+            // Its operands may be computed as late as it may be.
+            let last_root = match role {
+                Role::Statement | Role::Pinned => Some(position),
+                Role::Exported | Role::Floating => entry.last_root.max(Some(position)),
                 Role::Constant | Role::Unused => continue,
             };
             let block = entry.block;
-            for handle in entry.handles.clone() {
-                let defined_at = slots[self.describer.operands[handle as usize].index()].position;
-                if let Some(operand) =
-                    defined_at.map(|it| &mut listed[it as usize]).filter(|it| it.block == block)
-                {
+            for handle in &self.describer.operands[entry.handles.clone()] {
+                let Some(defined_at) = slots[handle.index()].position else { continue };
+                let operand = &mut listed[defined_at];
+                if operand.block == block {
                     operand.last_root = operand.last_root.max(last_root);
                 }
             }
         }
     }
 
+    /// Adds the node for a value or a statement, and a root if it must run where it stands.
     #[inline]
-    fn build(&mut self, position: usize) -> Result<(), ViewError<N>> {
+    fn build(&mut self, position: Position) -> Result<(), ViewError<N>> {
         let Listed { node, op, payload, block, role, ref handles, .. } = self.ssa.listed[position];
         if matches!(role, Role::Constant | Role::Unused) {
             return Ok(());
         }
         for handle in handles.clone() {
-            let operand = self.operand_in(block, self.describer.operands[handle as usize])?;
+            let operand = self.operand_in(block, self.describer.operands[handle])?;
             self.operands.push(operand);
         }
         let id = self.push(node, op, payload, 0)?;
+        // The users of a pinned value must not see this node, or they could fold it.
         if role != Role::Pinned {
-            self.ssa.slots[node.index()].built = Some((block, id));
+            self.ssa.slots[node.index()].built = Some(Built { block, node: id });
         }
         if role == Role::Statement {
             self.roots.push(id);
@@ -241,17 +270,17 @@ impl<'a, N: Ssa<'a>> View<'a, N> {
 
     /// The one node that stands for a value throughout a block.
     #[inline]
-    fn operand_in(&mut self, block: u32, value: N) -> Result<NodeId, ViewError<N>> {
+    fn operand_in(&mut self, block: BlockId, value: N) -> Result<NodeId, ViewError<N>> {
         let Slot { position, built } = self.ssa.slots[value.index()];
-        if let Some((_, id)) = built.filter(|&(built_in, _)| built_in == block) {
-            return Ok(id);
+        if let Some(built) = built.filter(|built| built.block == block) {
+            return Ok(built.node);
         }
-        let (op, payload) = match position.map(|position| &self.ssa.listed[position as usize]) {
+        let (op, payload) = match position.map(|position| &self.ssa.listed[position]) {
             Some(&Listed { role: Role::Constant, op, payload, .. }) => (op, payload),
             _ => (value.read().ok_or(ViewError::new(value, Cause::Unsupported))?, 0),
         };
-        let id = self.push(value, op, payload, self.operands.len())?;
-        self.ssa.slots[value.index()].built = Some((block, id));
-        Ok(id)
+        let node = self.push(value, op, payload, self.operands.len())?;
+        self.ssa.slots[value.index()].built = Some(Built { block, node });
+        Ok(node)
     }
 }

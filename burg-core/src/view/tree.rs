@@ -3,8 +3,10 @@
 use super::{Node, View, ViewError};
 use alloc::vec::Vec;
 
-/// The nodes that wait for their operands, from the root down.
-pub(super) struct Buffers<Op, N>(Vec<Waiting<Op, N>>);
+pub(super) struct Buffers<Op, N> {
+    /// The nodes that wait for their operands, from the root down.
+    users: Vec<Waiting<Op, N>>,
+}
 
 struct Waiting<Op, N> {
     node: N,
@@ -17,7 +19,7 @@ struct Waiting<Op, N> {
 
 impl<Op, N> Buffers<Op, N> {
     pub(super) fn new() -> Self {
-        Self(Vec::new())
+        Self { users: Vec::new() }
     }
 }
 
@@ -27,23 +29,24 @@ impl<'a, N: Node<'a>> View<'a, N> {
     /// A node that is reached twice is seen as two nodes, so the handles must not form a cycle.
     pub fn read_trees(&mut self, roots: impl IntoIterator<Item = N>) -> Result<(), ViewError<N>> {
         self.clear();
-        self.tree.0.clear();
+        self.tree.users.clear();
         roots.into_iter().try_for_each(|root| self.add_tree(root)).inspect_err(|_| self.clear())
     }
 
+    /// Adds the nodes depth first, operands before users, with a stack in place of recursion.
     fn add_tree(&mut self, root: N) -> Result<(), ViewError<N>> {
         let mut current = self.open(root)?;
         loop {
             if let Some(&operand) = self.describer.operands.get(current.next_handle) {
                 current.next_handle += 1;
                 let below = self.open(operand)?;
-                self.tree.0.push(core::mem::replace(&mut current, below));
+                self.tree.users.push(core::mem::replace(&mut current, below));
                 continue;
             }
             let first_operand = self.operands.len() - (current.next_handle - current.first_handle);
             self.describer.operands.truncate(current.first_handle);
             let id = self.push(current.node, current.op, current.payload, first_operand)?;
-            let Some(user) = self.tree.0.pop() else {
+            let Some(user) = self.tree.users.pop() else {
                 self.roots.push(id);
                 return Ok(());
             };

@@ -8,8 +8,13 @@
 use super::operands::Descend;
 use super::probe::{self, Prober};
 use super::{Derives, Direct, Inlining, automaton};
+use crate::graph::GraphInternals;
+use crate::ids::{NonterminalId, ProductionId};
 use crate::select::buffers::Buffers;
+use crate::select::matches::Match;
+use crate::select::step::Step;
 use crate::select::values::Values;
+use crate::tables::{Item, Tables};
 use crate::{Graph, NodeId};
 use core::mem::{self, MaybeUninit};
 
@@ -115,7 +120,12 @@ where
     G: Graph<Op = S::Op>,
 {
     if stack_position() < buffers.descent.stack_floor {
-        reduce_in_a_loop::<S, G, C>(buffers, graph, (node, N), context)?;
+        reduce_in_a_loop::<S, G, C>(
+            buffers,
+            graph,
+            Item { node, nonterminal: NonterminalId(N) },
+            context,
+        )?;
         return Ok(
             look_up::<N, S, C, T>(&mut buffers.values, node).expect("it has just been reduced")
         );
@@ -135,22 +145,33 @@ where
     S: Derives<N, C, T>,
     G: Graph<Op = S::Op>,
 {
-    let production = S::choose(&mut Prober::<S, G, C> { buffers, graph, context }, node);
-    if graph.is_right_first(node) {
+    let production =
+        ProductionId(S::choose(&mut Prober::<S, G, C> { buffers, graph, context }, node));
+    if graph.internals().is_right_first(node) {
         reduce_right_operand::<S, G, C>(buffers, graph, node, production, context)?;
     }
-    match S::apply(production, graph, node, Descend { buffers, graph }, context) {
+    match S::apply(production.0, graph, node, Descend { buffers, graph }, context) {
         Ok(value) => {
             let output = S::output(&value).expect("an action returns its own nonterminal's value");
             buffers.values.0.log(node, production, value);
             Ok(output)
         }
         Err(error) => {
-            // The error passes through the rules of all users, and the first to see it is at fault.
-            buffers.descent.failure.get_or_insert((node, production));
+            note_failure(&mut buffers.descent.failure, S::TABLES, node, production);
             Err(error)
         }
     }
+}
+
+/// An error passes through the rules of all users, and the first to see it is at fault.
+#[cold]
+fn note_failure(
+    failure: &mut Option<Step>,
+    tables: &Tables,
+    node: NodeId,
+    production: ProductionId,
+) {
+    failure.get_or_insert_with(|| Step::new(tables, node, production));
 }
 
 /// Reduces what a production needs of its second operand, ahead of the production's own order.
@@ -159,19 +180,20 @@ fn reduce_right_operand<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     buffers: &mut Buffers<S::Value>,
     graph: &G,
     node: NodeId,
-    production: u16,
+    production: ProductionId,
     context: &mut C,
 ) -> Result<(), S::Error> {
-    let &[_, goal] = S::TABLES.production(production).operands else { return Ok(()) };
+    let &[_, nonterminal] = S::TABLES.production(production).operands else { return Ok(()) };
+    let right = graph.operand(node, 1);
     let mut outcome = Ok(());
-    let mut reduce = |leaf, goal| {
+    let mut reduce = |leaf: Item| {
         if outcome.is_ok() {
-            outcome = S::reduce_as(goal, buffers, graph, leaf, context);
+            outcome = S::reduce_as(leaf.nonterminal.0, buffers, graph, leaf.node, context);
         }
     };
-    match S::TABLES.nonterminals[usize::from(goal)].helper {
-        Some(helper) => S::TABLES.for_each_leaf(graph, graph.operand(node, 1), helper, &mut reduce),
-        None => reduce(graph.operand(node, 1), goal),
+    match S::TABLES.nonterminal(nonterminal).helper {
+        Some(helper) => S::TABLES.for_each_leaf(graph, right, helper, &mut reduce),
+        None => reduce(Item { node: right, nonterminal }),
     }
     outcome
 }
@@ -182,7 +204,7 @@ fn reduce_right_operand<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
 fn reduce_in_a_loop<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     buffers: &mut Buffers<S::Value>,
     graph: &G,
-    item: (NodeId, u16),
+    item: Item,
     context: &mut C,
 ) -> Result<(), S::Error> {
     if !buffers.descent.is_labelled {
@@ -191,16 +213,18 @@ fn reduce_in_a_loop<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     buffers.values.0.link();
     let nonterminal_of = |production| S::TABLES.production(production).nonterminal;
     let mut steps = mem::take(&mut buffers.descent.deep_steps);
-    let (engine, values) = (&mut buffers.engine, &buffers.values.0);
-    engine.walk.run(S::TABLES, graph, &[item], &mut steps, |node, goal| {
-        let is_done = values.at(node).any(|(production, _)| nonterminal_of(production) == goal);
-        let chosen = automaton::<S, C>().chosen(engine.labels[node.index()], goal);
-        chosen.filter(|_| !is_done).map(|production| (production, 0))
+    let Buffers { engine, values, .. } = buffers;
+    engine.walk.run(S::TABLES, graph, &[item], &mut steps, |Item { node, nonterminal }| {
+        if values.0.at(node).any(|(production, _)| nonterminal_of(production) == nonterminal) {
+            return None;
+        }
+        let production = automaton::<S, C>().chosen(engine.labels[node.index()], nonterminal)?;
+        Some(Match { production, cost: 0 })
     });
     // No step recurses, so none needs a floor.
     let floor = mem::replace(&mut buffers.descent.stack_floor, 0);
     let outcome = steps.iter().try_for_each(|step| {
-        S::reduce_as(nonterminal_of(step.production()), buffers, graph, step.node(), context)
+        S::reduce_as(nonterminal_of(step.production()).0, buffers, graph, step.node(), context)
     });
     buffers.descent.stack_floor = floor;
     buffers.descent.deep_steps = steps;

@@ -2,7 +2,19 @@
 //!
 //! For each nonterminal, `grammar!` generates a decision tree that names the rule that the
 //! automaton would choose, and a function that reduces the rule's operands and runs its action.
-//! This module joins the two into a recursion, and keeps the promises that a plain one would not:
+//! For the rules `reg = Add(reg, reg)` and `reg = Add(reg, Const(-8..8))`, the tree for `reg` is:
+//!
+//! ```text
+//! match op(node) {
+//!     Add => if op(right) is Const and its payload is in -8..8 { the second } else { the first },
+//!     ..
+//! }
+//! ```
+//!
+//! Nonterminals and productions are plain numbers in the traits here, because the generated code
+//! has them as const parameters and in patterns.
+//!
+//! This module joins the trees and the actions into a recursion, and keeps the promises that a plain one would not:
 //!
 //! - No action runs unless every root has a cover. A graph's [survey](Graph::survey) usually
 //!   shows that at once. If it does not, the graph is labelled first.
@@ -19,11 +31,15 @@ pub use operands::{Operands, Replay, list};
 pub use probe::Probe;
 
 use super::buffers::Buffers;
-use super::engine::{Step, check_order};
+use super::engine::check_order;
 use super::items::ItemMap;
+use super::selector::root_item;
+use super::step::Step;
 use super::{ActionError, Actions, CoverError, Reduced, Root, SelectError};
+use crate::graph::GraphInternals;
+use crate::ids::ProductionId;
 use crate::survey::OperatorSet;
-use crate::tables::{Automaton, Tables};
+use crate::tables::{Automaton, Item, Tables};
 use crate::{Graph, NodeId, Operator};
 use alloc::vec::Vec;
 
@@ -99,9 +115,9 @@ pub(super) struct Descent {
     /// Whether the engine's labels are those of this graph.
     is_labelled: bool,
     /// By node and production, what its guard said.
-    answers: ItemMap<bool>,
-    /// The node and the production of the action that failed.
-    failure: Option<(NodeId, u16)>,
+    answers: ItemMap<ProductionId, bool>,
+    /// The step whose action failed.
+    failure: Option<Step>,
     /// What is left to do below a node that is too deep for recursion.
     deep_steps: Vec<Step>,
 }
@@ -121,7 +137,7 @@ pub fn select_directly<'a, S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
 ) -> Result<Reduced<'a, S>, SelectError<S::Error>> {
     let (tables, buffers) = selector.parts();
     let is_sure = is_surely_covered::<S, G, C>(graph, roots);
-    if !is_sure && !G::ORDERED {
+    if !is_sure && !graph.internals().is_ordered() {
         check_order(tables, graph)?;
     }
     buffers.uses.count(S::TABLES, graph, roots.iter().map(Root::node));
@@ -135,22 +151,17 @@ pub fn select_directly<'a, S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     for root in roots {
         let outcome = match root.goal() {
             None => S::reduce_start(buffers, graph, root.node(), context),
-            Some(goal) => S::reduce_as(S::nonterminal(goal), buffers, graph, root.node(), context),
+            Some(goal) => {
+                S::reduce_as(S::nonterminal(goal).0, buffers, graph, root.node(), context)
+            }
         };
         if let Err(error) = outcome {
-            let failure = buffers.descent.failure.take();
-            let (node, production) = failure.expect("a failure is noted where it happens");
-            let rule = tables.production(production).rule.map_or(0, usize::from);
-            return Err(SelectError::Action(ActionError { node, rule, error }));
+            let step = buffers.descent.failure.take().expect("a failure is noted where it happens");
+            return Err(ActionError { node: step.node(), rule: step.rule().index(), error }.into());
         }
     }
     buffers.values.0.close_log();
     Ok(Reduced { tables, values: &buffers.values, cost: None })
-}
-
-#[inline(always)]
-fn goal_of<S: Direct<C>, C: ?Sized>(root: &impl Root<S::Goal>) -> u16 {
-    root.goal().map_or(S::TABLES.start, S::nonterminal)
 }
 
 /// Whether every root has a cover and no guard reads the context, as far as a survey can tell.
@@ -159,10 +170,11 @@ fn is_surely_covered<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     graph: &G,
     roots: &[impl Root<S::Goal>],
 ) -> bool {
-    let survey = graph.survey();
+    let survey = graph.internals().survey();
     let is_sure = |root: &_| {
-        let (node, goal) = (Root::node(root), goal_of::<S, C>(root));
-        let bit = 1_u64.checked_shl(goal.into()).unwrap_or(0);
+        let Item { node, nonterminal } = root_item::<S>(root, S::TABLES.start);
+        // Nothing is known about the nonterminals past the first 64.
+        let bit = 1_u64.checked_shl(nonterminal.0.into()).unwrap_or(0);
         node.index() < graph.node_count() && S::SURE_GOALS[graph.op(node).index()] & bit != 0
     };
     survey.is_well_formed && !survey.operators.meets(&S::RISKY) && roots.iter().all(is_sure)
@@ -178,13 +190,13 @@ fn check_cover<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
 ) -> Result<(), CoverError> {
     probe::label::<S, G, C>(buffers, graph, context);
     let labels = &buffers.engine.labels[..graph.node_count()];
-    let derives = |node: NodeId, goal| {
-        let label = labels.get(node.index());
-        label.is_some_and(|&label| automaton::<S, C>().chosen(label, goal).is_some())
+    let is_derived = |item: Item| {
+        let label = labels.get(item.node.index());
+        label.is_some_and(|&label| automaton::<S, C>().chosen(label, item.nonterminal).is_some())
     };
-    let mut items = roots.iter().map(|root| (root.node(), goal_of::<S, C>(root)));
-    match items.find(|&(node, goal)| !derives(node, goal)) {
-        Some(item) => Err(CoverError::uncovered(S::TABLES, graph, item, &derives)),
+    let mut items = roots.iter().map(|root| root_item::<S>(root, S::TABLES.start));
+    match items.find(|&item| !is_derived(item)) {
+        Some(item) => Err(CoverError::uncovered(S::TABLES, graph, item, &is_derived)),
         None => Ok(()),
     }
 }

@@ -1,6 +1,7 @@
 //! What a decision tree can ask about the input.
 
 use super::{Direct, automaton};
+use crate::ids::{NonterminalId, ProductionId};
 use crate::select::buffers::Buffers;
 use crate::select::conditions::judge;
 use crate::{Graph, NodeId, Operator};
@@ -44,12 +45,19 @@ impl<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized> Probe for Prober<'_, S, G, C
 
     #[inline(always)]
     fn holds(&mut self, production: u16, node: NodeId) -> bool {
-        holds::<S, G, C>(self.buffers, self.graph, production, node, self.context)
+        holds::<S, G, C>(self.buffers, self.graph, ProductionId(production), node, self.context)
     }
 
     #[inline(always)]
     fn by_label(&mut self, node: NodeId, nonterminal: u16) -> u16 {
-        by_label::<S, G, C>(self.buffers, self.graph, node, nonterminal, self.context)
+        by_label::<S, G, C>(
+            self.buffers,
+            self.graph,
+            node,
+            NonterminalId(nonterminal),
+            self.context,
+        )
+        .0
     }
 }
 
@@ -57,7 +65,7 @@ impl<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized> Probe for Prober<'_, S, G, C
 fn holds<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     buffers: &mut Buffers<S::Value>,
     graph: &G,
-    production: u16,
+    production: ProductionId,
     node: NodeId,
     context: &C,
 ) -> bool {
@@ -70,7 +78,7 @@ fn holds<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
         return false;
     }
     let answer =
-        judge::<S, G, C>(S::TABLES, &buffers.uses, graph, (production, node), context).is_some();
+        judge::<S, G, C>(S::TABLES, &buffers.uses, graph, production, node, context).is_some();
     descent.answers.insert(node, production, answer);
     answer
 }
@@ -80,9 +88,9 @@ fn by_label<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     buffers: &mut Buffers<S::Value>,
     graph: &G,
     node: NodeId,
-    nonterminal: u16,
+    nonterminal: NonterminalId,
     context: &C,
-) -> u16 {
+) -> ProductionId {
     if !buffers.descent.is_labelled {
         label::<S, G, C>(buffers, graph, context);
     }
@@ -99,11 +107,11 @@ pub(super) fn label<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     context: &C,
 ) {
     let answers = &mut buffers.descent.answers;
-    buffers.engine.label_with(automaton::<S, C>(), graph, &mut |production, node| {
+    buffers.engine.label_by_tables(automaton::<S, C>(), graph, &mut |production, node| {
         if let Some(&answer) = answers.get(node, production) {
             return answer.then_some(0);
         }
-        let cost = judge::<S, G, C>(S::TABLES, &buffers.uses, graph, (production, node), context)?;
+        let cost = judge::<S, G, C>(S::TABLES, &buffers.uses, graph, production, node, context)?;
         answers.insert(node, production, true);
         Some(cost)
     });

@@ -2,7 +2,8 @@
 
 use super::Explanation;
 use crate::NodeId;
-use alloc::{format, string::String, vec, vec::Vec};
+use crate::ids::IdVec;
+use alloc::{format, string::String, vec::Vec};
 
 const COLOURS: [&str; 8] =
     ["#cfe5f7", "#fde0c0", "#d3eccb", "#f7d2d6", "#e2d8f0", "#fbf3bb", "#c9ece8", "#e4e4e4"];
@@ -38,35 +39,53 @@ impl Explanation {
         dot + "}\n"
     }
 
+    /// Adds the nodes and edges, with `prefix` before each node's number.
     fn draw(&self, prefix: &str, dot: &mut String) {
-        let (mut lines, mut tiles) =
-            (vec![String::new(); self.nodes.len()], vec![Vec::new(); self.nodes.len()]);
-        for (tile, choice) in self.choices.iter().filter(|it| !it.covered.is_empty()).enumerate() {
-            choice.covered.iter().for_each(|node| tiles[node.index()].push(tile));
-        }
-        for choice in &self.choices {
-            lines[choice.node.index()] += &format!("\\n{}", escape(&choice.chosen.text));
-        }
-        for (root, goal) in &self.roots {
-            lines[root.index()] += &format!("\\nwanted as {}", escape(goal));
-        }
-        for (index, (_, _, operands)) in self.nodes.iter().enumerate() {
-            let colours: Vec<&str> =
-                tiles[index].iter().take(8).map(|tile| COLOURS[tile % COLOURS.len()]).collect();
-            let style = match colours.len() {
-                0 => "style=dashed".into(),
-                1 => format!("style=filled, fillcolor=\"{}\"", colours[0]),
-                _ => format!("style=striped, fillcolor=\"{}\"", colours.join(":")),
-            };
-            let label = escape(&self.node_text(NodeId(index as u32))) + &lines[index];
-            *dot += &format!("    {prefix}{index} [label=\"{label}\", {style}];\n");
-            for operand in operands {
-                let is_inside = tiles[index]
-                    .iter()
-                    .any(|tile| tiles[operand.index()].binary_search(tile).is_ok());
-                let style = if is_inside { " [penwidth=3]" } else { "" };
-                *dot += &format!("    {prefix}{index} -> {prefix}{operand}{style};\n");
+        let tiles = self.tiles();
+        let captions = self.captions();
+        for (node, shown) in self.nodes.entries() {
+            let label = escape(&self.node_text(node)) + &captions[node];
+            *dot += &format!("    {prefix}{node} [label=\"{label}\", {}];\n", fill(&tiles[node]));
+            for &operand in &shown.operands {
+                let is_inside_tile =
+                    tiles[node].iter().any(|tile| tiles[operand].binary_search(tile).is_ok());
+                let style = if is_inside_tile { " [penwidth=3]" } else { "" };
+                *dot += &format!("    {prefix}{node} -> {prefix}{operand}{style};\n");
             }
         }
+    }
+
+    /// The tiles that each node is in, ascending. A tile is the nodes that one base rule covers.
+    fn tiles(&self) -> IdVec<NodeId, Vec<usize>> {
+        let mut tiles = IdVec::filled(Vec::new(), self.nodes.len());
+        let base_rules = self.choices.iter().filter(|choice| !choice.covered.is_empty());
+        for (tile, choice) in base_rules.enumerate() {
+            for &node in &choice.covered {
+                tiles[node].push(tile);
+            }
+        }
+        tiles
+    }
+
+    /// The lines below each node's own: its rules, and its goals if it is a root.
+    fn captions(&self) -> IdVec<NodeId, String> {
+        let mut captions = IdVec::filled(String::new(), self.nodes.len());
+        for choice in &self.choices {
+            captions[choice.node] += &format!("\\n{}", escape(&choice.chosen.text));
+        }
+        for root in &self.roots {
+            captions[root.node] += &format!("\\nwanted as {}", escape(&root.goal));
+        }
+        captions
+    }
+}
+
+/// The attributes that colour a node by its tiles.
+fn fill(tiles: &[usize]) -> String {
+    let colours = tiles.iter().take(COLOURS.len()).map(|tile| COLOURS[tile % COLOURS.len()]);
+    match colours.collect::<Vec<_>>()[..] {
+        [] => "style=dashed".into(),
+        [colour] => format!("style=filled, fillcolor=\"{colour}\""),
+        ref several => format!("style=striped, fillcolor=\"{}\"", several.join(":")),
     }
 }

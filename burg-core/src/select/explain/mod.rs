@@ -4,21 +4,36 @@ mod dot;
 mod rivals;
 
 use super::{Actions, Selection, Selector};
-use crate::select::engine::Step;
-use crate::tables::Tables;
-use crate::{Graph, NodeId, Operator, graph};
+use crate::ids::{IdVec, ProductionId};
+use crate::select::step::Step;
+use crate::tables::{Item, Tables};
+use crate::{Graph, NodeId, graph};
 use alloc::{format, string::String, string::ToString, vec::Vec};
 use core::fmt;
 
 /// A cover with its reasons. It prints as text, and [`dot`](Self::dot) draws it.
 #[derive(Clone, Debug)]
 pub struct Explanation {
-    /// Each node's operator and integer payload, and its operands.
-    nodes: Vec<(String, Option<i64>, Vec<NodeId>)>,
-    roots: Vec<(NodeId, String)>,
+    nodes: IdVec<NodeId, ShownNode>,
+    roots: Vec<ShownRoot>,
     choices: Vec<Choice>,
     cost: u64,
     optimal: bool,
+}
+
+/// A copy of a node, since an explanation outlives its graph.
+#[derive(Clone, Debug)]
+struct ShownNode {
+    operator: String,
+    /// Its payload, if that is an integer.
+    payload: Option<i64>,
+    operands: Vec<NodeId>,
+}
+
+#[derive(Clone, Debug)]
+struct ShownRoot {
+    node: NodeId,
+    goal: String,
 }
 
 /// One step of a cover, and the other rules for the same node and nonterminal.
@@ -56,25 +71,30 @@ impl<S: Selector, G: Graph<Op = S::Op>> Selection<'_, S, G> {
         S: Actions<C>,
     {
         self.find_matches(context);
-        let (tables, graph) = (self.tables, self.graph);
-        let (matches, excluded) = (&self.engine.matches, &self.engine.excluded[..]);
-        let contest = rivals::Contest { tables, graph, matches, excluded };
-        let node = |node: NodeId| {
-            let operator = &tables.operators[graph.op(node).index()];
-            let payload = operator.payload.domain().map(|_| graph.payload(node));
-            (operator.name.into(), payload, graph::operands(graph, node).collect())
+        let Self { tables, graph, .. } = *self;
+        let contest = rivals::Contest { tables, graph, engine: self.engine };
+        let show_node = |node: NodeId| {
+            let operator = tables.operator_at(graph, node);
+            ShownNode {
+                operator: operator.name.into(),
+                payload: operator.payload.domain().map(|_| graph.payload(node)),
+                operands: graph::operands(graph, node).collect(),
+            }
+        };
+        let show_root = |root: &Item| ShownRoot {
+            node: root.node,
+            goal: tables.nonterminal(root.nonterminal).name.into(),
         };
         let choice = |step: &Step| {
-            let (chosen, rivals) = contest.at(step.node(), step.production());
+            let node = step.node();
             let mut covered = Vec::new();
-            cover_nodes(tables, graph, step.node(), step.production(), &mut covered);
-            Choice { node: step.node(), chosen, rivals, covered }
+            add_covered_nodes(tables, graph, node, step.production(), &mut covered);
+            let chosen = contest.contender(node, step.production());
+            Choice { node, chosen, rivals: contest.rivals(node, step.production()), covered }
         };
-        let root =
-            |&(root, goal): &(_, u16)| (root, tables.nonterminals[usize::from(goal)].name.into());
         Explanation {
-            nodes: (0..graph.node_count() as u32).map(NodeId).map(node).collect(),
-            roots: self.engine.roots.iter().map(root).collect(),
+            nodes: graph::nodes(graph).map(show_node).collect(),
+            roots: self.engine.roots.iter().map(show_root).collect(),
             choices: self.engine.steps().iter().map(choice).collect(),
             cost: self.cost(),
             optimal: self.is_optimal(),
@@ -82,17 +102,20 @@ impl<S: Selector, G: Graph<Op = S::Op>> Selection<'_, S, G> {
     }
 }
 
-fn cover_nodes<G: Graph>(
+/// Adds the nodes at the operators of a production's pattern, users first.
+fn add_covered_nodes<G: Graph>(
     tables: &Tables,
     graph: &G,
     node: NodeId,
-    id: u16,
-    nodes: &mut Vec<NodeId>,
+    production: ProductionId,
+    covered: &mut Vec<NodeId>,
 ) {
-    nodes.extend((!tables.production(id).chain).then_some(node));
-    for (operand, nonterminal) in tables.operand_items(graph, node, id) {
-        if let Some(helper) = tables.nonterminals[usize::from(nonterminal)].helper {
-            cover_nodes(tables, graph, operand, helper, nodes);
+    if !tables.production(production).chain {
+        covered.push(node);
+    }
+    for operand in tables.operand_items(graph, node, production) {
+        if let Some(helper) = tables.nonterminal(operand.nonterminal).helper {
+            add_covered_nodes(tables, graph, operand.node, helper, covered);
         }
     }
 }
@@ -104,7 +127,7 @@ impl Explanation {
     }
 
     fn node_text(&self, node: NodeId) -> String {
-        let (name, payload, operands) = &self.nodes[node.index()];
+        let ShownNode { operator: name, payload, operands } = &self.nodes[node];
         let operands = operands.iter().map(|operand| format!("n{operand}"));
         let parts: Vec<String> = payload.iter().map(i64::to_string).chain(operands).collect();
         if parts.is_empty() {
@@ -125,31 +148,45 @@ impl Explanation {
 
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut is_shown = alloc::vec![false; self.nodes.len()];
-        self.choices.iter().for_each(|choice| is_shown[choice.node.index()] = true);
+        // A node that has no step of its own is shown before the first pattern that covers it.
+        let mut is_shown = IdVec::filled(false, self.nodes.len());
+        for choice in &self.choices {
+            is_shown[choice.node] = true;
+        }
         let mut previous = None;
-        for Choice { node, chosen, rivals, covered } in &self.choices {
-            for &inner in covered.iter().rev() {
-                if !core::mem::replace(&mut is_shown[inner.index()], true) {
+        for choice in &self.choices {
+            let node = choice.node;
+            for &inner in choice.covered.iter().rev() {
+                if !is_shown[inner] {
+                    is_shown[inner] = true;
                     writeln!(f, "{}\n    part of the pattern at n{node}", self.node_text(inner))?;
                 }
             }
-            if previous.replace(node) != Some(node) {
-                writeln!(f, "{}", self.node_text(*node))?;
+            if previous != Some(node) {
+                writeln!(f, "{}", self.node_text(node))?;
             }
-            let width =
-                rivals.iter().chain([chosen]).map(|it| it.text.chars().count()).max().unwrap_or(0);
-            for (at, Contender { text, line, outcome, .. }) in
-                [chosen].into_iter().chain(rivals).enumerate()
-            {
-                let (role, detail) = match outcome {
-                    Ok(u64::MAX) => (["chosen", "rival"][at.min(1)], "tree cost above 2^64".into()),
-                    Ok(cost) => (["chosen", "rival"][at.min(1)], format!("tree cost {cost}")),
-                    Err(reason) => ("fails", reason.clone()),
-                };
-                writeln!(f, "    {role:6}  line {line:<4} {text:width$}   {detail}")?;
-            }
+            previous = Some(node);
+            choice.write_contenders(f)?;
         }
         f.write_str(&self.summary())
+    }
+}
+
+impl Choice {
+    /// A line for the chosen rule and one for each rival, in columns.
+    fn write_contenders(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rivals = self.rivals.iter().map(|rival| ("rival", rival));
+        let all = [("chosen", &self.chosen)].into_iter().chain(rivals);
+        let width =
+            all.clone().map(|(_, contender)| contender.text.chars().count()).max().unwrap_or(0);
+        for (role, Contender { text, line, outcome, .. }) in all {
+            let (role, detail) = match outcome {
+                Ok(u64::MAX) => (role, "tree cost above 2^64".into()),
+                Ok(cost) => (role, format!("tree cost {cost}")),
+                Err(reason) => ("fails", reason.clone()),
+            };
+            writeln!(f, "    {role:6}  line {line:<4} {text:width$}   {detail}")?;
+        }
+        Ok(())
     }
 }

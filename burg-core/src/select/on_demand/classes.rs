@@ -6,63 +6,61 @@
 //! in a view form a *class*.
 
 use super::interner::Interner;
-use super::{CacheFull, StateId};
+use super::limits::CacheFull;
+use super::state::StateId;
+use crate::ids::{IdVec, NonterminalId, OperatorId, define_id};
 use crate::select::derivation::Best;
 use crate::tables::{OperatorInfo, Tables};
 use alloc::collections::BTreeMap;
 use alloc::{vec, vec::Vec};
 
-/// The number of a view.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct ViewId(usize);
+define_id! {
+    /// The number of a view.
+    pub(super) struct ViewId(u32);
+    /// The number of a list of [`Seen`] nonterminals.
+    pub(super) struct ClassId(u16);
+}
 
 impl ViewId {
     /// That of an operand which an operator lacks.
     const MISSING: Self = Self(0);
-
-    pub(super) fn index(self) -> usize {
-        self.0
-    }
 }
-
-/// The number of a list of [`Seen`] nonterminals.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct ClassId(pub(super) u16);
 
 /// A nonterminal of a class, and its cost above the class's cheapest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 struct Seen {
-    nonterminal: u16,
+    nonterminal: NonterminalId,
     cost: u64,
 }
 
 #[derive(Clone, Debug, Default)]
 struct View {
     /// The nonterminals that it asks for, ascending.
-    wanted: Vec<u16>,
+    wanted: Vec<NonterminalId>,
     /// By state, its class if that has been needed.
     classes: Vec<Option<ClassId>>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Classes {
-    views: Vec<View>,
-    /// By operator, the view of each operand.
-    operand_views: Vec<Vec<ViewId>>,
+    views: IdVec<ViewId, View>,
+    /// The view of each operand.
+    operand_views: IdVec<OperatorId, Vec<ViewId>>,
     classes: Interner<Seen>,
 }
 
 impl Classes {
     pub(super) fn new(tables: &Tables) -> Self {
-        let (mut views, mut numbers) = (vec![View::default()], BTreeMap::new());
+        let mut views = IdVec::from(vec![View::default()]);
+        let mut numbers = BTreeMap::new();
         let mut view_at = |operator: &OperatorInfo, position: usize| {
             let productions = operator.productions.iter().map(|&id| tables.production(id));
-            let mut wanted: Vec<u16> = productions.map(|it| it.operands[position]).collect();
+            let mut wanted: Vec<NonterminalId> =
+                productions.map(|it| it.operands[position]).collect();
             wanted.sort_unstable();
             wanted.dedup();
             *numbers.entry(wanted).or_insert_with_key(|wanted| {
-                views.push(View { wanted: wanted.clone(), classes: Vec::new() });
-                ViewId(views.len() - 1)
+                views.push(View { wanted: wanted.clone(), classes: Vec::new() })
             })
         };
         let views_of = |operator: &OperatorInfo| {
@@ -81,14 +79,14 @@ impl Classes {
     }
 
     #[inline]
-    pub(super) fn view(&self, operator: usize, position: usize) -> ViewId {
+    pub(super) fn view(&self, operator: OperatorId, position: usize) -> ViewId {
         self.operand_views[operator].get(position).copied().unwrap_or(ViewId::MISSING)
     }
 
     /// The class of a state in a view, if it has been needed before.
     #[inline]
     pub(super) fn known(&self, view: ViewId, state: StateId) -> Option<ClassId> {
-        *self.views[view.index()].classes.get(state.index())?
+        *self.views[view].classes.get(state.index())?
     }
 
     /// The class of a state in a view. `derived` is what the state derives.
@@ -101,7 +99,7 @@ impl Classes {
         if let Some(known) = self.known(view, state) {
             return Ok(known);
         }
-        let View { wanted, classes } = &mut self.views[view.index()];
+        let View { wanted, classes } = &mut self.views[view];
         let visible = derived.iter().filter(|best| wanted.binary_search(&best.nonterminal).is_ok());
         let least = visible.clone().map(|best| best.above_floor).min().unwrap_or(0);
         let seen =
@@ -113,7 +111,7 @@ impl Classes {
     }
 
     /// What `nonterminal` costs in a class, above the class's cheapest.
-    pub(super) fn cost(&self, class: ClassId, nonterminal: u16) -> Option<u64> {
+    pub(super) fn cost(&self, class: ClassId, nonterminal: NonterminalId) -> Option<u64> {
         let seen = self.classes.list(class.0);
         seen.iter().find(|it| it.nonterminal == nonterminal).map(|it| it.cost)
     }

@@ -1,12 +1,7 @@
 //! Small numbers for distinct lists.
 
-use super::CacheFull;
+use super::limits::{CacheFull, MOST_ELEMENTS, MOST_LISTS};
 use alloc::{boxed::Box, vec::Vec};
-
-/// The most lists. Their numbers leave the top bit of a `u16` free.
-const MOST_LISTS: usize = 1 << 15;
-/// The most elements in all lists together.
-const MOST_ELEMENTS: usize = 1 << 18;
 
 #[derive(Clone, Debug)]
 pub(super) struct Interner<T> {

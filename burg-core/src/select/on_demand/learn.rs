@@ -1,34 +1,31 @@
 //! What happens when a node is not in the cache: its state is derived, and the way there is kept.
 
 use super::classes::{ClassId, Classes};
-use super::transitions::{Entry, Key, QuestionId};
-use super::{CacheFull, OnDemand, Pass, Question, StateId, segment};
+use super::limits::{CacheFull, LARGEST_COST, MOST_MEMBERSHIPS, MOST_QUESTIONS};
+use super::state::{Question, StateId, segment};
+use super::transitions::{Entry, Key};
+use super::{OnDemand, Pass};
 use crate::dag::MOST_OPERANDS;
+use crate::graph::operator_id;
+use crate::ids::{NonterminalId, ProductionId};
+use crate::select::conditions::Judge;
 use crate::select::derivation::NodeFacts;
-use crate::select::matches::in_range;
 use crate::tables::Production;
 use crate::{Graph, NodeId, Operator};
 use alloc::vec::Vec;
-
-/// Below this, no sum of costs saturates. A class counts its costs from another floor than its
-/// states do, which would change a sum that did.
-const LARGEST_COST: u64 = 1 << 48;
-
-/// The most pairs of a state and a view. Each may have a class and a rank to keep.
-const MOST_MEMBERSHIPS: usize = 1 << 20;
 
 impl OnDemand {
     /// The state of any node whose operands have theirs. It leaves a shortcut for the next time.
     #[cold]
     #[inline(never)]
-    pub(super) fn state_of<G: Graph, J: Fn(u16, NodeId) -> Option<u32>>(
+    pub(super) fn state_of<G: Graph, J: Judge>(
         &mut self,
         pass: &Pass<G, J>,
         node: NodeId,
         labels: &[StateId],
     ) -> Result<StateId, CacheFull> {
         let graph = pass.graph;
-        let operator = graph.op(node).index();
+        let operator = operator_id(graph.op(node));
         let mut classes = [ClassId::default(); MOST_OPERANDS];
         let states = crate::graph::operands(graph, node).map(|operand| labels[operand.index()]);
         for (position, state) in states.enumerate() {
@@ -48,7 +45,7 @@ impl OnDemand {
     }
 
     /// Finds a node's state by dynamic programming, and adds the path from `key` to it to the cache.
-    fn derive<G: Graph, J: Fn(u16, NodeId) -> Option<u32>>(
+    fn derive<G: Graph, J: Judge>(
         &mut self,
         pass: &Pass<G, J>,
         node: NodeId,
@@ -56,7 +53,7 @@ impl OnDemand {
         operands: &[ClassId],
     ) -> Result<StateId, CacheFull> {
         let Pass { tables, graph, .. } = *pass;
-        let (operator, mut path) = (graph.op(node).index(), core::mem::take(&mut self.path));
+        let (operator, mut path) = (operator_id(graph.op(node)), core::mem::take(&mut self.path));
         path.clear();
         for (class, position) in operands.iter().zip(0..).skip(2) {
             path.push((Question::Operand { position }, Some(class.0.into())));
@@ -99,15 +96,14 @@ impl OnDemand {
         for &(question, answer) in path {
             let id = match self.transitions.get(key) {
                 Some(Entry::Question(known)) => known,
-                _ if self.questions.len() == QuestionId::LIMIT => return Err(CacheFull),
+                _ if self.questions.len() == MOST_QUESTIONS => return Err(CacheFull),
                 _ => {
-                    let id = QuestionId(self.questions.len() as u16);
-                    self.questions.push(question);
+                    let id = self.questions.push(question);
                     self.transitions.insert(key, Entry::Question(id))?;
                     id
                 }
             };
-            debug_assert_eq!(self.questions[usize::from(id.0)], question);
+            debug_assert_eq!(self.questions[id], question);
             key = Key::of_answer(id, answer);
         }
         match self.transitions.get(key) {
@@ -127,16 +123,16 @@ struct Recorder<'a, 'b, G, J> {
     path: &'a mut Vec<(Question, Option<u32>)>,
 }
 
-impl<G: Graph, J: Fn(u16, NodeId) -> Option<u32>> NodeFacts for Recorder<'_, '_, G, J> {
-    fn operand_cost(&self, position: usize, nonterminal: u16) -> Option<u64> {
+impl<G: Graph, J: Judge> NodeFacts for Recorder<'_, '_, G, J> {
+    fn operand_cost(&self, position: usize, nonterminal: NonterminalId) -> Option<u64> {
         self.classes.cost(self.operands[position], nonterminal)
     }
 
     fn is_in_range(&self, production: &Production) -> bool {
-        in_range(production, self.pass.graph, self.node)
+        production.admits_payload(self.pass.graph, self.node)
     }
 
-    fn price(&mut self, id: u16) -> Option<u32> {
+    fn price(&mut self, id: ProductionId) -> Option<u32> {
         let production = self.pass.tables.production(id);
         if !production.needs_judging() {
             return Some(production.cost);

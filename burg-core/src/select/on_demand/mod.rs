@@ -19,47 +19,28 @@ mod answers;
 mod classes;
 mod interner;
 mod learn;
+mod limits;
 mod shortcuts;
+mod state;
 mod transitions;
 
 pub(super) use answers::{Answer, Answers};
 
-use super::derivation::{Best, Derivation};
+use super::conditions::Judge;
+use super::derivation::{Best, Derivation, Match};
 use super::label::independent_middle;
-use crate::tables::{OperatorInfo, Tables};
+use crate::graph::{GraphInternals, Head, operator_id};
+use crate::ids::{Id, IdVec, OperatorId};
+use crate::tables::{Item, OperatorInfo, Tables};
 use crate::{Graph, NodeId, Operator};
 use alloc::vec::Vec;
 use classes::Classes;
 use core::ops::Range;
 use interner::Interner;
+use limits::CacheFull;
 use shortcuts::Shortcuts;
+use state::{Question, QuestionId, StateId, segment};
 use transitions::{Entry, Key, PackedEntry, Transitions};
-
-/// The cache cannot hold what this graph needs. docs/language.md states its limits.
-#[derive(Debug)]
-pub(super) struct CacheFull;
-
-/// The number of a list of [`Best`]s, ascending by nonterminal.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-struct StateId(u16);
-
-impl StateId {
-    #[inline(always)]
-    fn index(self) -> usize {
-        self.0.into()
-    }
-}
-
-/// Something else about a node that its state depends on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Question {
-    /// The class of its third or a later operand.
-    Operand { position: u8 },
-    /// How many of its operator's bounds are at or below its payload.
-    Segment,
-    /// What a production with a guard, a condition or a cost expression costs, if it applies.
-    Price { production: u16 },
-}
 
 /// The part of the automaton that inputs have needed so far, and the latest graph's labels.
 #[derive(Clone, Debug)]
@@ -70,10 +51,9 @@ pub(super) struct OnDemand {
     classes: Classes,
     transitions: Transitions,
     shortcuts: Shortcuts,
-    /// By their numbers.
-    questions: Vec<Question>,
-    /// By operator, the payloads at which one of its ranges starts or has just ended, ascending.
-    bounds: Vec<Vec<i64>>,
+    questions: IdVec<QuestionId, Question>,
+    /// The payloads at which one of an operator's ranges starts or has just ended, ascending.
+    bounds: IdVec<OperatorId, Vec<i64>>,
     /// The latest derivation, and the questions and answers that led to it.
     derivation: Derivation,
     path: Vec<(Question, Option<u32>)>,
@@ -101,7 +81,7 @@ impl OnDemand {
             states: Interner::default(),
             classes,
             transitions: Transitions::new(),
-            questions: Vec::new(),
+            questions: IdVec::new(),
             bounds: tables.operators.iter().map(|operator| bounds(tables, operator)).collect(),
             derivation: Derivation::default(),
             path: Vec::new(),
@@ -114,7 +94,7 @@ impl OnDemand {
         &mut self,
         tables: &Tables,
         graph: &G,
-        answers: &Answers<impl Fn(u16, NodeId) -> Option<u32>>,
+        answers: &Answers<impl Judge>,
     ) -> Result<(), CacheFull> {
         let mut labels = core::mem::take(&mut self.labels);
         if labels.len() < graph.node_count() {
@@ -134,7 +114,7 @@ impl OnDemand {
 
     /// Labels `length` nodes from each of `starts`, taking the runs in turn.
     #[inline(always)]
-    fn label_runs<G: Graph, J: Fn(u16, NodeId) -> Option<u32>, const RUNS: usize>(
+    fn label_runs<G: Graph, J: Judge, const RUNS: usize>(
         &mut self,
         pass: &Pass<G, J>,
         labels: &mut [StateId],
@@ -146,7 +126,7 @@ impl OnDemand {
             self.label_by_shortcuts(pass, labels, starts, offsets)
         {
             for index in starts[run..].iter().map(|start| start + offset) {
-                labels[index] = self.state_of(pass, NodeId(index as u32), labels)?;
+                labels[index] = self.state_of(pass, NodeId::new(index), labels)?;
             }
             offsets = offset + 1..length;
         }
@@ -155,17 +135,16 @@ impl OnDemand {
 
     /// The production that was chosen for an item of the latest graph, and its own cost there.
     #[inline]
-    pub(super) fn choice(&self, node: NodeId, nonterminal: u16) -> Option<(u16, u32)> {
-        let derived = self.states.list(self.labels[node.index()].0);
-        let best = derived.iter().find(|best| best.nonterminal == nonterminal)?;
-        Some((best.chosen.production, best.chosen.cost))
+    pub(super) fn choice(&self, item: Item) -> Option<Match> {
+        let derived = self.states.list(self.labels[item.node.index()].0);
+        Some(derived.iter().find(|best| best.nonterminal == item.nonterminal)?.chosen)
     }
 
     /// Labels the nodes at these offsets from `starts`, and returns the first for which that
     /// takes more than a shortcut and known answers. It stands alone so that the loop has the
     /// processor's registers to itself.
     #[inline(never)]
-    fn label_by_shortcuts<G: Graph, J: Fn(u16, NodeId) -> Option<u32>, const RUNS: usize>(
+    fn label_by_shortcuts<G: Graph, J: Judge, const RUNS: usize>(
         &self,
         &Pass { graph, answers, .. }: &Pass<G, J>,
         labels: &mut [StateId],
@@ -174,14 +153,12 @@ impl OnDemand {
     ) -> Option<Stuck> {
         let (labels, shortcut) = (&mut labels[..graph.node_count()], self.shortcuts.reader());
         let mut label = |index: usize| {
-            let (op, [left, right]) = graph.head(index);
+            let Head { op, left, right } = graph.internals().head(index);
             // For a missing operand, this reads the node's own stale label.
             let entry = shortcut(op.index(), [labels[left.index()], labels[right.index()]]);
             labels[index] = match entry.state() {
                 Some(state) => state,
-                None => {
-                    self.follow_questions(entry, graph, NodeId(index as u32), labels, answers)?
-                }
+                None => self.follow_questions(entry, graph, NodeId::new(index), labels, answers)?,
             };
             Some(())
         };
@@ -199,15 +176,15 @@ impl OnDemand {
         graph: &G,
         node: NodeId,
         labels: &[StateId],
-        answers: &Answers<impl Fn(u16, NodeId) -> Option<u32>>,
+        answers: &Answers<impl Judge>,
     ) -> Option<StateId> {
-        let (operator, mut entry) = (graph.op(node).index(), entry.unpack()?);
+        let (operator, mut entry) = (operator_id(graph.op(node)), entry.unpack()?);
         loop {
             let question = match entry {
                 Entry::State(state) => return Some(state),
                 Entry::Question(question) => question,
             };
-            let answer = match self.questions[usize::from(question.0)] {
+            let answer = match self.questions[question] {
                 Question::Operand { position } => {
                     let view = self.classes.view(operator, position.into());
                     let state = labels[graph.operand(node, position.into()).index()];
@@ -228,10 +205,4 @@ fn bounds(tables: &Tables, operator: &OperatorInfo) -> Vec<i64> {
     bounds.sort_unstable();
     bounds.dedup();
     bounds
-}
-
-/// A number that two payloads share if they lie in the same ranges.
-#[inline(always)]
-fn segment(bounds: &[i64], payload: i64) -> u32 {
-    bounds.partition_point(|&bound| bound <= payload) as u32
 }

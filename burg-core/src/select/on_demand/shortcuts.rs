@@ -7,9 +7,10 @@
 //! These only repeat what [`Transitions`](super::Transitions) holds. So when a block has to grow,
 //! all are simply emptied, and what does not fit is left out.
 
-use super::StateId;
 use super::classes::{ClassId, Classes, ViewId};
+use super::state::StateId;
 use super::transitions::{Entry, PackedEntry};
+use crate::ids::{IdVec, OperatorId};
 use alloc::{vec, vec::Vec};
 
 const MOST_ENTRIES: usize = 1 << 20;
@@ -35,8 +36,7 @@ impl Block {
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Shortcuts {
-    /// By operator.
-    blocks: Vec<Block>,
+    blocks: IdVec<OperatorId, Block>,
     /// A row for each view, with the rank of each state's class.
     ranks: Vec<u8>,
     /// How many states a row of `ranks` has room for.
@@ -58,7 +58,7 @@ impl Shortcuts {
     /// its first two operands. Any state will do for a missing operand, whose ranks are all 0.
     #[inline(always)]
     pub(super) fn reader(&self) -> impl Fn(usize, [StateId; 2]) -> PackedEntry {
-        let (blocks, ranks, entries) = (&self.blocks[..], &self.ranks[..], &self.entries[..]);
+        let (blocks, ranks, entries) = (&*self.blocks, &self.ranks[..], &self.entries[..]);
         move |operator, [left, right]| {
             let block = &blocks[operator];
             let row = usize::from(ranks[block.rank_rows[0] as usize + left.index()]);
@@ -78,7 +78,7 @@ impl Shortcuts {
     pub(super) fn record(
         &mut self,
         classes: &Classes,
-        operator: usize,
+        operator: OperatorId,
         operands: impl Iterator<Item = (StateId, ClassId)>,
         entry: Entry,
     ) {
@@ -131,7 +131,7 @@ impl Shortcuts {
                 column_bits: columns.ilog2(),
             }
         };
-        self.blocks = (0..classes.operator_count()).map(block).collect();
+        self.blocks = OperatorId::up_to(classes.operator_count()).map(block).collect();
         self.entries = vec![PackedEntry::EMPTY; end as usize];
     }
 }

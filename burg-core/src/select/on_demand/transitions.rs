@@ -4,10 +4,11 @@
 //! share one word, so that a hit takes one multiplication, one load and one comparison.
 
 use super::classes::ClassId;
-use super::{CacheFull, StateId};
+use super::limits::{CacheFull, MOST_TRANSITIONS};
+use super::state::{QuestionId, StateId};
+use crate::ids::OperatorId;
 use alloc::{vec, vec::Vec};
 
-const MOST_TRANSITIONS: usize = 1 << 16;
 /// A look-up that goes on to a second slot is a mispredicted branch, so most slots stay empty.
 const SLOTS_PER_TRANSITION: usize = 8;
 const FIRST_SLOTS: usize = 1 << 8;
@@ -18,14 +19,6 @@ const ENTRY_BITS: u32 = u16::BITS;
 /// No key has all its bits set, since no question has the highest number.
 const EMPTY_SLOT: u64 = u64::MAX;
 
-/// A question's number, which is below [`QuestionId::LIMIT`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct QuestionId(pub(super) u16);
-
-impl QuestionId {
-    pub(super) const LIMIT: usize = (1 << 14) - 1;
-}
-
 /// What is known about a node so far, in 48 bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Key(u64);
@@ -33,8 +26,8 @@ pub(super) struct Key(u64);
 impl Key {
     /// The first key for a node. Any one class will do for a missing operand.
     #[inline(always)]
-    pub(super) fn of_node(operator: usize, [left, right]: [ClassId; 2]) -> Self {
-        Self(operator as u64 | u64::from(left.0) << 16 | u64::from(right.0) << 32)
+    pub(super) fn of_node(operator: OperatorId, [left, right]: [ClassId; 2]) -> Self {
+        Self(u64::from(operator.0) | u64::from(left.0) << 16 | u64::from(right.0) << 32)
     }
 
     /// The key that follows a question.
