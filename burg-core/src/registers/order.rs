@@ -5,7 +5,7 @@
 //! the needier operand first, it takes two.
 //!
 //! One pass over the steps gives each its [`Demand`], and sorts its operands. A walk from the roots
-//! then lists the steps again in that order. Each step still comes after its operands, and runs once.
+//! then lists the steps again in that order. Each step still runs once, after its operands.
 
 use super::demand::Demand;
 use crate::ids::{IdVec, NonterminalId, define_id};

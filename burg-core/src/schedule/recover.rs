@@ -24,7 +24,7 @@
 
 use super::derivations::{Derivation, DerivationId, Derivations};
 use super::input::Input;
-use crate::ids::IdVec;
+use crate::ids::{Id, IdVec};
 use crate::select::ScheduleError;
 use crate::select::step::Step;
 use crate::tables::{Item, Storage, Tables};
@@ -58,7 +58,7 @@ struct Choices {
 impl Choices {
     /// The choices of an item, cheapest first.
     fn of(&self, derivations: &Derivations, item: Item) -> impl Iterator<Item = Choice> + Clone {
-        let next_node = NodeId(item.node.0 + 1);
+        let next_node = NodeId::new(item.node.index() + 1);
         let end = self.starts.get(next_node).copied().unwrap_or(self.all.len());
         let of_node = self.all[self.starts[item.node]..end].iter().copied();
         of_node.filter(move |choice| derivations[choice.derivation].nonterminal == item.nonterminal)

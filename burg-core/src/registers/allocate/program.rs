@@ -1,4 +1,4 @@
-//! Aho and Johnson's second and third phases: the subtrees to store, and code in strong normal form.
+//! Aho and Johnson's second and third phases: what to store, and code in strong normal form.
 //!
 //! A walk from the root follows the cheapest way in each cell. A stored subtree must run early,
 //! while all registers are free, but the walk finds it late. So each tree's steps are written

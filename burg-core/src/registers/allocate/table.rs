@@ -75,7 +75,7 @@ struct Entry {
 #[repr(C, packed(4))]
 pub(super) struct Cell {
     pub(super) cost: u64,
-    /// `None` in the two cells that have a name below.
+    /// `None` only in [`Cell::UNDERIVED`] and [`Cell::ALREADY_STORED`].
     pub(super) way: Option<WayId>,
 }
 
