@@ -86,6 +86,9 @@ pub(crate) struct Check {
     /// Print small inputs that exercise each rule
     #[arg(long, group = "format")]
     pub(crate) samples: bool,
+    /// Print every stage from the rules to the tables, for debugging
+    #[arg(long, group = "format")]
+    pub(crate) stages: bool,
     /// Draw the register transfer graph, or else the counterexamples, for Graphviz
     #[arg(long, group = "format")]
     pub(crate) dot: bool,
@@ -145,6 +148,9 @@ pub(crate) struct Compile {
     /// The processor
     #[arg(long)]
     pub(crate) target: Target,
+    /// Print each function after every stage of the back end, for debugging; mips and sparc only
+    #[arg(long)]
+    pub(crate) stages: bool,
     /// Write to this file instead of standard output
     #[arg(short, long, value_name = "OUT")]
     pub(crate) output: Option<PathBuf>,

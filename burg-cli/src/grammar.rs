@@ -3,7 +3,9 @@
 use crate::arguments::GrammarFile;
 use crate::report::{self, Failure};
 use crate::source::{GRAMMAR_BYTES, Source};
-use burg_grammar::{Grammar, Options};
+use burg::__private::RuleId;
+use burg_grammar::syntax::Cost;
+use burg_grammar::{Context, Dynamic, Grammar, Options};
 
 impl GrammarFile {
     pub(crate) fn options(&self) -> Options {
@@ -40,6 +42,21 @@ impl GrammarFile {
         }
         Ok((source, grammar))
     }
+}
+
+/// Stands in for the grammar's Rust, which is not run. All guards hold or all fail, and a rule whose
+/// cost is an expression never applies.
+pub(crate) fn context<'a>(
+    grammar: &'a Grammar,
+    selector: &Dynamic<'a>,
+    guards_hold: bool,
+) -> Context<'a> {
+    selector.context().with_guards(move |rule, _| {
+        match grammar.model.rules[RuleId::new(rule)].syntax.cost {
+            Cost::Fixed(cost) if guards_hold => Some(cost),
+            _ => None,
+        }
+    })
 }
 
 pub(crate) fn import(file: &GrammarFile) -> Result<String, Failure> {

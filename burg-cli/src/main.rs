@@ -3,10 +3,15 @@
 mod arguments;
 mod check;
 mod cover;
+mod explain;
 mod grammar;
+mod inputs;
+mod json;
 mod output;
 mod program;
 mod report;
+mod samples;
+mod snippet;
 mod source;
 
 use arguments::{Arguments, Command};
@@ -19,7 +24,7 @@ fn main() -> ExitCode {
     let done = match Arguments::parse().command {
         Command::Check(arguments) => check::check(&arguments),
         Command::Cover(arguments) => cover::cover(&arguments).and_then(output::print),
-        Command::Explain(arguments) => cover::explain(&arguments).and_then(output::print),
+        Command::Explain(arguments) => explain::explain(&arguments).and_then(output::print),
         Command::Import(arguments) => grammar::import(&arguments).and_then(output::print),
         Command::Compile(arguments) => program::compile(&arguments),
         Command::Run(arguments) => program::run(&arguments).and_then(output::print),

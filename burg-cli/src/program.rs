@@ -4,15 +4,15 @@ use crate::arguments::{Compile, Run, Target};
 use crate::output;
 use crate::report::{self, Failure};
 use crate::source::{PROGRAM_BYTES, Source};
-use burg::ir::{Interpreter, Module, Number};
-use burg_backend::Runner;
+use burg::ir::{Interpreter, Module, Number, Position};
+use burg_backend::{Options, Runner, stages};
 use burg_grammar::{Place, nearest};
 use std::error::Error;
 
 pub(crate) fn parse(source: &Source) -> Result<Module, Failure> {
     let module = source.text.parse().map_err(|error: burg::ir::Error| match error.position {
-        Some(at) => {
-            let place = Place::Text { line: at.line, column: at.column - 1, length: at.length };
+        Some(Position { line, column, length, .. }) => {
+            let place = Place::Text { line, column: column - 1, length };
             source.fail_at(place, error.message)
         }
         None => report::fail(format!("{}: {}", source.name, error.message)),
@@ -21,7 +21,8 @@ pub(crate) fn parse(source: &Source) -> Result<Module, Failure> {
     if source.is_lossy && source.text.replace('\u{fffd}', "?").parse().as_ref() != Ok(&module) {
         let mut lines = source.text.lines().zip(1..);
         let line = lines.find(|(text, _)| text.contains('\u{fffd}') && text.contains('"'));
-        let place = Place::Text { line: line.map_or(1, |line| line.1), column: 0, length: 0 };
+        let place =
+            Place::Text { line: line.map_or(1, |(_, number)| number), column: 0, length: 0 };
         return Err(source.fail_at(place, "a string here is not Unicode: save the file as UTF-8"));
     }
     Ok(module)
@@ -29,7 +30,10 @@ pub(crate) fn parse(source: &Source) -> Result<Module, Failure> {
 
 pub(crate) fn compile(arguments: &Compile) -> Result<(), Failure> {
     let source = Source::read(&arguments.file, PROGRAM_BYTES)?;
-    let text = assembly(&parse(&source)?, arguments.target)
+    if arguments.stages && matches!(arguments.target, Target::Tms320c25) {
+        return Err(report::misuse("`--stages` is for `mips` and `sparc`, which share a pipeline"));
+    }
+    let text = assembly(&parse(&source)?, arguments)
         .map_err(|error| report::fail(format!("{}: {error}", source.name)))?;
     match &arguments.output {
         Some(path) => output::write(path, text),
@@ -37,8 +41,15 @@ pub(crate) fn compile(arguments: &Compile) -> Result<(), Failure> {
     }
 }
 
-fn assembly(module: &Module, target: Target) -> Result<String, Box<dyn Error>> {
-    Ok(match target {
+fn assembly(module: &Module, arguments: &Compile) -> Result<String, Box<dyn Error>> {
+    let options = Options::default();
+    Ok(match arguments.target {
+        Target::Mips if arguments.stages => {
+            stages::<burg_mips::Mips>(&mut burg_mips::Selector::default(), module, &options)?
+        }
+        Target::Sparc if arguments.stages => {
+            stages::<burg_sparc::Sparc>(&mut burg_sparc::Selector::default(), module, &options)?
+        }
         Target::Mips => burg_mips::compile(module)?.text().to_owned(),
         Target::Sparc => burg_sparc::compile(module)?.text().to_owned(),
         Target::Tms320c25 => burg_tms320c25::compile(module)?.to_string(),
@@ -47,17 +58,18 @@ fn assembly(module: &Module, target: Target) -> Result<String, Box<dyn Error>> {
 
 pub(crate) fn run(arguments: &Run) -> Result<String, Failure> {
     let source = Source::read(&arguments.file, PROGRAM_BYTES)?;
-    let (module, name) = (parse(&source)?, &arguments.invoke);
+    let module = parse(&source)?;
+    let name = &arguments.invoke;
     let Some(function) = module.function(name) else {
         let known = module.functions().map(|(symbol, _)| module.name(symbol));
         let hint =
-            nearest(name, known).map_or(String::new(), |it| format!("; did you mean `{it}`?"));
+            nearest(name, known).map_or(String::new(), |near| format!("; did you mean `{near}`?"));
         return Err(report::fail(format!("{} defines no function `{name}`{hint}", source.name)));
     };
     let types = &function.signature().parameters;
     if types.len() != arguments.arguments.len() {
-        let (types, given) =
-            (Vec::from_iter(types.iter().map(|ty| ty.name())), arguments.arguments.len());
+        let types = Vec::from_iter(types.iter().map(|ty| ty.name()));
+        let given = arguments.arguments.len();
         return Err(report::misuse(format!(
             "`{name}` takes ({}), but it was given {given}",
             types.join(", ")

@@ -44,8 +44,10 @@ fn read_file(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
 }
 
 fn read_all(input: impl Read, limit: u64) -> io::Result<Vec<u8>> {
-    let (mut input, mut bytes) = (BufReader::new(input), Vec::new());
-    if input.fill_buf()?.starts_with(&[0x1f, 0x8b]) {
+    const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
+    let mut input = BufReader::new(input);
+    let mut bytes = Vec::new();
+    if input.fill_buf()?.starts_with(&GZIP_MAGIC) {
         flate2::bufread::MultiGzDecoder::new(input).take(limit + 1).read_to_end(&mut bytes)?;
     } else {
         input.take(limit + 1).read_to_end(&mut bytes)?;
@@ -53,6 +55,8 @@ fn read_all(input: impl Read, limit: u64) -> io::Result<Vec<u8>> {
     if bytes.len() as u64 > limit { Err(too_large(limit)) } else { Ok(bytes) }
 }
 
+/// The text, and whether some of it was not Unicode.
+///
 /// Every format starts with ASCII, so a zero among the first two bytes also tells of UTF-16.
 fn decode(bytes: Vec<u8>) -> (String, bool) {
     let unit: fn([u8; 2]) -> u16 = match bytes[..] {

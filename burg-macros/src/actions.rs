@@ -1,10 +1,24 @@
 //! The user's guards, costs and actions, as arms of a `match` on the production.
+//!
+//! The rule `reg = Add(a: reg, Const(k)) [1] => code.addi(a, k)` becomes, roughly:
+//!
+//! ```text
+//! 7 => {
+//!     let a = operands.get::<REG>(graph.operand(node, 0), code)?;
+//!     let k = i32::unpack(graph.payload(graph.operand(node, 1)));
+//!     return Ok(Value::Reg(code.addi(a, k)));
+//! }
+//! ```
+//!
+//! The user's tokens appear once, even in a commutative rule, so that build times stay short.
 
-use crate::bindings::{Binding, Bound, bindings};
+use crate::bindings::{Binding, Bound, BoundRule, Order};
 use crate::names::{Locals, Names, imports, local};
+use crate::reading::Reader;
+use burg_core::__private::NonterminalId;
 use burg_grammar::model::{Model, Rule};
-use burg_grammar::syntax::{Cost, Name, may_return_a_value, mentions};
-use proc_macro2::{Literal, TokenStream};
+use burg_grammar::syntax::{Cost, LayerId, Name, may_return_a_value, mentions};
+use proc_macro2::TokenStream;
 use quote::quote;
 
 /// Writes the arms of one grammar.
@@ -14,66 +28,86 @@ pub(crate) struct Arms<'a> {
     pub(crate) locals: &'a Locals,
 }
 
+/// How the user's code sees the context.
+#[derive(Clone, Copy)]
+enum Access {
+    Shared,
+    Exclusive,
+}
+
+/// Whether the rule's guard or its cost expression mentions a name.
 fn is_judged_by(rule: &Rule, name: &Name) -> bool {
     let cost = if let Cost::Computed(cost) = &rule.syntax.cost { Some(cost) } else { None };
     rule.syntax.guard.iter().chain(cost).any(|tokens| mentions(tokens, &name.text))
 }
 
+/// A statement that counts as a use of each name that the guard or the cost seems to use. A name
+/// that only one of the two arms needs would otherwise be reported as unused in the other.
+fn use_judged_names<'a>(
+    rule: &Rule,
+    bindings: impl Iterator<Item = &'a Binding<'a>>,
+) -> TokenStream {
+    let names = bindings.filter_map(|binding| binding.name).filter(|name| is_judged_by(rule, name));
+    let idents = names.map(|name| &name.ident);
+    quote!(let _ = (#(&#idents,)*);)
+}
+
 impl Arms<'_> {
-    /// The arm that gives a rule's cost, if its guard holds. `ids` are the productions of its
-    /// operand orders.
-    pub(crate) fn judge(&self, rule: &Rule, ids: &[Literal]) -> TokenStream {
-        let scope = self.scope(rule.syntax.layer, quote!(&));
-        let orders: Vec<Vec<Binding>> = rule.orders.iter().map(bindings).collect();
-        let bindings = self.read_nodes(rule, &orders, ids, |name| is_judged_by(rule, name));
-        let (cost, value) = (
-            local("cost"),
-            match &rule.syntax.cost {
-                Cost::Fixed(cost) => quote!(#cost),
-                Cost::Computed(cost) => cost.clone(),
-            },
-        );
+    /// The arm that gives a rule's cost, if its guard holds.
+    pub(crate) fn judge(&self, bound: &BoundRule) -> TokenStream {
+        let rule = bound.rule;
+        let scope = self.scope(rule.syntax.layer, Access::Shared);
+        let declarations = self.read_nodes(bound, |name| is_judged_by(rule, name));
+        let early =
+            bound.bindings().iter().filter(|binding| !matches!(binding.bound, Bound::Value(_)));
+        let uses = use_judged_names(rule, early);
+
+        let cost = local("cost");
+        let value = match &rule.syntax.cost {
+            Cost::Fixed(cost) => quote!(#cost),
+            Cost::Computed(cost) => cost.clone(),
+        };
         let mut verdict = quote!(let #cost: u32 = #value; ::core::option::Option::Some(#cost));
         if let Some(guard) = &rule.syntax.guard {
             // Unlike the condition of an `if`, that of an arm may hold a struct literal.
             verdict = quote!(match () { () if #guard => { #verdict } () => ::core::option::Option::None });
         }
-        // The guard may only seem to use a name, and the action has the say on whether one is unused.
-        let names = orders[0]
-            .iter()
-            .filter(|it| !matches!(it.bound, Bound::Value(_)))
-            .filter_map(|it| it.name);
-        let seeming = names.filter(|name| is_judged_by(rule, name)).map(|name| &name.ident);
         let lints = &rule.syntax.attributes.lints;
-        quote!(#lints #(#ids)|* => { #scope #bindings let _ = (#(&#seeming,)*); #verdict })
+        let productions = bound.productions();
+        quote!(#lints #productions => { #scope #declarations #uses #verdict })
     }
 
     /// The arm that gets a rule's operands and runs its action.
-    pub(crate) fn act(&self, rule: &Rule, ids: &[Literal]) -> TokenStream {
-        let nonterminal = usize::from(rule.nonterminal);
-        let (values, variant) = (&self.names.value, &self.names.variants[nonterminal]);
-        let orders: Vec<Vec<Binding>> = rule.orders.iter().map(bindings).collect();
-        let mut body = self.reduce_operands(&orders, ids);
-        body.extend(self.scope(rule.syntax.layer, quote!(&mut)));
-        body.extend(self.read_nodes(rule, &orders, ids, |_| true));
+    pub(crate) fn act(&self, bound: &BoundRule) -> TokenStream {
+        let rule = bound.rule;
+        let mut body = self.reduce_operands(bound);
+        body.extend(self.scope(rule.syntax.layer, Access::Exclusive));
+        body.extend(self.read_nodes(bound, |_| true));
         if let Some(Name { ident, .. }) = &rule.syntax.place_binding {
             let operands = &self.locals.operands;
             body.extend(quote!(let #ident: u32 = #operands.place();));
         }
-        body.extend(self.read_lists(&orders, ids));
+        body.extend(self.read_lists(bound));
         if rule.is_judged() {
-            let all = orders[0].iter().filter_map(|binding| binding.name);
-            let used = all.filter(|name| is_judged_by(rule, name)).map(|name| &name.ident);
-            body.extend(quote!(let _ = (#(&#used,)*);));
+            body.extend(use_judged_names(rule, bound.bindings().iter()));
         }
+
         let unit = quote!(());
-        let rust_type = self.model.nonterminals[nonterminal].rust_type.as_ref().unwrap_or(&unit);
-        let action =
-            rule.syntax.action.as_ref().map_or(unit.clone(), |it| self.with_returns(it, rust_type));
-        let (value, lints) = (local("value"), &rule.syntax.attributes.lints);
+        let rust_type =
+            self.model.nonterminals[rule.nonterminal].rust_type.as_ref().unwrap_or(&unit);
+        let action = rule
+            .syntax
+            .action
+            .as_ref()
+            .map_or(unit.clone(), |action| self.with_returns(action, rust_type));
+        let values = &self.names.value;
+        let variant = &self.names.variants[rule.nonterminal];
+        let value = local("value");
+        let lints = &rule.syntax.attributes.lints;
+        let productions = bound.productions();
         quote! {
             #lints
-            #(#ids)|* => {
+            #productions => {
                 #body
                 // An action may be `todo!()`.
                 #[allow(clippy::diverging_sub_expression)]
@@ -84,8 +118,8 @@ impl Arms<'_> {
         }
     }
 
-    /// An action with a `return Ok(..)` gets a function of its own, whose result has its own type.
-    /// One that spells the enum of all values returns that enum.
+    /// An action with a `return Ok(..)` gets a closure of its own, whose result has the action's
+    /// type. One that spells the enum of all values returns that enum instead.
     fn with_returns(&self, action: &TokenStream, rust_type: &TokenStream) -> TokenStream {
         let names_enum = || {
             mentions(action, &self.names.value.to_string())
@@ -106,98 +140,129 @@ impl Arms<'_> {
     }
 
     /// A layer's imports, and its name for the context unless the parameter has that already.
-    fn scope(&self, layer: usize, borrow: TokenStream) -> TokenStream {
-        let (mut scope, context) = (imports(&self.model.layers[layer]), &self.locals.context);
-        if let Some((Name { ident, .. }, _)) = &self.model.layers[layer].header.context {
-            if self.model.node_type.is_some() {
-                scope.extend(quote!(let #ident = #borrow *#context.context; let _ = &#ident;));
-            } else if layer + 1 < self.model.layers.len() {
-                scope.extend(quote!(let #ident = #borrow *#context; let _ = &#ident;));
-            }
+    fn scope(&self, layer: LayerId, access: Access) -> TokenStream {
+        let Locals { context, handles, .. } = self.locals;
+        let (borrow, split) = match access {
+            Access::Shared => (quote!(&), quote!(split)),
+            Access::Exclusive => (quote!(&mut), quote!(split_mut)),
+        };
+        let mut scope = imports(&self.model.layers[layer]);
+        let has_handles = self.model.node_type.is_some();
+        if has_handles {
+            let burg = &self.names.burg;
+            scope.extend(quote! {
+                let (#handles, #context) = #burg::__private::#split(#context);
+                let _ = (&#handles, &#context);
+            });
+        }
+        let is_inherited = layer.index() + 1 < self.model.layers.len();
+        if let Some(declared) = &self.model.layers[layer].header.context
+            && (has_handles || is_inherited)
+        {
+            let name = &declared.name.ident;
+            scope.extend(quote!(let #name = #borrow *#context; let _ = &#name;));
         }
         scope
     }
 
     /// The nonterminal of the elements, if this is a list.
-    fn element(&self, binding: &Binding) -> Option<u16> {
+    fn element(&self, binding: &Binding) -> Option<NonterminalId> {
         let Bound::Value(nonterminal) = binding.bound else { return None };
-        self.model.nonterminals[usize::from(nonterminal)].element
+        self.model.nonterminals[nonterminal].element
+    }
+
+    /// The name for an operand's value. A list has no value of its own.
+    fn value_name<'b>(&self, binding: &Binding<'b>) -> Option<&'b Name> {
+        let is_value = matches!(binding.bound, Bound::Value(_)) && self.element(binding).is_none();
+        binding.name.filter(|_| is_value)
     }
 
     /// Declares an iterator for each list that has a name.
-    fn read_lists(&self, orders: &[Vec<Binding>], ids: &[Literal]) -> TokenStream {
-        let (Locals { graph, operands, .. }, Names { burg, value: values, variants, .. }) =
-            (self.locals, self.names);
-        let lists = orders[0].iter().filter_map(|binding| {
-            let (name, variant) = (binding.name?, &variants[usize::from(self.element(binding)?)]);
-            let (node, ident, value) = (self.locate(name, &binding.path, orders, ids), &name.ident, local("value"));
-            Some(quote! {
+    fn read_lists(&self, bound: &BoundRule) -> TokenStream {
+        let Locals { graph, operands, .. } = self.locals;
+        let Names { burg, value: values, variants, .. } = self.names;
+        let mut lists = TokenStream::new();
+        for binding in bound.bindings() {
+            let (Some(name), Some(element)) = (binding.name, self.element(binding)) else {
+                continue;
+            };
+            let node = self.locate(bound, name, &binding.path);
+            let ident = &name.ident;
+            let variant = &variants[element];
+            let value = local("value");
+            lists.extend(quote! {
                 let #ident = #burg::__private::list(#operands.values(), #graph, #node, |#value| match #value {
                     #values::#variant(#value) => ::core::option::Option::Some(::core::clone::Clone::clone(#value)),
                     _ => ::core::option::Option::None,
                 });
-            })
-        });
-        let lists: TokenStream = lists.collect();
+            });
+        }
         if lists.is_empty() { lists } else { quote!(#operands.settle(); #lists) }
     }
 
-    /// Reduces a rule's operands, left to right in the input, and declares the names of their values.
-    fn reduce_operands(&self, orders: &[Vec<Binding>], ids: &[Literal]) -> TokenStream {
-        let Locals { production, operands, context, .. } = self.locals;
-        let reduce = |binding: &Binding| {
-            let Bound::Value(nonterminal) = binding.bound else { return None };
-            let (pattern, method) = match binding.name.filter(|_| self.element(binding).is_none()) {
+    /// Reduces a rule's operands, from left to right in the input, and declares their values' names.
+    fn reduce_operands(&self, bound: &BoundRule) -> TokenStream {
+        let as_written = self.reduce_in_order(&bound.orders[0]);
+        if bound.orders.len() == 1 {
+            return as_written;
+        }
+        // Each order has a block of its own, which hands the values out as a tuple.
+        let names = bound.bindings().iter().filter_map(|binding| self.value_name(binding));
+        let names: Vec<_> = names.map(|name| &name.ident).collect();
+        let values = (!names.is_empty()).then(|| quote!((#(#names,)*)));
+        let others = bound.orders[1..].iter().map(|order| {
+            let production = &order.production;
+            let statements = self.reduce_in_order(order);
+            quote!(#production => { #statements #values })
+        });
+        let production = &self.locals.production;
+        quote! {
+            let (#(#names,)*) = match #production {
+                #(#others)*
+                _ => { #as_written #values }
+            };
+        }
+    }
+
+    fn reduce_in_order(&self, order: &Order) -> TokenStream {
+        let Locals { operands, context, .. } = self.locals;
+        let mut statements = TokenStream::new();
+        for binding in &order.bindings {
+            let Bound::Value(NonterminalId(nonterminal)) = binding.bound else { continue };
+            let (pattern, method) = match self.value_name(binding) {
                 Some(Name { ident, .. }) => (quote!(#ident), quote!(get)),
                 None => (quote!(()), quote!(skip)),
             };
             let node = self.descend(&binding.path);
             let reduced = quote!(#operands.#method::<#nonterminal, _, _>(#node, #context));
             // A pattern takes rustc less time than a `?`, and is enough if nothing can fail.
-            Some(match self.model.header().error {
+            statements.extend(match self.model.header().error {
                 Some(_) => quote!(let #pattern = #reduced?;),
                 None => quote!(let ::core::result::Result::Ok(#pattern) = #reduced;),
-            })
-        };
-        let mut by_order =
-            orders.iter().map(|it| TokenStream::from_iter(it.iter().flat_map(reduce)));
-        let first = by_order.next().unwrap_or_default();
-        if orders.len() == 1 {
-            return first;
+            });
         }
-        let values = orders[0]
-            .iter()
-            .filter(|it| matches!(it.bound, Bound::Value(_)) && self.element(it).is_none());
-        let names: Vec<_> = values.filter_map(|it| it.name).map(|name| &name.ident).collect();
-        let (values, ids) = ((!names.is_empty()).then(|| quote!((#(#names,)*))), &ids[1..]);
-        quote! {
-            let (#(#names,)*) = match #production {
-                #(#ids => { #by_order #values })*
-                _ => { #first #values }
-            };
-        }
+        statements
     }
 
     /// Declares the wanted names of nodes, operators, fields and payloads.
-    fn read_nodes(
-        &self,
-        rule: &Rule,
-        orders: &[Vec<Binding>],
-        ids: &[Literal],
-        wanted: impl Fn(&Name) -> bool,
-    ) -> TokenStream {
+    fn read_nodes(&self, bound: &BoundRule, is_wanted: impl Fn(&Name) -> bool) -> TokenStream {
+        let reader =
+            Reader { model: self.model, burg: &self.names.burg, graph: &self.locals.graph };
         let mut statements = TokenStream::new();
-        for binding in &orders[0] {
-            let Some(name) = binding.name.filter(|name| wanted(name)) else { continue };
-            let node = || self.locate(name, &binding.path, orders, ids);
+        for binding in bound.bindings() {
+            let Some(name) = binding.name.filter(|name| is_wanted(name)) else { continue };
+            let node = || self.locate(bound, name, &binding.path);
             let value = match binding.bound {
                 Bound::Value(_) => continue,
-                Bound::Payload(pattern) => self.payload(pattern, &node()),
-                Bound::Operator(pattern) => self.operator(pattern, &node(), rule.syntax.layer),
-                Bound::Field(pattern, position) => self.field(pattern, position, &node()),
+                Bound::Payload(pattern) => reader.payload(pattern, &node()),
+                Bound::Operator(pattern) => {
+                    reader.operator(pattern, &node(), bound.rule.syntax.layer)
+                }
+                Bound::Field { pattern, position } => reader.field(pattern, position, &node()),
                 Bound::Node if self.model.node_type.is_some() => {
-                    let (context, node) = (&self.locals.context, node());
-                    quote!(#context.nodes[#node.index()])
+                    let handles = &self.locals.handles;
+                    let node = node();
+                    quote!(#handles[#node.index()])
                 }
                 Bound::Node => node(),
             };
@@ -208,27 +273,25 @@ impl Arms<'_> {
     }
 
     /// The node that a name belongs to. It is at `usual` unless the operands have changed places.
-    fn locate(
-        &self,
-        name: &Name,
-        usual: &[usize],
-        orders: &[Vec<Binding>],
-        ids: &[Literal],
-    ) -> TokenStream {
+    fn locate(&self, bound: &BoundRule, name: &Name, usual: &[usize]) -> TokenStream {
+        let has_moved = |binding: &&Binding| {
+            binding.name.is_some_and(|other| other.text == name.text) && binding.path != usual
+        };
         let mut arms = TokenStream::new();
-        for (order, id) in orders.iter().zip(ids) {
-            let mut same = order.iter().filter(|it| it.name.is_some_and(|it| it.text == name.text));
-            if let Some(moved) = same.find(|it| it.path != usual) {
+        for Order { production, bindings } in &bound.orders {
+            if let Some(moved) = bindings.iter().find(has_moved) {
                 let node = self.descend(&moved.path);
-                arms.extend(quote!(#id => #node,));
+                arms.extend(quote!(#production => #node,));
             }
         }
-        let (production, usual) = (&self.locals.production, self.descend(usual));
+        let usual = self.descend(usual);
+        let production = &self.locals.production;
         if arms.is_empty() { usual } else { quote!(match #production { #arms _ => #usual }) }
     }
 
+    /// The node that these operand positions lead to from the rule's root.
     fn descend(&self, path: &[usize]) -> TokenStream {
         let Locals { graph, node, .. } = self.locals;
-        path.iter().fold(quote!(#node), |node, position| quote!(#graph.operand(#node, #position)))
+        path.iter().fold(quote!(#node), |user, position| quote!(#graph.operand(#user, #position)))
     }
 }

@@ -1,7 +1,8 @@
 //! The direct matcher's decision trees as Rust. Like the tables they hold none of the user's
 //! tokens, and so are written as text.
 
-use burg_grammar::matcher::{Matcher, Switch, Tree};
+use burg_core::__private::{IdVec, NonterminalId};
+use burg_grammar::matcher::{ClassifierId, Matcher, OperatorArm, PayloadArm, Switch, Tree};
 use proc_macro2::TokenStream;
 
 /// What a classifier returns if it does not know.
@@ -13,8 +14,8 @@ const SMALL: usize = 6;
 
 pub(crate) struct Decisions<'a> {
     matcher: &'a Matcher,
-    /// By classifier, whether it can return [`UNKNOWN`].
-    is_partial: Vec<bool>,
+    /// Whether a classifier can return [`UNKNOWN`].
+    is_partial: IdVec<ClassifierId, bool>,
 }
 
 fn lex(text: &str) -> TokenStream {
@@ -23,7 +24,7 @@ fn lex(text: &str) -> TokenStream {
 
 impl<'a> Decisions<'a> {
     pub(crate) fn new(matcher: &'a Matcher) -> Self {
-        let mut decisions = Self { matcher, is_partial: Vec::new() };
+        let mut decisions = Self { matcher, is_partial: IdVec::new() };
         for classifier in &matcher.classifiers {
             let is_partial = classifier.trees().any(|tree| decisions.can_give_up(tree));
             decisions.is_partial.push(is_partial);
@@ -53,8 +54,8 @@ impl<'a> Decisions<'a> {
     }
 
     /// The method that chooses a nonterminal's production.
-    pub(crate) fn chooser(&self, nonterminal: usize) -> TokenStream {
-        let by_label = format!("probe.by_label(node,{nonterminal})");
+    pub(crate) fn chooser(&self, nonterminal: NonterminalId) -> TokenStream {
+        let by_label = format!("probe.by_label(node,{})", nonterminal.0);
         let body = self.switch(&self.matcher.choosers[nonterminal], &by_label);
         lex(&format!("#[inline(always)] fn choose{SIGNATURE}{{{body}}}"))
     }
@@ -62,8 +63,9 @@ impl<'a> Decisions<'a> {
     /// `unknown` is the expression for an answer that the tree does not have.
     fn switch(&self, switch: &Switch, unknown: &str) -> String {
         let mut text = String::from("match probe.op(node){");
-        for (operators, tree) in &switch.arms {
-            let operators: Vec<String> = operators.iter().map(u16::to_string).collect();
+        for OperatorArm { operators, tree } in &switch.arms {
+            let operators: Vec<String> =
+                operators.iter().map(|operator| operator.0.to_string()).collect();
             text += &format!("{}=>{},", operators.join("|"), self.tree(tree, unknown));
         }
         text + &format!("_=>{}}}", self.tree(&switch.otherwise, unknown))
@@ -75,26 +77,32 @@ impl<'a> Decisions<'a> {
             Tree::Unknown => unknown.to_owned(),
             Tree::Payload { arms, otherwise } => {
                 let mut text = String::from("match probe.payload(node){");
-                for (ranges, tree) in arms {
-                    let ranges = ranges.iter().map(|(low, high)| format!("{low}..={high}"));
+                for PayloadArm { ranges, tree } in arms {
+                    let ranges = ranges.iter().map(|range| format!("{range:?}"));
                     let ranges = ranges.collect::<Vec<_>>().join("|");
                     text += &format!("{ranges}=>{},", self.tree(tree, unknown));
                 }
                 text + &format!("_=>{}}}", self.tree(otherwise, unknown))
             }
             Tree::Operand { position, classifier, by_kind } => {
-                let mut outcomes = Vec::from_iter(by_kind.iter().map(|it| self.tree(it, unknown)));
-                outcomes.extend(self.is_partial[*classifier].then(|| unknown.to_owned()));
+                let mut outcomes =
+                    Vec::from_iter(by_kind.iter().map(|tree| self.tree(tree, unknown)));
+                if self.is_partial[*classifier] {
+                    outcomes.push(unknown.to_owned());
+                }
+                // The last outcome takes the wildcard, so that the `match` has no arm to spare.
                 let last = outcomes.pop().unwrap_or_default();
-                let arms = outcomes.iter().enumerate().map(|(kind, it)| format!("{kind}=>{it},"));
+                let arms = outcomes
+                    .iter()
+                    .enumerate()
+                    .map(|(kind, outcome)| format!("{kind}=>{outcome},"));
                 let arms: String = arms.collect();
-                format!(
-                    "match __kind_{classifier}(probe,probe.operand(node,{position})){{{arms}_=>{last}}}"
-                )
+                let kind = format!("__kind_{}(probe,probe.operand(node,{position}))", classifier.0);
+                format!("match {kind}{{{arms}_=>{last}}}")
             }
             Tree::Guard { production, fails, holds } => {
-                let (holds, fails) = (self.tree(holds, unknown), self.tree(fails, unknown));
-                format!("if probe.holds({production},node){{{holds}}}else{{{fails}}}")
+                let [holds, fails] = [holds, fails].map(|tree| self.tree(tree, unknown));
+                format!("if probe.holds({},node){{{holds}}}else{{{fails}}}", production.0)
             }
         }
     }

@@ -12,7 +12,8 @@ pub(crate) fn emit(diagnostic: &Diagnostic) -> TokenStream {
     // A macro cannot warn, but it can use something deprecated.
     let name = diagnostic.lint.map_or("warning", Lint::name);
     let note = format!("{diagnostic}\nnote: `#[allow({name})]` inside the grammar silences this");
-    let (declared, used) = (Ident::new(name, Span::call_site()), Ident::new(name, first));
+    let declared = Ident::new(name, Span::call_site());
+    let used = Ident::new(name, first);
     quote! {
         const _: () = {
             #[deprecated(note = #note)]
@@ -24,7 +25,7 @@ pub(crate) fn emit(diagnostic: &Diagnostic) -> TokenStream {
 
 /// rustc underlines from the first token of the invocation to the last.
 pub(crate) fn error(first: Span, last: Span, message: &str) -> TokenStream {
-    let (name, argument) =
-        (quote_spanned!(first=> ::core::compile_error!), quote_spanned!(last=> { #message }));
+    let name = quote_spanned!(first=> ::core::compile_error!);
+    let argument = quote_spanned!(last=> { #message });
     quote!(#name #argument)
 }

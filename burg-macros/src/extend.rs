@@ -11,8 +11,8 @@ pub(crate) fn emit(model: &Model, names: &Names, layers: Vec<TokenStream>) -> To
     let Names { burg, visibility, selector, .. } = names;
     // Exported macros share the crate's root, so the real name has to be unique there.
     let (line, column) = name.place.start();
-    let (hidden, name) =
-        (format_ident!("__burg_{selector}_{}_{line}_{column}", name.text), &name.ident);
+    let hidden = format_ident!("__burg_{selector}_{}_{line}_{column}", name.text);
+    let name = &name.ident;
     let export = (visibility.to_string() == "pub").then(|| quote!(#[macro_export] #[doc(hidden)]));
     let layers = layers.into_iter().map(anchor_paths);
     let about = format!(
@@ -31,7 +31,8 @@ pub(crate) fn emit(model: &Model, names: &Names, layers: Vec<TokenStream>) -> To
 
 /// Makes `crate::` mean this crate wherever the tokens end up.
 fn anchor_paths(tokens: TokenStream) -> TokenStream {
-    let (mut anchored, mut tokens) = (Vec::new(), tokens.into_iter().peekable());
+    let mut anchored = Vec::new();
+    let mut tokens = tokens.into_iter().peekable();
     while let Some(tree) = tokens.next() {
         match tree {
             TokenTree::Ident(word) if word == "crate" && tokens.peek().is_some() => {

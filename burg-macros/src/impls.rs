@@ -1,15 +1,22 @@
 //! The trait implementations that hold the user's code and the direct matcher.
+//!
+//! | trait | has |
+//! |---|---|
+//! | `ActionInternals` | the guards, and the way from a step to its action |
+//! | `Derives`, once for each nonterminal | its decision tree and its actions |
+//! | `Direct` | the ways into the direct matcher's recursion |
 
 use crate::actions::Arms;
-use crate::bindings::{Bound, bindings};
+use crate::bindings::{Bound, BoundRule, bound_rules};
 use crate::decisions::Decisions;
 use crate::names::{Generics, Locals, Names, imports, local};
-use burg_core::tables::Storage;
+use burg_core::__private::tables::Storage;
+use burg_core::__private::{IdVec, NonterminalId};
 use burg_grammar::Grammar;
 use burg_grammar::matcher::Matcher;
-use burg_grammar::model::{Model, Rule};
+use burg_grammar::model::Model;
 use burg_grammar::syntax::{Attributes, ConstSyntax, ungrouped};
-use proc_macro2::{Literal, TokenStream, TokenTree};
+use proc_macro2::{TokenStream, TokenTree};
 use quote::{format_ident, quote};
 use syn::{Type, TypeParamBound};
 
@@ -17,8 +24,7 @@ struct Emitter<'a> {
     model: &'a Model,
     names: &'a Names,
     locals: Locals,
-    /// Each rule that has productions, with those of its operand orders.
-    rules: Vec<(&'a Rule, Vec<Literal>)>,
+    rules: Vec<BoundRule<'a>>,
     /// The type of the context.
     context: TokenStream,
     /// The generic parameter that an `impl Trait` context stands for.
@@ -27,39 +33,47 @@ struct Emitter<'a> {
 
 /// Items that may name the constant `__BURG_TABLES`.
 pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
-    let (model, burg) = (&grammar.model, &names.burg);
-    let emitter = Emitter::new(grammar, names);
-    let is_scheduled = model.nonterminals.iter().any(|it| it.storage() == Storage::Register);
+    let model = &grammar.model;
+    let burg = &names.burg;
+    // Single registers need a schedule, and so a whole cover before any action runs.
+    let is_scheduled =
+        model.nonterminals.iter().any(|nonterminal| nonterminal.storage() == Storage::Register);
     let matcher = if is_scheduled { None } else { grammar.matcher() };
     let select = match &matcher {
-        Some(_) => Some(quote!(#burg::__private::select_directly)),
-        None => is_scheduled.then(|| quote!(#burg::__private::select_scheduled)),
+        Some(_) => quote!(select_directly),
+        None if is_scheduled => quote!(select_scheduled),
+        None => quote!(select_by_cover),
     };
+
+    let emitter = Emitter::new(grammar, names);
     let mut items = constants(model);
-    items.extend(emitter.actions(select));
+    items.extend(emitter.actions(quote!(#burg::__private::#select)));
     if model.nonterminals.is_empty() {
         return items;
     }
     items.extend(emitter.direct(matcher.as_ref()));
-    let mut extras = vec![TokenStream::new(); model.nonterminals.len()];
+    let mut choosers = IdVec::filled(TokenStream::new(), model.nonterminals.len());
     if let Some(matcher) = &matcher {
         let decisions = Decisions::new(matcher);
         items.extend(quote!(use #burg::{NodeId as __BurgNode, __private::Probe as __BurgProbe};));
         items.extend(decisions.classifiers());
-        for (nonterminal, extra) in extras.iter_mut().enumerate() {
+        for nonterminal in model.nonterminals.ids() {
             let inlining = format_ident!("{}", format!("{:?}", matcher.inlining[nonterminal]));
-            let (kind, chooser) =
-                (quote!(#burg::__private::Inlining), decisions.chooser(nonterminal));
-            *extra = quote!(const INLINING: #kind = #kind::#inlining; #chooser);
+            let chooser = decisions.chooser(nonterminal);
+            choosers[nonterminal] = quote! {
+                const INLINING: #burg::__private::Inlining = #burg::__private::Inlining::#inlining;
+                #chooser
+            };
         }
     }
-    items.extend(emitter.nonterminals(extras));
+    items.extend(emitter.nonterminals(&choosers));
     items
 }
 
 /// The generic parameter that an `impl Trait` stands for, and the context's type.
 fn context_type(model: &Model, burg: &TokenTree) -> (TokenStream, TokenStream) {
-    let (parameter, own) = match model.header().context.as_ref().map(|(_, it)| ungrouped(it)) {
+    let written = model.header().context.as_ref().map(|context| ungrouped(&context.rust_type));
+    let (parameter, own) = match written {
         None => (quote!(), quote!(())),
         Some(Type::ImplTrait(syn::TypeImplTrait { bounds, .. })) => {
             (quote!(__BurgContext: #bounds), quote!(__BurgContext))
@@ -89,7 +103,8 @@ fn constants(model: &Model) -> TokenStream {
             value,
             layer,
         } = constant;
-        let (name, imports) = (&name.ident, imports(&model.layers[*layer]));
+        let name = &name.ident;
+        let imports = imports(&model.layers[*layer]);
         quote!(#docs #lints #[allow(dead_code, unused_braces)] const #name: #rust_type = { #imports #value };)
     };
     model.constants.iter().map(item).collect()
@@ -98,13 +113,7 @@ fn constants(model: &Model) -> TokenStream {
 impl<'a> Emitter<'a> {
     fn new(grammar: &'a Grammar, names: &'a Names) -> Self {
         let model = &grammar.model;
-        let mut ids = vec![Vec::new(); model.rules.len()];
-        for (id, production) in grammar.productions().iter().enumerate() {
-            if let Some((rule, _)) = production.rule {
-                ids[rule].push(Literal::usize_unsuffixed(id));
-            }
-        }
-        let rules = model.rules.iter().zip(ids).filter(|(_, ids)| !ids.is_empty()).collect();
+        let rules = bound_rules(grammar);
         let (context_parameter, context) = context_type(model, &names.burg);
         Self { model, names, locals: Locals::new(model), rules, context, context_parameter }
     }
@@ -116,30 +125,21 @@ impl<'a> Emitter<'a> {
     fn implement(&self, of_trait: TokenStream, body: TokenStream) -> TokenStream {
         let Names { selector, of_type, .. } = self.names;
         let Generics { parameters, where_clause, .. } = &self.names.generics;
-        let (extra, arguments) = (&self.context_parameter, &of_type.arguments);
+        let extra = &self.context_parameter;
+        let arguments = &of_type.arguments;
         quote!(impl<#parameters #extra> #of_trait for #selector<#arguments> #where_clause { #body })
     }
 
-    /// `Actions`: the guards, and the way from a step to its nonterminal's actions. `select` is
-    /// the function that selects, unless that is done by a cover and its steps.
-    fn actions(&self, select: Option<TokenStream>) -> TokenStream {
-        let (burg, context_type) = (&self.names.burg, &self.context);
-        let Locals { production, graph, node, operands, context } = &self.locals;
-        let judged = self.rules.iter().filter(|(rule, _)| rule.is_judged());
-        let guards = judged.map(|(rule, ids)| self.arms().judge(rule, ids));
-        let mut ids = vec![Vec::new(); self.model.nonterminals.len()];
-        for (rule, own) in &self.rules {
-            ids[usize::from(rule.nonterminal)].extend(own);
-        }
-        let steps = (0_u16..).zip(ids).filter(|(_, ids)| !ids.is_empty()).map(|(id, ids)| {
-            quote! {
-                #(#ids)|* => <Self as #burg::__private::Derives<#id, _, _>>::apply(
-                    #production, #graph, #node, #operands, #context,
-                ),
-            }
-        });
+    /// `Actions` and `ActionInternals`. `select` is the function that does the work of `select`.
+    fn actions(&self, select: TokenStream) -> TokenStream {
+        let burg = &self.names.burg;
+        let context_type = &self.context;
+        let Locals { production, graph, node, operands, context, .. } = &self.locals;
+        let judged = self.rules.iter().filter(|bound| bound.rule.is_judged());
+        let guards = judged.map(|bound| self.arms().judge(bound));
+        let steps = self.step_arms();
         let [roots, place, values] = ["roots", "place", "values"].map(local);
-        let run = select.map(|select| quote! {
+        let body = quote! {
             #[inline]
             fn run<'__burg, __BurgGraph: #burg::Graph<Op = Self::Op>>(
                 &'__burg mut self,
@@ -149,9 +149,6 @@ impl<'a> Emitter<'a> {
             ) -> ::core::result::Result<#burg::Reduced<'__burg, Self>, #burg::SelectError<Self::Error>> {
                 #select(self, #graph, #roots, #context)
             }
-        });
-        let body = quote! {
-            #run
 
             #[inline]
             fn judge<__BurgGraph: #burg::Graph<Op = Self::Op>>(
@@ -179,40 +176,71 @@ impl<'a> Emitter<'a> {
                 let #operands = #burg::__private::Replay { values: #values, place: #place };
                 let _ = (#graph, #node, &#operands, &#context);
                 match #production {
-                    #(#steps)*
+                    #steps
                     _ => ::core::unreachable!("a helper is never a step"),
                 }
             }
         };
-        self.implement(quote!(#burg::Actions<#context_type>), body)
+        let mut impls = self.implement(quote!(#burg::Actions<#context_type>), TokenStream::new());
+        impls
+            .extend(self.implement(quote!(#burg::__private::ActionInternals<#context_type>), body));
+        impls
     }
 
-    /// `Derives` for each nonterminal, with these further items.
-    fn nonterminals(&self, extras: Vec<TokenStream>) -> TokenStream {
-        let (Names { burg, value: values, variants, .. }, context_type) =
-            (self.names, &self.context);
-        let Locals { production, graph, node, operands, context } = &self.locals;
-        let mut actions = vec![TokenStream::new(); extras.len()];
-        let mut is_named = vec![false; extras.len()];
-        for (rule, ids) in &self.rules {
-            actions[usize::from(rule.nonterminal)].extend(self.arms().act(rule, ids));
-            for binding in bindings(&rule.orders[0]) {
-                if let (Bound::Value(id), Some(_)) = (binding.bound, binding.name) {
-                    is_named[usize::from(id)] = true;
-                }
+    /// For each nonterminal, an arm that passes its productions on to its `Derives`.
+    fn step_arms(&self) -> TokenStream {
+        let burg = &self.names.burg;
+        let Locals { production, graph, node, operands, context, .. } = &self.locals;
+        let mut patterns = IdVec::filled(Vec::new(), self.model.nonterminals.len());
+        for bound in &self.rules {
+            patterns[bound.rule.nonterminal].push(bound.productions());
+        }
+        let arms = patterns.entries().filter(|(_, patterns)| !patterns.is_empty());
+        let arm = |(NonterminalId(number), patterns): (_, &Vec<TokenStream>)| {
+            quote! {
+                #(#patterns)|* => <Self as #burg::__private::Derives<#number, _, _>>::apply(
+                    #production, #graph, #node, #operands, #context,
+                ),
+            }
+        };
+        arms.map(arm).collect()
+    }
+
+    /// Whether some rule names a nonterminal's values. Only then need they be cloned.
+    fn named_nonterminals(&self) -> IdVec<NonterminalId, bool> {
+        let mut is_named = IdVec::filled(false, self.model.nonterminals.len());
+        for binding in self.rules.iter().flat_map(BoundRule::bindings) {
+            if let (Bound::Value(nonterminal), Some(_)) = (binding.bound, binding.name) {
+                is_named[nonterminal] = true;
             }
         }
+        is_named
+    }
+
+    /// `Derives` for each nonterminal. `choosers` has the items that choose its rule, if any.
+    fn nonterminals(&self, choosers: &IdVec<NonterminalId, TokenStream>) -> TokenStream {
+        let Names { burg, value: values, variants, .. } = self.names;
+        let context_type = &self.context;
+        let Locals { production, graph, node, operands, context, .. } = &self.locals;
+        let mut arms = IdVec::filled(TokenStream::new(), choosers.len());
+        for bound in &self.rules {
+            arms[bound.rule.nonterminal].extend(self.arms().act(bound));
+        }
+        let is_named = self.named_nonterminals();
         let value = local("value");
-        let implement = |(index, (extra, actions)): (usize, (TokenStream, TokenStream))| {
-            let (id, variant) = (index as u16, &variants[index]);
-            let (output, copy) = match &self.model.nonterminals[index].rust_type {
-                Some(written) if is_named[index] => {
+        let implement = |id: NonterminalId| {
+            let (output, copy) = match &self.model.nonterminals[id].rust_type {
+                Some(written) if is_named[id] => {
                     (written.clone(), quote!(::core::clone::Clone::clone(#value)))
                 }
                 _ => (quote!(()), quote!({ let _ = #value; })),
             };
+            let number = id.0;
+            let variant = &variants[id];
+            let chooser = &choosers[id];
+            let actions = &arms[id];
             let body = quote! {
-                #extra
+                #chooser
 
                 #[inline(always)]
                 fn apply<__BurgGraph: #burg::Graph<Op = Self::Op>>(
@@ -237,14 +265,15 @@ impl<'a> Emitter<'a> {
                     }
                 }
             };
-            self.implement(quote!(#burg::__private::Derives<#id, #context_type, #output>), body)
+            self.implement(quote!(#burg::__private::Derives<#number, #context_type, #output>), body)
         };
-        extras.into_iter().zip(actions).enumerate().map(implement).collect()
+        choosers.ids().map(implement).collect()
     }
 
     /// `Direct`: what is known about covers, and the ways into the recursion.
     fn direct(&self, matcher: Option<&Matcher>) -> TokenStream {
-        let (burg, context_type) = (&self.names.burg, &self.context);
+        let burg = &self.names.burg;
+        let context_type = &self.context;
         let Locals { graph, node, context, .. } = &self.locals;
         let [buffers, goal] = ["buffers", "goal"].map(local);
         let risky = matcher.map_or([u64::MAX; 4], |matcher| matcher.risky.0);
@@ -257,10 +286,11 @@ impl<'a> Emitter<'a> {
         };
         let reduce = |id: u16| quote!(#burg::__private::reduce::<#id, Self, _, _, _>(#buffers, #graph, #node, #context));
         let ids = 0..self.model.nonterminals.len() as u16;
-        let (start, others) = (reduce(self.model.start), ids.clone().map(reduce));
+        let start = reduce(self.model.start.0);
+        let others = ids.clone().map(reduce);
         let body = quote! {
-            const TABLES: &'static #burg::tables::Tables<'static> = __BURG_TABLES;
-            const RISKY: #burg::tables::OperatorSet = #burg::tables::OperatorSet([#(#risky),*]);
+            const TABLES: &'static #burg::__private::tables::Tables<'static> = __BURG_TABLES;
+            const RISKY: #burg::__private::tables::OperatorSet = #burg::__private::tables::OperatorSet([#(#risky),*]);
             const SURE_GOALS: &'static [u64] = &[#(#sure_goals),*];
 
             #[inline(always)]

@@ -1,5 +1,6 @@
 //! The names and generic parameters of the generated items.
 
+use burg_core::__private::{IdVec, NonterminalId};
 use burg_grammar::Grammar;
 use burg_grammar::model::{Model, variant_name};
 use burg_grammar::syntax::{Header, Layer, Name, mentions};
@@ -10,6 +11,7 @@ use syn::ext::IdentExt;
 
 #[derive(Clone)]
 pub(crate) struct Names {
+    /// The path of the `burg` crate, which the user may have renamed.
     pub(crate) burg: TokenTree,
     pub(crate) visibility: TokenStream,
     pub(crate) selector: Ident,
@@ -17,8 +19,8 @@ pub(crate) struct Names {
     pub(crate) value: Ident,
     /// The operators' type.
     pub(crate) op: TokenStream,
-    /// By nonterminal.
-    pub(crate) variants: Vec<Ident>,
+    /// The variants of the enums of goals and of values.
+    pub(crate) variants: IdVec<NonterminalId, Ident>,
     /// The header's generics, which the actions always have.
     pub(crate) generics: Generics,
     /// The same if a nonterminal's type or the error's needs them, and else none.
@@ -38,10 +40,11 @@ pub(crate) struct Generics {
 }
 
 /// An item that editors find at the user's name, and that lints know to be generated.
-pub(crate) fn generated(text: &str, at: &Name) -> Ident {
-    let span = Span::call_site().located_at(at.place.spans().0);
-    match &at.ident {
-        Some(ident) if at.text == text => {
+pub(crate) fn generated(text: &str, origin: &Name) -> Ident {
+    let (first_token, _) = origin.place.spans();
+    let span = Span::call_site().located_at(first_token);
+    match &origin.ident {
+        Some(ident) if origin.text == text => {
             let mut ident = ident.clone();
             ident.set_span(span);
             ident
@@ -67,13 +70,15 @@ pub(crate) struct Locals {
     pub(crate) graph: Ident,
     pub(crate) node: Ident,
     pub(crate) operands: Ident,
+    /// With a `node` type, the user's handle for each node.
+    pub(crate) handles: Ident,
     /// The only one that the user's tokens can see, if the header names it.
     pub(crate) context: Ident,
 }
 
 impl Locals {
     pub(crate) fn new(model: &Model) -> Self {
-        let named = model.header().context.as_ref().and_then(|(name, _)| name.ident.clone());
+        let named = model.header().context.as_ref().and_then(|context| context.name.ident.clone());
         // With a `node` type, the parameter holds the nodes beside the user's context.
         let named = named.filter(|_| model.node_type.is_none());
         Self {
@@ -81,6 +86,7 @@ impl Locals {
             graph: local("graph"),
             node: local("node"),
             operands: local("operands"),
+            handles: local("handles"),
             context: named.unwrap_or_else(|| local("context")),
         }
     }
@@ -98,9 +104,11 @@ impl Names {
             (None, _) => TokenTree::from(suffixed("Op")).into(),
         };
         let generics = Generics::new(header);
-        let types = model.nonterminals.iter().filter_map(|it| it.rust_type.as_ref());
+        let types =
+            model.nonterminals.iter().filter_map(|nonterminal| nonterminal.rust_type.as_ref());
         let mut types = types.chain(&header.error);
-        let is_generic = types.any(|it| generics.names.iter().any(|name| mentions(it, name)));
+        let is_generic =
+            types.any(|rust_type| generics.names.iter().any(|name| mentions(rust_type, name)));
         Some(Self {
             burg,
             visibility: header.visibility.clone(),
@@ -111,7 +119,7 @@ impl Names {
             variants: model
                 .nonterminals
                 .iter()
-                .map(|it| generated(&it.variant, &it.name))
+                .map(|nonterminal| generated(&nonterminal.variant, &nonterminal.name))
                 .collect(),
             of_type: if is_generic { generics.clone() } else { Generics::default() },
             generics,
@@ -152,11 +160,11 @@ impl Generics {
         generics
     }
 
-    /// Whether these types leave some parameter out.
-    pub(crate) fn outnumber<'a>(
+    /// Whether none of these types mentions some parameter.
+    pub(crate) fn has_parameter_missing_from<'a>(
         &self,
         types: impl Iterator<Item = &'a TokenStream> + Clone,
     ) -> bool {
-        self.names.iter().any(|name| types.clone().all(|it| !mentions(it, name)))
+        self.names.iter().any(|name| types.clone().all(|rust_type| !mentions(rust_type, name)))
     }
 }

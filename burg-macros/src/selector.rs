@@ -9,16 +9,19 @@ use quote::{ToTokens, quote};
 
 /// `impls` go where they can name the tables.
 pub(crate) fn emit(grammar: &Grammar, names: &Names, impls: TokenStream) -> TokenStream {
-    let Names { burg, visibility, selector, goal, value, op, variants, .. } = names;
+    let Names { burg, visibility, selector, value, .. } = names;
     let Generics { parameters, arguments, where_clause, .. } = &names.of_type;
     let header = grammar.model.header();
-    let (docs, summary, label) = (&header.attributes.docs, summary(grammar), selector.to_string());
-    let error = header.error.clone().unwrap_or_else(|| quote!(::core::convert::Infallible));
+    let Attributes { docs, lints, .. } = &header.attributes;
+    let summary = summary(grammar);
+    let label = selector.to_string();
     let verdict = |verdict: &Verdict| option(verdict.holds());
     let [dag_optimal, complete, rtg] =
         [&grammar.dag_optimal, &grammar.complete, &grammar.rtg].map(verdict);
-    let (states, bytes) = (option(grammar.states()), grammar.table_bytes());
-    let (lints, tables) = (&header.attributes.lints, tables::emit(grammar, burg));
+    let states = option(grammar.states());
+    let bytes = grammar.table_bytes();
+    let tables = tables::emit(grammar, burg);
+    let traits = selector_traits(grammar, names);
     quote! {
         #docs
         #[doc = #summary]
@@ -61,54 +64,69 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names, impls: TokenStream) -> Toke
         #lints
         const _: () = {
             // A constant, so that the hot loops are compiled for these tables in any crate.
-            const __BURG_TABLES: &#burg::tables::Tables<'static> = #tables;
+            const __BURG_TABLES: &#burg::__private::tables::Tables<'static> = #tables;
 
-            impl<#parameters> #burg::Selector for #selector<#arguments> #where_clause {
-                type Op = #op;
-                type Goal = #goal;
-                type Value = #value<#arguments>;
-                type Error = #error;
-
-                #[inline(always)]
-                fn tables(&self) -> &#burg::tables::Tables<'_> {
-                    __BURG_TABLES
-                }
-
-                #[inline(always)]
-                fn parts(&mut self) -> (
-                    &#burg::tables::Tables<'_>,
-                    &mut #burg::__private::Buffers<Self::Value>,
-                ) {
-                    (__BURG_TABLES, &mut self.buffers)
-                }
-
-                #[inline(always)]
-                fn nonterminal(goal: #goal) -> u16 {
-                    goal as u16
-                }
-
-                fn goal_at(nonterminal: u16) -> #goal {
-                    const GOALS: &[#goal] = &[#(#goal::#variants),*];
-                    GOALS[nonterminal as usize]
-                }
-
-                fn op_at(&self, index: u16) -> #op {
-                    <#op>::ALL[index as usize]
-                }
-            }
-
+            #traits
             #impls
         };
     }
 }
 
+/// `Selector` and `SelectorInternals`.
+fn selector_traits(grammar: &Grammar, names: &Names) -> TokenStream {
+    let Names { burg, selector, goal, value, op, variants, .. } = names;
+    let Generics { parameters, arguments, where_clause, .. } = &names.of_type;
+    let declared_error = grammar.model.header().error.clone();
+    let error = declared_error.unwrap_or_else(|| quote!(::core::convert::Infallible));
+    let private = quote!(#burg::__private);
+    let variants = variants.iter();
+    quote! {
+        impl<#parameters> #burg::Selector for #selector<#arguments> #where_clause {
+            type Op = #op;
+            type Goal = #goal;
+            type Value = #value<#arguments>;
+            type Error = #error;
+        }
+
+        impl<#parameters> #private::SelectorInternals<#op, #goal, #value<#arguments>>
+            for #selector<#arguments> #where_clause
+        {
+            #[inline(always)]
+            fn tables(&self) -> &#private::tables::Tables<'_> {
+                __BURG_TABLES
+            }
+
+            #[inline(always)]
+            fn parts(&mut self) -> (&#private::tables::Tables<'_>, &mut #private::Buffers<#value<#arguments>>) {
+                (__BURG_TABLES, &mut self.buffers)
+            }
+
+            #[inline(always)]
+            fn nonterminal(goal: #goal) -> #private::NonterminalId {
+                #private::NonterminalId(goal as u16)
+            }
+
+            fn goal_at(nonterminal: #private::NonterminalId) -> #goal {
+                const GOALS: &[#goal] = &[#(#goal::#variants),*];
+                GOALS[nonterminal.index()]
+            }
+
+            fn op_at(&self, operator: #private::OperatorId) -> #op {
+                <#op>::ALL[operator.index()]
+            }
+        }
+    }
+}
+
+/// The value as an expression.
 fn option(value: Option<impl ToTokens>) -> TokenStream {
     value.map_or(
         quote!(::core::option::Option::None),
-        |it| quote!(::core::option::Option::Some(#it)),
+        |value| quote!(::core::option::Option::Some(#value)),
     )
 }
 
+/// The end of the selector's documentation.
 fn summary(grammar: &Grammar) -> String {
     let labelling = match grammar.states() {
         Some(states) => format!("{states} states, {} bytes of tables", grammar.table_bytes()),
@@ -117,7 +135,7 @@ fn summary(grammar: &Grammar) -> String {
     let costs = grammar
         .cost_model
         .as_ref()
-        .map_or(String::new(), |it| format!(", with the `{}` costs", it.text));
+        .map_or(String::new(), |model| format!(", with the `{}` costs", model.text));
     format!(
         "\nAn instruction selector of {} rules{costs}; its methods are those of `burg::Selector`.\n\n\
          - DAG-optimal: {}\n- Complete: {}\n- RTG criterion: {}\n- Labelling: {labelling}",
@@ -134,25 +152,30 @@ pub(crate) fn shared_items(grammar: &Grammar, names: &Names) -> TokenStream {
     let Generics { parameters, arguments, where_clause, markers, .. } = &names.of_type;
     let nonterminals = &grammar.model.nonterminals;
     let docs = nonterminals.iter().map(|nonterminal| {
-        let (Attributes { docs, lints, .. }, name) =
-            (&nonterminal.attributes, format!("\n`{}`", nonterminal.name.text));
+        let Attributes { docs, lints, .. } = &nonterminal.attributes;
+        let name = format!("\n`{}`", nonterminal.name.text);
         let of_list =
             nonterminal.element.map(|_| quote!(#[doc(hidden)] #[allow(non_camel_case_types)]));
         quote!(#docs #[doc = #name] #lints #of_list)
     });
     let docs: Vec<_> = docs.collect();
-    let types = nonterminals.iter().map(|it| it.rust_type.clone().unwrap_or_else(|| quote!(())));
+    let types = nonterminals
+        .iter()
+        .map(|nonterminal| nonterminal.rust_type.clone().unwrap_or_else(|| quote!(())));
     let types: Vec<_> = types.collect();
-    let unused = names.of_type.outnumber(types.iter()).then(|| {
+    // Rust refuses an enum that does not use all its parameters.
+    let unused = names.of_type.has_parameter_missing_from(types.iter()).then(|| {
         quote!(#[doc(hidden)] __Unused(::core::convert::Infallible, ::core::marker::PhantomData<fn() -> (#markers)>))
     });
+    let variants: &[_] = variants;
     let labels = variants.iter().map(ToString::to_string);
     let about_goals =
         format!("The nonterminals of [`{selector}`], each of which can be a root's goal.");
     let about_values = format!("What the actions of [`{selector}`] return, by nonterminal.");
     let lints = &grammar.model.header().attributes.lints;
     let alias = grammar.cost_model.as_ref().map(|model| {
-        let (alias, about) = (names.for_cost_model(grammar).selector, format!("[`{selector}`] has the `{}` costs.", model.text));
+        let alias = names.for_cost_model(grammar).selector;
+        let about = format!("[`{selector}`] has the `{}` costs.", model.text);
         quote!(#[doc = #about] #[allow(dead_code, type_alias_bounds)] #visibility type #alias<#parameters> = #selector<#arguments>;)
     });
     quote! {
