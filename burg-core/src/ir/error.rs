@@ -1,6 +1,16 @@
-//! What can go wrong in building, parsing and running.
+//! What can go wrong in building a module.
+//!
+//! Checks return a [`Cause`], which is data. It is put into words once, when it becomes the public
+//! [`Error`]. The parser has further causes of its own, in `text/error.rs`.
 
-use alloc::string::String;
+use super::kinds::Family;
+use super::payload::{Block, Slot, Symbol, Variable};
+use super::signature::{Signature, commas};
+use super::table::Op;
+use super::types::{Memory, Type};
+use alloc::boxed::Box;
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
 use core::fmt;
 
 /// Why a module cannot be built or parsed.
@@ -25,21 +35,13 @@ pub struct Position {
     pub length: usize,
 }
 
-/// Returns an [`Error`] with this formatted message unless the condition holds.
-macro_rules! require {
-    ($condition:expr, $($message:tt)*) => {
-        if !$condition {
-            return Err($crate::ir::error::error!($($message)*));
-        }
-    };
+impl Error {
+    /// An error that has no place in a text.
+    #[cold]
+    pub(super) fn new(cause: impl fmt::Display) -> Self {
+        Self { message: cause.to_string(), position: None }
+    }
 }
-
-macro_rules! error {
-    ($($message:tt)*) => {
-        $crate::ir::Error { message: alloc::format!($($message)*), position: None }
-    };
-}
-pub(super) use {error, require};
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -52,79 +54,139 @@ impl fmt::Display for Error {
 
 impl core::error::Error for Error {}
 
-/// Why the interpreter stopped.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Fault {
-    /// The program reached `Trap`.
-    Trap,
-    /// The program divided by zero, which traps.
-    DivisionByZero,
-    /// Undefined: the lowest integer was divided by -1.
-    DivisionOverflow,
-    /// Undefined: a float that no `i32` can hold was converted to one.
-    ConversionOverflow,
-    /// Undefined: this address is not a multiple of the size of the access.
-    Misaligned(u32),
-    /// Undefined: the access at this address is not within one piece of data or one slot.
-    OutOfBounds(u32),
-    /// Undefined: no function of the call's signature is at this address.
-    BadCallee(u32),
-    /// The module declares this symbol but does not define it.
-    External(String),
-    /// The module has no function of the name given.
-    UnknownFunction,
-    /// The arguments given do not match this signature.
-    Arguments(super::Signature),
-    /// The interpreter's fuel ran out.
-    OutOfFuel,
-    /// Calls are nested too deep, or their frames take too much memory.
-    StackOverflow,
+/// Why a request to a module or to a builder is refused.
+#[derive(Debug, PartialEq, Eq)]
+pub(super) enum Cause {
+    // Declarations and data.
+    EmptyName,
+    DeclaredTwice { name: String },
+    BadResults(Box<Signature>),
+    TooManyParameters,
+    NotUndefinedData { name: String },
+    NotUndefinedFunction,
+    BadAlignment { align: u32, limit: u32 },
+    MisalignedAddress,
+    WrongMemory { holder: Memory, held: Memory },
+    TooMuchData(Memory),
+    BadLiteral { text: String, ty: Type },
+
+    // A number that names nothing in this module or this function.
+    ForeignSymbol(Symbol),
+    ForeignSlot(Slot),
+    ForeignBlock(Block),
+    ForeignVariable(Variable),
+    ForeignValue,
+    NoSuchParameter { signature: Box<Signature>, position: usize },
+
+    // The limits of a function.
+    TooManySlotBytes { limit: u32 },
+    TooManyNodes { limit: u32 },
+
+    // Blocks.
+    BegunTwice(Block),
+    NeverBegun(Block),
+    NoTerminator(Block),
+    BlockEnded,
+    ValueOutsideBlock,
+
+    // Operators and calls. An operand's `position` counts from 0.
+    WrongFamily { op: Op, expected: Family },
+    OperandCount { op: Op, found: usize },
+    OperandType { op: Op, position: usize, found: Type },
+    ResultCount { expected: Vec<Type>, found: usize },
+    CallOfData { name: String },
+    CallSignature { name: String, declared: Box<Signature>, used: Box<Signature> },
+
+    // Any of the above, as `Builder::finish` reports it.
+    InFunction { name: String, error: Box<Error> },
 }
 
-impl Fault {
-    /// Whether compiled code also stops here. Other faults are undefined behaviour, or the
-    /// interpreter's own limits.
-    pub fn is_trap(&self) -> bool {
-        matches!(self, Self::Trap | Self::DivisionByZero)
+impl From<Cause> for Error {
+    fn from(cause: Cause) -> Self {
+        Self::new(cause)
     }
 }
 
-impl fmt::Display for Fault {
+impl fmt::Display for Cause {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Trap => f.write_str("trap"),
-            Self::DivisionByZero => f.write_str("trap: division by zero"),
-            Self::DivisionOverflow => f.write_str("the lowest integer is divided by -1"),
-            Self::ConversionOverflow => f.write_str("a float does not fit an i32"),
-            Self::Misaligned(address) => write!(f, "misaligned access at {address:#x}"),
-            Self::OutOfBounds(address) => write!(f, "access out of bounds at {address:#x}"),
-            Self::BadCallee(address) => {
-                write!(f, "no function of the call's signature is at {address:#x}")
+            Self::EmptyName => f.write_str("a symbol needs a name"),
+            Self::DeclaredTwice { name } => write!(f, "{name:?} is declared twice"),
+            Self::BadResults(signature) => {
+                write!(f, "a function returns nothing, one value or two i32, unlike {signature}")
             }
-            Self::External(name) => write!(f, "{name:?} is declared but not defined"),
-            Self::UnknownFunction => f.write_str("the module has no such function"),
-            Self::Arguments(signature) => write!(f, "the arguments do not match {signature}"),
-            Self::OutOfFuel => f.write_str("the interpreter ran out of fuel"),
-            Self::StackOverflow => f.write_str("the interpreter's stack is full"),
+            Self::TooManyParameters => {
+                write!(f, "a function has at most {} parameters", Signature::MAX_PARAMETERS)
+            }
+            Self::NotUndefinedData { name } => {
+                write!(f, "{name:?} is not data that awaits its definition")
+            }
+            Self::NotUndefinedFunction => {
+                f.write_str("it is not a function that awaits its definition")
+            }
+            Self::BadAlignment { align, limit } => {
+                write!(f, "the alignment must be a power of two up to {limit}, not {align}")
+            }
+            Self::MisalignedAddress => f.write_str("an address in byte data must be aligned to 4"),
+            Self::WrongMemory { holder, held } => {
+                let holder = holder.unit_name();
+                write!(f, "data of {holder} cannot hold or point to {}", held.unit_name())
+            }
+            Self::TooMuchData(memory) => {
+                let limit = memory.capacity();
+                write!(f, "a module holds at most {limit} {} of data", memory.unit_name())
+            }
+            Self::BadLiteral { text, ty } => write!(f, "`{}` is not an {ty}", text.escape_debug()),
+
+            Self::ForeignSymbol(Symbol(number)) => {
+                write!(f, "symbol {number} is not of this module")
+            }
+            Self::ForeignSlot(Slot(number)) => write!(f, "slot {number} is not of this function"),
+            Self::ForeignBlock(Block(number)) => {
+                write!(f, "block {number} is not of this function")
+            }
+            Self::ForeignVariable(Variable(number)) => {
+                write!(f, "variable {number} is not of this function")
+            }
+            Self::ForeignValue => f.write_str("a value is not of this function"),
+            Self::NoSuchParameter { signature, position } => {
+                write!(f, "{signature} has no parameter {position}")
+            }
+
+            Self::TooManySlotBytes { limit } => {
+                write!(f, "a function's slots take at most {limit} bytes")
+            }
+            Self::TooManyNodes { limit } => write!(f, "a function has at most {limit} nodes"),
+
+            Self::BegunTwice(Block(number)) => write!(f, "block {number} is begun twice"),
+            Self::NeverBegun(Block(number)) => {
+                write!(f, "block {number} is jumped to but never begun")
+            }
+            Self::NoTerminator(Block(number)) => write!(f, "block {number} has no terminator"),
+            Self::BlockEnded => f.write_str("the block has ended; begin another"),
+            Self::ValueOutsideBlock => {
+                f.write_str("a value is used outside its block; assign it to a variable")
+            }
+
+            Self::WrongFamily { op, expected } => {
+                write!(f, "{op:?} is not an operator of the kind {expected:?}")
+            }
+            Self::OperandCount { op, found } => {
+                write!(f, "{op:?} takes ({}), not {found}", commas(op.operand_types()))
+            }
+            Self::OperandType { op, position, found } => {
+                let expected = op.operand_types()[*position];
+                write!(f, "operand {} of {op:?} must be {expected}, not {found}", position + 1)
+            }
+            Self::ResultCount { expected, found } => {
+                write!(f, "the function returns ({}), not {found} values", commas(expected))
+            }
+            Self::CallOfData { name } => write!(f, "{name:?} is data, not a function"),
+            Self::CallSignature { name, declared, used } => {
+                write!(f, "{name:?} is {declared}, but is called as {used}")
+            }
+
+            Self::InFunction { name, error } => write!(f, "function {name:?}: {error}"),
         }
     }
 }
-
-/// A [`Fault`] and where it happened.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct RunError {
-    /// The cause.
-    pub fault: Fault,
-    /// The function that was running, or was to be called.
-    pub function: String,
-}
-
-impl fmt::Display for RunError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "function {:?}: {}", self.function, self.fault)
-    }
-}
-
-impl core::error::Error for RunError {}

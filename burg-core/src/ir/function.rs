@@ -1,59 +1,13 @@
 //! A finished function.
 
 use super::kinds::Kind;
-use super::{Block, CallSite, JumpTable, Memory, Op, Symbol, Targets, Type, Variable};
+use super::payload::{Block, CallSite, JumpTable, Slot, Symbol, Targets, Variable};
+use super::signature::Signature;
+use super::table::Op;
+use super::types::{Memory, Type};
+use crate::ids::IdVec;
 use crate::{Dag, Graph, NodeId, Payload};
 use alloc::vec::Vec;
-use core::fmt;
-
-/// The types that a function takes and returns.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Signature {
-    /// The types of the parameters.
-    pub parameters: Vec<Type>,
-    /// The types of the results: none, one, or two `i32`.
-    pub results: Vec<Type>,
-}
-
-impl Signature {
-    /// The most parameters that a function may have.
-    pub const MAX_PARAMETERS: usize = 1 << 16;
-
-    /// A signature. It is checked where it is used.
-    pub fn new(parameters: impl Into<Vec<Type>>, results: impl Into<Vec<Type>>) -> Self {
-        Self { parameters: parameters.into(), results: results.into() }
-    }
-
-    pub(super) fn check(&self) -> Result<(), super::Error> {
-        use super::error::require;
-        let valid = matches!(self.results[..], [] | [_] | [Type::I32, Type::I32]);
-        require!(valid, "a function returns nothing, one value or two i32, unlike {self}");
-        let most = Self::MAX_PARAMETERS;
-        require!(self.parameters.len() <= most, "a function has at most {most} parameters");
-        Ok(())
-    }
-}
-
-impl fmt::Display for Signature {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "({})", List(self.parameters.iter()))?;
-        if !self.results.is_empty() {
-            write!(f, " -> {}", List(self.results.iter()))?;
-        }
-        Ok(())
-    }
-}
-
-/// Displays its items with commas between them.
-pub(super) struct List<I>(pub(super) I);
-
-impl<I: Iterator<Item: fmt::Display> + Clone> fmt::Display for List<I> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut items = self.0.clone().enumerate();
-        items.try_for_each(|(at, item)| write!(f, "{}{item}", if at == 0 { "" } else { ", " }))
-    }
-}
 
 /// The details of a call. Its arguments are the `Arg` roots directly before it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -77,6 +31,14 @@ pub struct Cases {
     pub default: Block,
 }
 
+impl Cases {
+    /// The block for an operand, which is a packed integer of type `ty`.
+    pub(super) fn target(&self, ty: Type, operand: i64) -> Block {
+        let position = ty.unsigned(operand) as usize;
+        self.blocks.get(position).copied().unwrap_or(self.default)
+    }
+}
+
 /// The size of a stack slot. Its contents at the function's entry are not specified.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -87,6 +49,11 @@ pub struct StackSlot {
     pub size: u32,
     /// A power of two, at most 8, that divides its address.
     pub align: u32,
+}
+
+impl StackSlot {
+    /// The greatest alignment.
+    pub(super) const MAX_ALIGN: u32 = 8;
 }
 
 /// A function's body: one DAG, whose roots are cut into basic blocks.
@@ -101,11 +68,11 @@ pub struct Function {
     pub(super) dag: Dag<Op>,
     pub(super) roots: Vec<NodeId>,
     /// For each block, the position in `roots` after its terminator.
-    pub(super) block_ends: Vec<u32>,
-    pub(super) variables: Vec<Type>,
-    pub(super) slots: Vec<StackSlot>,
-    pub(super) calls: Vec<Call>,
-    pub(super) tables: Vec<Cases>,
+    pub(super) block_ends: IdVec<Block, usize>,
+    pub(super) variables: IdVec<Variable, Type>,
+    pub(super) slots: IdVec<Slot, StackSlot>,
+    pub(super) calls: IdVec<CallSite, Call>,
+    pub(super) tables: IdVec<JumpTable, Cases>,
 }
 
 impl Function {
@@ -129,18 +96,18 @@ impl Function {
 
     /// Every block, numbered in the order in which they were built.
     pub fn blocks(&self) -> impl DoubleEndedIterator<Item = Block> + ExactSizeIterator + use<> {
-        (0..self.block_ends.len() as u32).map(Block)
+        self.block_ends.ids()
     }
 
     /// The statements of one block. The last is its terminator.
     pub fn block_roots(&self, block: Block) -> &[NodeId] {
-        let start = block.index().checked_sub(1).map_or(0, |before| self.block_ends[before]);
-        &self.roots[start as usize..self.block_ends[block.index()] as usize]
+        let start = block.previous().map_or(0, |previous| self.block_ends[previous]);
+        &self.roots[start..self.block_ends[block]]
     }
 
     /// The root that ends a block.
     pub fn terminator(&self, block: Block) -> NodeId {
-        self.roots[self.block_ends[block.index()] as usize - 1]
+        self.roots[self.block_ends[block] - 1]
     }
 
     /// The blocks that a block's terminator names: `then` before `otherwise`, and cases, which may
@@ -162,34 +129,48 @@ impl Function {
 
     /// The details of a call.
     pub fn call(&self, site: CallSite) -> &Call {
-        &self.calls[site.index()]
+        &self.calls[site]
     }
 
     /// The destinations of a switch.
     pub fn cases(&self, table: JumpTable) -> &Cases {
-        &self.tables[table.index()]
+        &self.tables[table]
     }
 
-    /// The position in the arena of a block's first node.
-    pub(super) fn first_node(&self, block: Block) -> usize {
-        block.0.checked_sub(1).map_or(0, |before| self.terminator(Block(before)).index() + 1)
+    /// A block's first node. Its others follow in the arena, up to its terminator.
+    pub(super) fn first_node(&self, block: Block) -> NodeId {
+        match block.previous() {
+            Some(previous) => NodeId(self.terminator(previous).0 + 1),
+            None => NodeId(0),
+        }
+    }
+
+    /// A block's nodes, operands before their users.
+    pub(super) fn block_nodes(&self, block: Block) -> impl Iterator<Item = NodeId> + use<> {
+        (self.first_node(block).0..=self.terminator(block).0).map(NodeId)
     }
 }
 
+/// The blocks that a terminator with this packed payload names.
 pub(super) fn successors(
     terminator: Op,
     payload: i64,
-    tables: &[Cases],
+    tables: &IdVec<JumpTable, Cases>,
 ) -> impl Iterator<Item = Block> + Clone {
-    let Targets { then, otherwise } = Targets::unpack(payload);
-    let (listed, last): (&[Block], _) = match terminator.kind() {
-        Kind::Jump => (&[], [Some(Block::unpack(payload)), None]),
-        Kind::Branch => (&[], [Some(then), Some(otherwise)]),
-        Kind::Switch => {
-            let cases = &tables[payload as usize];
-            (&cases.blocks, [Some(cases.default), None])
+    // Every terminator must give the same type of iterator: a table's cases, then up to two more.
+    let mut listed: &[Block] = &[];
+    let further = match terminator.kind() {
+        Kind::Jump => [Some(Block::unpack(payload)), None],
+        Kind::Branch(_) => {
+            let Targets { then, otherwise } = Targets::unpack(payload);
+            [Some(then), Some(otherwise)]
         }
-        _ => (&[], [None, None]),
+        Kind::Switch => {
+            let cases = &tables[JumpTable::unpack(payload)];
+            listed = &cases.blocks;
+            [Some(cases.default), None]
+        }
+        _ => [None, None],
     };
-    listed.iter().copied().chain(last.into_iter().flatten())
+    listed.iter().copied().chain(further.into_iter().flatten())
 }

@@ -1,135 +1,125 @@
-//! Groups of operators that the builder, the text form and the interpreter treat alike.
+//! The kinds of operator, by which the builder, the text form and the interpreter tell them apart.
 
-use super::{Op, Type};
+use super::evaluate::{Conversion, FloatOp, IntegerOp, Relation};
+use super::types::Memory;
 
-/// What an operator does, and so what its payload is.
+/// What an operator does, apart from its types. The operator table gives one for each.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
+    /// Gives its payload.
     Const,
+    /// Reads a variable.
     Get,
-    Set,
-    Arg,
-    Return,
+    /// Gives an address relative to a symbol.
     Symbol,
+    /// Gives an address relative to a stack slot.
     Slot,
+    /// Reads memory at its operand.
+    Load(Format),
+    /// Computes an integer from integers of the same type.
+    Integer(IntegerOp),
+    /// Computes a float from floats of the same type.
+    Float(FloatOp),
+    /// Computes a value of another type than its operands'.
+    Convert(Conversion),
+    /// Gives 1 if the relation holds of its operands, and else 0.
+    Compare(Relation),
+
+    /// Assigns a variable.
+    Set,
+    /// Writes its second operand to memory at its first.
+    Store(Format),
+    /// Passes an argument to the call that follows.
+    Arg,
+    /// Calls a function, and assigns the results to variables.
+    Call,
+
+    /// Goes to a block.
+    Jump,
+    /// Goes to one block if the relation holds of its operands, and else to another.
+    Branch(Relation),
+    /// Goes to the block that a table gives for its operand.
+    Switch,
+    /// Returns its operands.
+    Return,
+    /// Stops the program.
+    Trap,
+}
+
+impl Kind {
+    /// Whether an operator of this kind ends its block.
+    pub(super) fn is_terminator(self) -> bool {
+        matches!(self, Self::Jump | Self::Branch(_) | Self::Switch | Self::Return | Self::Trap)
+    }
+
+    /// Whether an operator of this kind may change what a load gives.
+    pub(super) fn writes_memory(self) -> bool {
+        matches!(self, Self::Store(_) | Self::Call)
+    }
+
+    /// The family, if a front end names operators of this kind itself. The builder chooses the
+    /// others by their types.
+    pub(super) fn family(self) -> Option<Family> {
+        match self {
+            Self::Integer(_) | Self::Float(_) | Self::Convert(_) | Self::Compare(_) => {
+                Some(Family::Arithmetic)
+            }
+            Self::Load(_) => Some(Family::Load),
+            Self::Store(_) => Some(Family::Store),
+            Self::Branch(_) => Some(Family::Branch),
+            Self::Const | Self::Get | Self::Symbol | Self::Slot => None,
+            Self::Set | Self::Arg | Self::Call => None,
+            Self::Jump | Self::Switch | Self::Return | Self::Trap => None,
+        }
+    }
+}
+
+/// The operators that one method of the builder accepts. Messages show these names.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Family {
+    /// Functions of their operands alone.
+    Arithmetic,
     Load,
     Store,
-    Call,
-    Jump,
     Branch,
-    Switch,
-    Trap,
-    /// A function of its operands alone.
-    Arithmetic,
 }
 
-/// The relation that a comparison or a branch tests, in the order of the operators.
+/// The form in which a load finds a value in memory, or a store leaves it there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Relation {
-    Eq,
-    Ne,
-    Lt,
-    Le,
-    Gt,
-    Ge,
-    LtU,
-    LeU,
-    GtU,
-    GeU,
+pub(super) enum Format {
+    I8,
+    U8,
+    I16,
+    U16,
+    I32,
+    F32,
+    F64,
+    /// One word of word memory. All other formats are in byte memory.
+    Word,
 }
 
-impl Relation {
-    const ALL: [Self; 10] = {
-        use Relation::*;
-        [Eq, Ne, Lt, Le, Gt, Ge, LtU, LeU, GtU, GeU]
-    };
-
-    /// The relation that holds of the same operands in the other order.
-    pub(super) fn mirrored(self) -> Self {
-        use Relation::*;
-        [Eq, Ne, Gt, Ge, Lt, Le, GtU, GeU, LtU, LeU][self as usize]
+impl Format {
+    pub(super) fn memory(self) -> Memory {
+        if self == Self::Word { Memory::Words } else { Memory::Bytes }
     }
 
-    /// The relation that holds of two integers when this one does not.
-    pub(super) fn negated(self) -> Self {
-        use Relation::*;
-        [Ne, Eq, Ge, Gt, Le, Lt, GeU, GtU, LeU, LtU][self as usize]
-    }
-
-    pub(super) fn comparison(self, ty: Type) -> Op {
-        Op::ALL[[Op::EqI16, Op::Eq, Op::EqF32, Op::EqF64][ty as usize] as usize + self as usize]
-    }
-
-    pub(super) fn branch(self, ty: Type) -> Op {
-        Op::ALL[self.comparison(ty) as usize - Op::Eq as usize + Op::BranchEq as usize]
-    }
-}
-
-impl Type {
-    pub(super) const ALL: [Self; 4] = [Self::I16, Self::I32, Self::F32, Self::F64];
-
-    pub(super) fn is_integer(self) -> bool {
-        matches!(self, Self::I16 | Self::I32)
-    }
-
-    /// This type's counterpart of `Const`, `Get`, `Set`, `Arg` or `Return`.
-    pub(super) fn version_of(self, op: Op) -> Op {
-        let constant = [Op::ConstI16, Op::Const, Op::ConstF32, Op::ConstF64][self as usize];
-        Op::ALL[constant as usize + op as usize - Op::Const as usize]
-    }
-}
-
-impl Op {
-    #[inline]
-    pub(super) fn kind(self) -> Kind {
-        use Op::*;
+    /// Its size in the units of its memory, which is also its alignment.
+    pub(super) fn units(self) -> u32 {
         match self {
-            Const | ConstI16 | ConstF32 | ConstF64 => Kind::Const,
-            Get | GetI16 | GetF32 | GetF64 => Kind::Get,
-            Set | SetI16 | SetF32 | SetF64 => Kind::Set,
-            Arg | ArgI16 | ArgF32 | ArgF64 => Kind::Arg,
-            Return | ReturnI16 | ReturnF32 | ReturnF64 | ReturnVoid | ReturnPair => Kind::Return,
-            Symbol | SymbolWord => Kind::Symbol,
-            Slot | SlotWord => Kind::Slot,
-            Load | LoadI16 | LoadF32 | LoadF64 | LoadWord => Kind::Load,
-            Load8 | Load8U | Load16 | Load16U => Kind::Load,
-            Store | StoreI16 | StoreF32 | StoreF64 | Store8 | Store16 | StoreWord => Kind::Store,
-            Call | CallIndirect => Kind::Call,
-            Jump => Kind::Jump,
-            Switch | SwitchI16 => Kind::Switch,
-            Trap => Kind::Trap,
-            _ if (BranchEq..=BranchGeF64).contains(&self) => Kind::Branch,
-            _ => Kind::Arithmetic,
+            Self::I8 | Self::U8 | Self::Word => 1,
+            Self::I16 | Self::U16 => 2,
+            Self::I32 | Self::F32 => 4,
+            Self::F64 => 8,
         }
     }
 
-    /// The relation of a comparison or a branch.
-    pub(super) fn relation(self) -> Option<Relation> {
-        if !(Op::Eq..=Op::BranchGeF64).contains(&self) {
-            return None;
+    /// The packed value that a load gives, from the zero-extended bits that it read.
+    pub(super) fn extend(self, bits: i64) -> i64 {
+        match self {
+            Self::I8 => (bits as i8).into(),
+            Self::I16 | Self::Word => (bits as i16).into(),
+            Self::I32 => (bits as i32).into(),
+            Self::U8 | Self::U16 | Self::F32 | Self::F64 => bits,
         }
-        let ty = self.operand_types()[0];
-        let first = if self < Op::BranchEq { Relation::comparison } else { Relation::branch };
-        Some(Relation::ALL[self as usize - first(Relation::Eq, ty) as usize])
-    }
-
-    /// The `i32` counterpart of an `i16` arithmetic operator; any other operator itself.
-    pub(super) fn widened(self) -> Op {
-        if (Op::AddI16..=Op::NotI16).contains(&self) {
-            return Op::ALL[self as usize - Op::AddI16 as usize + Op::Add as usize];
-        }
-        self
-    }
-
-    /// The inverse of [`widened`](Self::widened), for operators from `Add` to `Not`.
-    pub(super) fn at(self, ty: Type) -> Op {
-        match ty {
-            Type::I16 => Op::ALL[self as usize - Op::Add as usize + Op::AddI16 as usize],
-            _ => self,
-        }
-    }
-
-    pub(super) fn is_division(self) -> bool {
-        matches!(self.widened(), Op::Div | Op::DivU | Op::Rem | Op::RemU)
     }
 }

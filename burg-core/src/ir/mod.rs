@@ -16,29 +16,42 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod builder;
-mod draft;
-mod error;
+// Each group of files imports only from itself and from the groups above it.
+
+// Types, and what the operators compute.
 mod evaluate;
-mod fold;
-mod function;
-mod interpreter;
+mod fault;
+mod payload;
+mod signature;
+mod types;
+
+// The operators. `table` lists them all.
+mod declaration;
 mod kinds;
-mod memory;
+mod op;
+mod table;
+
+// Finished functions and modules.
+mod error;
+mod function;
 mod module;
 mod number;
-mod op;
-mod payload;
-mod pin;
+
+// Building a function, running one, and reading and printing a module.
+mod build;
+mod run;
 mod text;
 
-pub use builder::{Builder, Value};
-pub use error::{Error, Fault, Position, RunError};
-pub use function::{Call, Cases, Function, Signature, StackSlot};
-pub use interpreter::Interpreter;
-pub use module::{Data, Datum, Definition, Memory, Module};
+pub use build::{Builder, Value};
+pub use error::{Error, Position};
+pub use fault::{Fault, RunError};
+pub use function::{Call, Cases, Function, StackSlot};
+pub use module::{Data, Datum, Definition, Module};
 pub use number::Number;
-pub use op::{Op, Type};
 pub use payload::{
     Access, Block, CallSite, JumpTable, Slot, SlotOffset, Symbol, SymbolOffset, Targets, Variable,
 };
+pub use run::Interpreter;
+pub use signature::Signature;
+pub use table::Op;
+pub use types::{Memory, Type};

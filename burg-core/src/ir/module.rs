@@ -1,51 +1,14 @@
 //! Modules: named functions and data.
 
-use super::error::{error, require};
-use super::{Builder, Error, Function, Signature, Symbol, SymbolOffset, Type};
+use super::error::{Cause, Error};
+use super::function::Function;
+use super::payload::{Symbol, SymbolOffset};
+use super::signature::Signature;
+use super::types::{Memory, PerMemory, Type};
+use crate::ids::IdVec;
 use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::vec::Vec;
-
-/// One of the two address spaces.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Memory {
-    /// Big-endian bytes at `i32` addresses.
-    Bytes,
-    /// 16-bit words at `i16` addresses.
-    Words,
-}
-
-impl Memory {
-    /// The type of its addresses.
-    pub fn address_type(self) -> Type {
-        match self {
-            Self::Bytes => Type::I32,
-            Self::Words => Type::I16,
-        }
-    }
-
-    /// The most bytes or words that a module's data may take together.
-    pub fn capacity(self) -> u32 {
-        match self {
-            Self::Bytes => 1 << 30,
-            Self::Words => 1 << 15,
-        }
-    }
-
-    pub(super) fn unit_name(self) -> &'static str {
-        match self {
-            Self::Bytes => "bytes",
-            Self::Words => "words",
-        }
-    }
-
-    pub(super) fn unit_bytes(self) -> usize {
-        match self {
-            Self::Bytes => 1,
-            Self::Words => 2,
-        }
-    }
-}
 
 /// A run of initial contents.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -127,6 +90,7 @@ impl Definition {
     }
 }
 
+/// What a module knows about one symbol.
 #[derive(Clone, Debug, PartialEq, Eq)]
 struct Entry {
     name: String,
@@ -140,9 +104,10 @@ struct Entry {
 /// if it is not this module's.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Module {
-    entries: Vec<Entry>,
+    entries: IdVec<Symbol, Entry>,
     by_name: BTreeMap<String, Symbol>,
-    data_sizes: [u64; 2],
+    /// The units that the data takes, with the most padding that its alignments can need.
+    data_sizes: PerMemory<u64>,
 }
 
 impl Module {
@@ -156,7 +121,7 @@ impl Module {
 
     /// Declares a function.
     pub fn declare_function(&mut self, name: &str, signature: Signature) -> Result<Symbol, Error> {
-        signature.check()?;
+        check_signature(&signature)?;
         self.declare(name, Definition::ExternalFunction(signature))
     }
 
@@ -166,17 +131,15 @@ impl Module {
     }
 
     fn declare(&mut self, name: &str, definition: Definition) -> Result<Symbol, Error> {
-        require!(!name.is_empty(), "a symbol needs a name");
-        require!(!self.by_name.contains_key(name), "{name:?} is declared twice");
-        let symbol = Symbol(self.entries.len() as u32);
+        if name.is_empty() {
+            return Err(Cause::EmptyName.into());
+        }
+        if self.by_name.contains_key(name) {
+            return Err(Cause::DeclaredTwice { name: name.into() }.into());
+        }
+        let symbol = self.entries.push(Entry { name: name.into(), private: false, definition });
         self.by_name.insert(name.into(), symbol);
-        self.entries.push(Entry { name: name.into(), private: false, definition });
         Ok(symbol)
-    }
-
-    /// Starts the body of a declared function. [`Builder::finish`] adds it to the module.
-    pub fn define_function(&mut self, function: Symbol) -> Builder<'_> {
-        Builder::new(self, function)
     }
 
     /// Gives declared data its alignment and contents.
@@ -186,47 +149,60 @@ impl Module {
         align: u32,
         contents: impl Into<Vec<Datum>>,
     ) -> Result<(), Error> {
-        let &Definition::ExternalData(memory) = self.checked(data)? else {
-            return Err(error!("{:?} is not data that awaits its definition", self.name(data)));
+        let &Definition::ExternalData(memory) = self.checked_definition(data)? else {
+            return Err(Cause::NotUndefinedData { name: self.name(data).into() }.into());
         };
         check_alignment(align, Data::MAX_ALIGN)?;
-        let (contents, units, mut size) = (contents.into(), memory.unit_name(), 0);
-        for datum in &contents {
-            let belongs = match datum {
+        let contents = contents.into();
+        let size = self.checked_size(memory, align, &contents)?;
+
+        let most_padding = u64::from(align) - 1;
+        let total = self.data_sizes[memory] + most_padding + size;
+        if total > memory.capacity().into() {
+            return Err(Cause::TooMuchData(memory).into());
+        }
+        self.data_sizes[memory] = total;
+        self.define(data, Definition::Data(Data { memory, align, size: size as u32, contents }));
+        Ok(())
+    }
+
+    /// The size of these contents, if data of this memory and this alignment can hold them.
+    fn checked_size(&self, memory: Memory, align: u32, contents: &[Datum]) -> Result<u64, Cause> {
+        let mut offset: u64 = 0;
+        for datum in contents {
+            let size = datum.size(memory);
+            let held = match datum {
                 Datum::Bytes(_) => Memory::Bytes,
                 Datum::Words(_) => Memory::Words,
                 Datum::Zeros(_) => memory,
                 Datum::Address(address) => {
-                    let aligned = (size | u64::from(align)) % datum.size(memory) == 0;
-                    require!(aligned, "an address in byte data must be aligned to 4");
-                    self.checked(address.symbol)?.memory()
+                    if !offset.is_multiple_of(size) || !u64::from(align).is_multiple_of(size) {
+                        return Err(Cause::MisalignedAddress);
+                    }
+                    self.checked_definition(address.symbol)?.memory()
                 }
             };
-            let other = belongs.unit_name();
-            require!(belongs == memory, "data of {units} cannot hold or point to {other}");
-            size += datum.size(memory);
+            if held != memory {
+                return Err(Cause::WrongMemory { holder: memory, held });
+            }
+            offset += size;
         }
-        let total = self.data_sizes[memory as usize] + size + u64::from(align) - 1;
-        let most = memory.capacity();
-        require!(total <= most.into(), "a module holds at most {most} {units} of data");
-        self.data_sizes[memory as usize] = total;
-        self.set(data, Definition::Data(Data { memory, align, size: size as u32, contents }));
-        Ok(())
+        Ok(offset)
     }
 
     /// Hides a symbol's definition from the linker.
     pub fn make_private(&mut self, symbol: Symbol) {
-        self.entries[symbol.index()].private = true;
+        self.entries[symbol].private = true;
     }
 
     /// Whether a symbol's definition is hidden from the linker.
     pub fn is_private(&self, symbol: Symbol) -> bool {
-        self.entries[symbol.index()].private
+        self.entries[symbol].private
     }
 
     /// Every symbol, in the order of declaration.
     pub fn symbols(&self) -> impl ExactSizeIterator<Item = Symbol> + use<> {
-        (0..self.entries.len() as u32).map(Symbol)
+        self.entries.ids()
     }
 
     /// The symbol of this name.
@@ -236,12 +212,12 @@ impl Module {
 
     /// A symbol's name.
     pub fn name(&self, symbol: Symbol) -> &str {
-        &self.entries[symbol.index()].name
+        &self.entries[symbol].name
     }
 
     /// What a symbol stands for.
     pub fn definition(&self, symbol: Symbol) -> &Definition {
-        &self.entries[symbol.index()].definition
+        &self.entries[symbol].definition
     }
 
     /// The defined function of this name.
@@ -268,18 +244,33 @@ impl Module {
         })
     }
 
-    pub(super) fn checked(&self, symbol: Symbol) -> Result<&Definition, Error> {
-        let entry = self.entries.get(symbol.index());
-        Ok(&entry.ok_or_else(|| error!("symbol {} is not of this module", symbol.0))?.definition)
+    /// Like [`definition`](Self::definition), for a symbol that may not be this module's.
+    pub(super) fn checked_definition(&self, symbol: Symbol) -> Result<&Definition, Cause> {
+        match self.entries.get(symbol) {
+            Some(entry) => Ok(&entry.definition),
+            None => Err(Cause::ForeignSymbol(symbol)),
+        }
     }
 
-    pub(super) fn set(&mut self, symbol: Symbol, definition: Definition) {
-        self.entries[symbol.index()].definition = definition;
+    /// Replaces a symbol's declaration by a definition that has been checked.
+    pub(super) fn define(&mut self, symbol: Symbol, definition: Definition) {
+        self.entries[symbol].definition = definition;
     }
 }
 
-pub(super) fn check_alignment(align: u32, most: u32) -> Result<(), Error> {
-    let valid = align.is_power_of_two() && align <= most;
-    require!(valid, "the alignment must be a power of two up to {most}, not {align}");
+pub(super) fn check_signature(signature: &Signature) -> Result<(), Cause> {
+    if !matches!(signature.results[..], [] | [_] | [Type::I32, Type::I32]) {
+        return Err(Cause::BadResults(signature.clone().into()));
+    }
+    if signature.parameters.len() > Signature::MAX_PARAMETERS {
+        return Err(Cause::TooManyParameters);
+    }
+    Ok(())
+}
+
+pub(super) fn check_alignment(align: u32, limit: u32) -> Result<(), Cause> {
+    if !align.is_power_of_two() || align > limit {
+        return Err(Cause::BadAlignment { align, limit });
+    }
     Ok(())
 }

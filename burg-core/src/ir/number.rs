@@ -1,7 +1,7 @@
 //! Constants, arguments and results.
 
-use super::error::error;
-use super::{Error, Type};
+use super::error::{Cause, Error};
+use super::types::Type;
 use crate::Payload;
 use core::fmt;
 
@@ -22,6 +22,7 @@ pub enum Number {
     F64(f64),
 }
 
+/// Writes what is the same for each variant, given its name and its Rust type.
 macro_rules! conversions {
     ($($variant:ident $primitive:ty),*) => {
         $(impl From<$primitive> for Number {
@@ -60,34 +61,55 @@ impl Number {
     /// Reads a literal of IR text: a decimal or `0x` integer in the signed or the unsigned range,
     /// or a decimal float, `inf`, `nan`, or `nan:0x` and all the bits.
     pub fn parse(ty: Type, text: &str) -> Result<Self, Error> {
-        let nan = text.strip_prefix("nan:").and_then(integer);
-        let fitting =
-            |width: u32| integer(text).filter(|n| (-1 << (width - 1)..1 << width).contains(n));
-        let number = match (ty, nan) {
-            (_, Some(bits)) => Some(Self::from_bits(ty, bits as i64))
-                .filter(|number| number.is_nan() && i128::from(number.bits() as u64) == bits),
-            (Type::I16, _) => fitting(16).map(|n| Self::I16(n as i16)),
-            (Type::I32, _) => fitting(32).map(|n| Self::I32(n as i32)),
-            (Type::F32, _) => text.parse().ok().map(Self::F32),
-            (Type::F64, _) => text.parse().ok().map(Self::F64),
+        let number = match (text.strip_prefix("nan:"), ty) {
+            (Some(bits), _) => Self::parse_nan(ty, bits),
+            (None, Type::I16 | Type::I32) => Self::parse_wrapping(ty, text),
+            (None, Type::F32) => text.parse().ok().map(Self::F32),
+            (None, Type::F64) => text.parse().ok().map(Self::F64),
         };
-        number.ok_or_else(|| error!("`{}` is not an {ty}", text.escape_debug()))
+        number.ok_or_else(|| Cause::BadLiteral { text: text.into(), ty }.into())
     }
 
-    fn is_nan(self) -> bool {
+    /// The NaN that has exactly the bits that `text` gives.
+    fn parse_nan(ty: Type, text: &str) -> Option<Self> {
+        let bits = u64::try_from(parse_integer(text)?).ok()?.cast_signed();
+        let number = Self::from_bits(ty, bits);
+        (number.is_nan() && number.bits() == bits).then_some(number)
+    }
+
+    /// An integer in the signed or the unsigned range of `ty`.
+    fn parse_wrapping(ty: Type, text: &str) -> Option<Self> {
+        let value = parse_integer(text)?;
+        let lowest_signed = -1 << (ty.width() - 1);
+        let highest_unsigned = (1 << ty.width()) - 1;
+        let fits = (lowest_signed..=highest_unsigned).contains(&value);
+        fits.then(|| Self::from_bits(ty, value as i64))
+    }
+
+    pub(super) fn is_nan(self) -> bool {
         match self {
             Self::F32(value) => value.is_nan(),
             Self::F64(value) => value.is_nan(),
-            _ => false,
+            Self::I16(_) | Self::I32(_) => false,
         }
     }
 }
 
 /// A decimal or hexadecimal integer with an optional minus sign.
-pub(super) fn integer(text: &str) -> Option<i128> {
-    let (sign, digits) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
-    let (radix, digits) = digits.strip_prefix("0x").map_or((10, digits), |rest| (16, rest));
-    let magnitude = u64::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'))?;
+pub(super) fn parse_integer(text: &str) -> Option<i128> {
+    let (sign, unsigned) = match text.strip_prefix('-') {
+        Some(rest) => (-1, rest),
+        None => (1, text),
+    };
+    let (radix, digits) = match unsigned.strip_prefix("0x") {
+        Some(rest) => (16, rest),
+        None => (10, unsigned),
+    };
+    // `from_str_radix` would accept a plus sign, even after `-` or `0x`.
+    if digits.starts_with('+') {
+        return None;
+    }
+    let magnitude = u64::from_str_radix(digits, radix).ok()?;
     Some(sign * i128::from(magnitude))
 }
 
@@ -108,11 +130,5 @@ impl fmt::Display for Number {
             Self::F32(value) => write!(f, "{value:?}"),
             Self::F64(value) => write!(f, "{value:?}"),
         }
-    }
-}
-
-impl fmt::Display for Type {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.name())
     }
 }

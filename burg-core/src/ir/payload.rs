@@ -1,7 +1,9 @@
 //! What nodes carry beside their operands.
 
 use crate::Payload;
+use crate::ids::Id;
 
+/// Declares public ids, each of which is packed as its number.
 macro_rules! identifiers {
     ($($(#[$doc:meta])* $name:ident;)*) => {$(
         $(#[$doc])*
@@ -12,6 +14,17 @@ macro_rules! identifiers {
             /// The position, for indexing.
             #[inline]
             pub const fn index(self) -> usize {
+                self.0 as usize
+            }
+        }
+
+        impl Id for $name {
+            #[inline]
+            fn new(index: usize) -> Self {
+                Self(index as u32)
+            }
+            #[inline]
+            fn index(self) -> usize {
                 self.0 as usize
             }
         }
@@ -44,6 +57,17 @@ identifiers! {
     Slot;
 }
 
+impl Block {
+    /// The block in which a function starts.
+    pub(super) const ENTRY: Self = Self(0);
+
+    /// The block that is numbered just before this one.
+    pub(super) fn previous(self) -> Option<Self> {
+        self.0.checked_sub(1).map(Self)
+    }
+}
+
+/// Declares payloads of two 32-bit fields. The first is packed into the high half.
 macro_rules! pairs {
     ($($(#[$doc:meta])* $name:ident {
         $(#[$high_doc:meta])* $high:ident: $High:ty,
@@ -95,6 +119,13 @@ pairs! {
     }
 }
 
+impl Targets {
+    /// The targets for the opposite condition.
+    pub(super) fn swapped(self) -> Self {
+        Self { then: self.otherwise, otherwise: self.then }
+    }
+}
+
 /// Whether a load is an effect. Every store is one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -108,7 +139,10 @@ pub enum Access {
 impl Payload for Access {
     #[inline]
     fn pack(self) -> i64 {
-        self as i64
+        match self {
+            Self::Plain => 0,
+            Self::Volatile => 1,
+        }
     }
     #[inline]
     fn unpack(bits: i64) -> Self {

@@ -1,9 +1,19 @@
-//! The text form, which is also what serde carries.
+//! The text form, which is also what serde carries. `docs/ir.md` describes it.
+//!
+//! The `lexer` cuts text into tokens, and `terms` reads types, numbers and symbols from them.
+//! `parser` reads a module's declarations and data. It leaves each function to `body`, which reads
+//! its `statement`s and `expression`s into a builder, and keeps its names in a `scope`. So text is
+//! checked and folded like any other front end's requests. The `printer` goes the other way.
 
 mod body;
+mod error;
+mod expression;
 mod lexer;
 mod parser;
 mod printer;
+mod scope;
+mod statement;
+mod terms;
 
 /// The format's version, which a file gives in its first line.
 const VERSION: u32 = 1;

@@ -1,163 +1,189 @@
-//! Parses a module: first every declaration, then the bodies, which may refer forwards.
+//! Parses a module in two passes, since a body may name a symbol that is declared after it.
+//!
+//! The first pass declares every symbol, and skips what is between braces. The second returns to
+//! each opening brace, and reads the code or the data there.
 
+use super::VERSION;
+use super::body::parse_body;
+use super::error::{Expected, TextError};
 use super::lexer::{Lexer, Token};
-use super::{VERSION, body};
-use crate::ir::error::{error, require};
-use crate::ir::{Datum, Error, Memory, Module, Number, Signature, Symbol, SymbolOffset, Type};
+use super::terms::TypedName;
+use crate::ir::error::Error;
+use crate::ir::module::{Datum, Module};
+use crate::ir::payload::{Symbol, SymbolOffset};
+use crate::ir::signature::Signature;
+use crate::ir::types::Type;
 use alloc::vec::Vec;
 
 impl core::str::FromStr for Module {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self, Error> {
-        let most = Self::MAX_TEXT_BYTES;
-        require!(text.len() <= most, "a module's text has at most {most} bytes");
-        let (mut module, mut lexer) = (Module::new(), Lexer::new(text));
-        header(&mut lexer)?;
-        let mut bodies = Vec::new();
-        while !lexer.next.text.is_empty() {
-            bodies.extend(declaration(&mut lexer, &mut module)?);
+        if text.len() > Self::MAX_TEXT_BYTES {
+            return Err(TextError::TooLong.into());
         }
-        for Body { symbol, mut lexer, contents } in bodies {
-            match contents {
-                Contents::Code(parameters) => {
-                    body::parse(lexer, module.define_function(symbol), &parameters)?;
-                }
-                Contents::Data { align, start } => {
-                    let contents = data(&mut lexer, &module)?;
-                    let defined = module.define_data(symbol, align, contents);
-                    defined.map_err(|cause| lexer.locate(start, cause))?;
-                }
+        let mut lexer = Lexer::new(text);
+        header(&mut lexer)?;
+
+        let mut module = Module::new();
+        let mut skipped_bodies = Vec::new();
+        while !lexer.next.text.is_empty() {
+            if let Some(body) = declaration(&mut lexer, &mut module)? {
+                skipped_bodies.push(body);
             }
+        }
+        for body in skipped_bodies {
+            define(body, &mut module)?;
         }
         Ok(module)
     }
 }
 
-struct Body<'t> {
+/// A body that the first pass has left for the second.
+struct SkippedBody<'t> {
     symbol: Symbol,
-    /// Stands after the opening brace.
+    name: Token<'t>,
+    head: Head<'t>,
+    /// It stands after the opening brace.
     lexer: Lexer<'t>,
-    contents: Contents<'t>,
 }
 
-enum Contents<'t> {
-    Code(Vec<(Token<'t>, Type)>),
-    Data { align: u32, start: Token<'t> },
+/// What a body needs to know from the declaration before it.
+enum Head<'t> {
+    Function { parameters: Vec<TypedName<'t>> },
+    Data { align: u32 },
 }
 
 fn header(lexer: &mut Lexer<'_>) -> Result<(), Error> {
     if !lexer.eat("burg_ir") {
-        return Err(lexer.expected(&alloc::format!("the header `burg_ir {VERSION}`")));
+        return Err(lexer.unexpected(Expected::Header));
     }
     let token = lexer.next;
-    match lexer.integer::<u32>("the format's version")? {
-        VERSION => Ok(()),
-        other => {
-            Err(lexer.locate(token, error!("this is format {other}; only {VERSION} is known")))
-        }
+    let version = lexer.integer("the format's version")?;
+    if version != VERSION {
+        return Err(lexer.locate(token, TextError::UnknownVersion(version)));
     }
+    Ok(())
 }
 
-fn declaration<'t>(lexer: &mut Lexer<'t>, module: &mut Module) -> Result<Option<Body<'t>>, Error> {
-    let (private, external) = (lexer.eat("private"), lexer.eat("extern"));
+/// Declares one symbol. Unless that is external, it skips the body and returns it.
+fn declaration<'t>(
+    lexer: &mut Lexer<'t>,
+    module: &mut Module,
+) -> Result<Option<SkippedBody<'t>>, Error> {
+    let is_private = lexer.eat("private");
+    let is_external = lexer.eat("extern");
     let is_function = lexer.eat("function");
     if !is_function && !lexer.eat("data") {
         return Err(lexer.expected("`function` or `data`"));
     }
-    let (start, name) = (lexer.next, lexer.symbol_name()?);
-    let (declared, contents) = if is_function {
-        let mut parameters = Vec::new();
-        lexer.expect("(")?;
-        if lexer.next.text != ")" {
-            let unnamed = |lexer: &mut Lexer<'t>| Ok((lexer.next, ty(lexer)?));
-            parameters = if external { lexer.list(unnamed)? } else { lexer.list(typed_name)? };
-        }
-        lexer.expect(")")?;
-        let results = if lexer.eat("->") { lexer.list(ty)? } else { Vec::new() };
-        let types: Vec<Type> = parameters.iter().map(|&(_, ty)| ty).collect();
-        (module.declare_function(&name, Signature::new(types, results)), Contents::Code(parameters))
+    let name_token = lexer.next;
+    let name = lexer.symbol_name()?;
+
+    let mut head = None;
+    let declared = if is_function {
+        let parameter_types = if is_external {
+            parenthesised(lexer, Lexer::ty)?
+        } else {
+            let parameters = parenthesised(lexer, Lexer::typed_name)?;
+            let types = parameters.iter().map(|parameter| parameter.ty).collect();
+            head = Some(Head::Function { parameters });
+            types
+        };
+        let result_types = if lexer.eat("->") { lexer.list(Lexer::ty)? } else { Vec::new() };
+        module.declare_function(&name, Signature::new(parameter_types, result_types))
     } else {
         lexer.expect(":")?;
-        let memory = memory(lexer)?;
-        let align = if external { 1 } else { alignment(lexer)? };
-        (module.declare_data(&name, memory), Contents::Data { align, start })
+        let memory = lexer.memory()?;
+        if !is_external {
+            head = Some(Head::Data { align: lexer.alignment()? });
+        }
+        module.declare_data(&name, memory)
     };
-    let symbol = declared.map_err(|cause| lexer.locate(start, cause))?;
-    if private {
+    let symbol = declared.map_err(|error| lexer.locate(name_token, error))?;
+    if is_private {
         module.make_private(symbol);
     }
-    if external {
-        return Ok(None);
-    }
+
+    let Some(head) = head else { return Ok(None) };
+    Ok(Some(SkippedBody { symbol, name: name_token, head, lexer: skip_body(lexer)? }))
+}
+
+/// Takes any number of items in parentheses, with commas between them.
+fn parenthesised<'t, T>(
+    lexer: &mut Lexer<'t>,
+    item: impl FnMut(&mut Lexer<'t>) -> Result<T, Error>,
+) -> Result<Vec<T>, Error> {
+    lexer.expect("(")?;
+    let items = if lexer.next.text == ")" { Vec::new() } else { lexer.list(item)? };
+    lexer.expect(")")?;
+    Ok(items)
+}
+
+/// Moves past a pair of braces, and returns a lexer that stands after the opening one. The second
+/// pass relies on finding the closing brace before the end of the text.
+fn skip_body<'t>(lexer: &mut Lexer<'t>) -> Result<Lexer<'t>, Error> {
     lexer.expect("{")?;
-    let body = Body { symbol, lexer: lexer.clone(), contents };
+    let inside = lexer.clone();
     while !matches!(lexer.next.text, "}" | "{" | "") {
-        if lexer.next.text.starts_with('"') {
+        // A string without its closing quote may hide the brace, so it is reported first.
+        if lexer.next.is_string() {
             lexer.string()?;
         } else {
             lexer.take();
         }
     }
     lexer.expect("}")?;
-    Ok(Some(body))
+    Ok(inside)
 }
 
-fn data(lexer: &mut Lexer<'_>, module: &Module) -> Result<Vec<Datum>, Error> {
-    let mut contents = Vec::new();
-    while !lexer.eat("}") {
-        contents.push(if lexer.next.text.starts_with('"') {
-            Datum::Bytes(lexer.string()?)
-        } else if lexer.eat("zeros") {
-            Datum::Zeros(lexer.integer("a size of 32 bits")?)
-        } else if lexer.eat("address") {
-            Datum::Address(SymbolOffset { symbol: symbol(lexer, module)?, offset: lexer.offset()? })
-        } else if lexer.eat("words") {
-            let word = |lexer: &mut Lexer<'_>| Ok(number(lexer, Type::I16)?.bits() as i16);
-            Datum::Words(if lexer.next.is_number() { lexer.list(word)? } else { Vec::new() })
-        } else {
-            let what = "a string, a type, `words`, `zeros`, `address` or `}`";
-            let ty = ty(lexer).map_err(|_| lexer.expected(what))?;
-            let unused = [6, 4, 4, 0][ty as usize];
-            let numbers = lexer.list(|lexer| number(lexer, ty))?.into_iter();
-            Datum::Bytes(
-                numbers.flat_map(|n| n.bits().to_be_bytes().into_iter().skip(unused)).collect(),
-            )
-        });
+fn define(body: SkippedBody<'_>, module: &mut Module) -> Result<(), Error> {
+    let SkippedBody { symbol, name, head, mut lexer } = body;
+    match head {
+        Head::Function { parameters } => {
+            parse_body(lexer, module.define_function(symbol), &parameters)
+        }
+        Head::Data { align } => {
+            let mut contents = Vec::new();
+            while !lexer.eat("}") {
+                contents.push(datum(&mut lexer, module)?);
+            }
+            module.define_data(symbol, align, contents).map_err(|error| lexer.locate(name, error))
+        }
     }
-    Ok(contents)
 }
 
-fn ty(lexer: &mut Lexer<'_>) -> Result<Type, Error> {
-    let found = Type::ALL.into_iter().find(|ty| lexer.eat(ty.name()));
-    found.ok_or_else(|| lexer.expected("`i16`, `i32`, `f32` or `f64`"))
+fn datum(lexer: &mut Lexer<'_>, module: &Module) -> Result<Datum, Error> {
+    if lexer.next.is_string() {
+        Ok(Datum::Bytes(lexer.string()?))
+    } else if lexer.eat("zeros") {
+        Ok(Datum::Zeros(lexer.size()?))
+    } else if lexer.eat("address") {
+        let symbol = lexer.symbol(module)?;
+        Ok(Datum::Address(SymbolOffset { symbol, offset: lexer.offset()? }))
+    } else if lexer.eat("words") {
+        Ok(Datum::Words(words(lexer)?))
+    } else if let Some(ty) = lexer.optional_type() {
+        Ok(Datum::Bytes(numbers_as_bytes(lexer, ty)?))
+    } else {
+        Err(lexer.expected("a string, a type, `words`, `zeros`, `address` or `}`"))
+    }
 }
 
-pub(super) fn typed_name<'t>(lexer: &mut Lexer<'t>) -> Result<(Token<'t>, Type), Error> {
-    let name = lexer.name("a variable's name")?;
-    lexer.expect(":")?;
-    Ok((name, ty(lexer)?))
-}
-
-pub(super) fn memory(lexer: &mut Lexer<'_>) -> Result<Memory, Error> {
-    let found = [Memory::Bytes, Memory::Words].into_iter().find(|m| lexer.eat(m.unit_name()));
-    found.ok_or_else(|| lexer.expected("`bytes` or `words`"))
-}
-
-pub(super) fn alignment(lexer: &mut Lexer<'_>) -> Result<u32, Error> {
-    lexer.expect("align")?;
-    lexer.integer("an alignment")
-}
-
-pub(super) fn number(lexer: &mut Lexer<'_>, ty: Type) -> Result<Number, Error> {
+/// Takes any number of words. There may be none, since that is how an empty run is printed.
+fn words(lexer: &mut Lexer<'_>) -> Result<Vec<i16>, Error> {
     if !lexer.next.is_number() {
-        return Err(lexer.expected("a number"));
+        return Ok(Vec::new());
     }
-    let token = lexer.take();
-    Number::parse(ty, token.text).map_err(|cause| lexer.locate(token, cause))
+    lexer.list(|lexer| Ok(lexer.number(Type::I16)?.bits() as i16))
 }
 
-pub(super) fn symbol(lexer: &mut Lexer<'_>, module: &Module) -> Result<Symbol, Error> {
-    let (token, name) = (lexer.next, lexer.symbol_name()?);
-    module.symbol(&name).ok_or_else(|| lexer.locate(token, error!("{name:?} is not declared")))
+/// Takes one or more numbers of a type, and returns their big-endian bytes.
+fn numbers_as_bytes(lexer: &mut Lexer<'_>, ty: Type) -> Result<Vec<u8>, Error> {
+    let unused_bytes = ((i64::BITS - ty.width()) / 8) as usize;
+    let mut bytes = Vec::new();
+    for number in lexer.list(|lexer| lexer.number(ty))? {
+        bytes.extend(&number.bits().to_be_bytes()[unused_bytes..]);
+    }
+    Ok(bytes)
 }

@@ -1,13 +1,21 @@
 //! Prints a module so that parsing gives an equal one.
+//!
+//! Variables, blocks and slots are named by their numbers, as in `v0`, `b1` and `s2`. Each statement
+//! is printed as a tree. A node with several users is printed once, on a line of its own that names
+//! it, as in `%0 = Add(v0, 1)`. Without that, the text could be exponentially longer than the DAG.
 
 use super::VERSION;
 use super::lexer::is_name;
-use crate::ir::function::List;
+use crate::ids::IdVec;
+use crate::ir::function::{Function, StackSlot};
 use crate::ir::kinds::Kind;
-use crate::ir::{
-    Access, Data, Datum, Definition, Function, Module, Number, SlotOffset, Symbol, SymbolOffset,
-    Targets, Type,
+use crate::ir::module::{Data, Datum, Definition, Module};
+use crate::ir::number::Number;
+use crate::ir::payload::{
+    Access, Block, CallSite, JumpTable, Slot, SlotOffset, Symbol, SymbolOffset, Targets, Variable,
 };
+use crate::ir::signature::commas;
+use crate::ir::types::Type;
 use crate::{Graph, NodeId, Operator, Payload};
 use alloc::vec;
 use alloc::vec::Vec;
@@ -17,8 +25,11 @@ impl Display for Module {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, "burg_ir {VERSION}")?;
         for symbol in self.symbols() {
-            f.write_str(if self.is_private(symbol) { "\nprivate " } else { "\n" })?;
-            let name = name(self, symbol);
+            writeln!(f)?;
+            if self.is_private(symbol) {
+                f.write_str("private ")?;
+            }
+            let name = symbol_name(self, symbol);
             match self.definition(symbol) {
                 Definition::ExternalFunction(signature) => {
                     writeln!(f, "extern function {name}{signature}")?;
@@ -26,14 +37,13 @@ impl Display for Module {
                 Definition::ExternalData(memory) => {
                     writeln!(f, "extern data {name}: {}", memory.unit_name())?;
                 }
-                Definition::Data(contents) => {
+                Definition::Data(data) => {
                     write!(f, "data {name}")?;
-                    data(f, self, contents)?;
+                    write_data(f, self, data)?;
                 }
                 Definition::Function(function) => {
                     write!(f, "function {name}")?;
-                    let names = vec![None; function.dag().node_count()];
-                    Printer { f, module: self, function, names }.function()?;
+                    FunctionPrinter::new(f, self, function).print()?;
                 }
             }
         }
@@ -41,12 +51,35 @@ impl Display for Module {
     }
 }
 
-fn name(module: &Module, symbol: Symbol) -> impl Display {
+fn symbol_name(module: &Module, symbol: Symbol) -> impl Display {
     let name = module.name(symbol);
-    from_fn(move |f| if is_name(name) { f.write_str(name) } else { string(f, name.as_bytes()) })
+    from_fn(
+        move |f| if is_name(name) { f.write_str(name) } else { write_string(f, name.as_bytes()) },
+    )
 }
 
-fn string(f: &mut Formatter<'_>, bytes: &[u8]) -> fmt::Result {
+fn variable_name(Variable(number): Variable) -> impl Display {
+    from_fn(move |f| write!(f, "v{number}"))
+}
+
+fn block_name(Block(number): Block) -> impl Display {
+    from_fn(move |f| write!(f, "b{number}"))
+}
+
+fn slot_name(Slot(number): Slot) -> impl Display {
+    from_fn(move |f| write!(f, "s{number}"))
+}
+
+/// Displays `base, offset`, or the base alone if the offset is 0.
+fn with_offset(base: impl Display, offset: i32) -> impl Display {
+    from_fn(move |f| if offset == 0 { write!(f, "{base}") } else { write!(f, "{base}, {offset}") })
+}
+
+fn symbol_offset(module: &Module, address: SymbolOffset) -> impl Display {
+    with_offset(symbol_name(module, address.symbol), address.offset)
+}
+
+fn write_string(f: &mut Formatter<'_>, bytes: &[u8]) -> fmt::Result {
     f.write_char('"')?;
     for &byte in bytes {
         match byte {
@@ -58,189 +91,229 @@ fn string(f: &mut Formatter<'_>, bytes: &[u8]) -> fmt::Result {
     f.write_char('"')
 }
 
-fn offset(offset: i32) -> impl Display {
-    from_fn(move |f| if offset == 0 { Ok(()) } else { write!(f, ", {offset}") })
-}
-
-fn numbered(prefix: char, number: impl Display) -> impl Display {
-    from_fn(move |f| write!(f, "{prefix}{number}"))
-}
-
-fn data(f: &mut Formatter<'_>, module: &Module, data: &Data) -> fmt::Result {
+/// Writes all that follows the name of the data.
+fn write_data(f: &mut Formatter<'_>, module: &Module, data: &Data) -> fmt::Result {
     writeln!(f, ": {} align {} {{", data.memory.unit_name(), data.align)?;
     for datum in &data.contents {
         f.write_str("    ")?;
         match datum {
-            Datum::Bytes(bytes) => string(f, bytes),
-            Datum::Words(words) => write!(f, "words {}", List(words.iter())),
-            Datum::Zeros(count) => write!(f, "zeros {count}"),
-            Datum::Address(to) => {
-                write!(f, "address {}{}", name(module, to.symbol), offset(to.offset))
-            }
-        }?;
+            Datum::Bytes(bytes) => write_string(f, bytes)?,
+            Datum::Words(words) => write!(f, "words {}", commas(words))?,
+            Datum::Zeros(count) => write!(f, "zeros {count}")?,
+            Datum::Address(to) => write!(f, "address {}", symbol_offset(module, *to))?,
+        }
         writeln!(f)?;
     }
     writeln!(f, "}}")
 }
 
-struct Printer<'a, 'f> {
+/// Whether each node is an operand more than once.
+fn find_shared(function: &Function) -> IdVec<NodeId, bool> {
+    let dag = function.dag();
+    let mut is_used = IdVec::filled(false, dag.node_count());
+    let mut is_shared = is_used.clone();
+    for operand in dag.nodes().flat_map(|node| dag.operands(node)) {
+        is_shared[operand] = is_used[operand];
+        is_used[operand] = true;
+    }
+    is_shared
+}
+
+struct FunctionPrinter<'a, 'f> {
     f: &'a mut Formatter<'f>,
     module: &'a Module,
     function: &'a Function,
-    /// The number of each shared node that has been printed.
-    names: Vec<Option<u32>>,
+    is_shared: IdVec<NodeId, bool>,
+    /// The number in the name of each shared node that has been printed.
+    value_names: IdVec<NodeId, Option<u32>>,
+    next_value_name: u32,
 }
 
-impl Printer<'_, '_> {
-    fn function(&mut self) -> fmt::Result {
+/// What remains to be printed of an expression.
+enum Pending {
+    Node(NodeId),
+    Text(&'static str),
+}
+
+impl<'a, 'f> FunctionPrinter<'a, 'f> {
+    fn new(f: &'a mut Formatter<'f>, module: &'a Module, function: &'a Function) -> Self {
+        let is_shared = find_shared(function);
+        let value_names = IdVec::filled(None, function.dag().node_count());
+        Self { f, module, function, is_shared, value_names, next_value_name: 0 }
+    }
+
+    /// Prints all that follows the name of the function.
+    fn print(&mut self) -> fmt::Result {
         self.declarations()?;
-        let (function, dag) = (self.function, self.function.dag());
-        let mut users = vec![0u8; dag.node_count()];
-        for operand in dag.nodes().flat_map(|node| dag.operands(node)) {
-            users[operand.index()] = users[operand.index()].saturating_add(1);
-        }
-        let (mut arguments, mut named) = (Vec::new(), 0);
-        for block in function.blocks() {
-            writeln!(self.f, "b{}:", block.0)?;
-            for node in
-                (function.first_node(block) as u32..=function.terminator(block).0).map(NodeId)
-            {
-                let (index, op) = (node.index(), dag.op(node));
-                if op.kind() == Kind::Arg {
-                    arguments.push(dag.operand(node, 0));
-                } else if op.result_type().is_none() {
-                    self.statement(node, &arguments)?;
-                    arguments.clear();
-                } else if users[index] > 1 && op.arity() > 0 {
-                    write!(self.f, "    %{named} = ")?;
-                    self.expression(node)?;
-                    writeln!(self.f)?;
-                    self.names[index] = Some(named);
-                    named += 1;
-                }
-            }
+        for block in self.function.blocks() {
+            self.block(block)?;
         }
         writeln!(self.f, "}}")
     }
 
     fn declarations(&mut self) -> fmt::Result {
         let signature = self.function.signature();
-        let variables = self.function.variables().iter().enumerate();
-        let variables = variables.map(|(at, ty)| from_fn(move |f| write!(f, "v{at}: {ty}")));
-        write!(self.f, "({})", List(variables.clone().take(signature.parameters.len())))?;
+        let parameter_count = signature.parameters.len();
+        let variables =
+            self.function.variables.entries().map(|(variable, ty)| {
+                from_fn(move |f| write!(f, "{}: {ty}", variable_name(variable)))
+            });
+        write!(self.f, "({})", commas(variables.clone().take(parameter_count)))?;
         if !signature.results.is_empty() {
-            write!(self.f, " -> {}", List(signature.results.iter()))?;
+            write!(self.f, " -> {}", commas(&signature.results))?;
         }
         writeln!(self.f, " {{")?;
-        for variable in variables.skip(signature.parameters.len()) {
+        for variable in variables.skip(parameter_count) {
             writeln!(self.f, "    var {variable}")?;
         }
-        for (at, slot) in self.function.slots().iter().enumerate() {
-            let units = slot.memory.unit_name();
-            writeln!(self.f, "    slot s{at}: {} {units} align {}", slot.size, slot.align)?;
+        for (slot, &StackSlot { memory, size, align }) in self.function.slots.entries() {
+            let units = memory.unit_name();
+            writeln!(self.f, "    slot {}: {size} {units} align {align}", slot_name(slot))?;
         }
         Ok(())
     }
 
-    fn statement(&mut self, node: NodeId, arguments: &[NodeId]) -> fmt::Result {
-        let (function, dag) = (self.function, self.function.dag());
-        let (op, payload) = (dag.op(node), dag.payload(node));
-        let call = (op.kind() == Kind::Call).then(|| function.call(Payload::unpack(payload)));
-        write!(self.f, "    {}(", op.name())?;
-        match (op.kind(), call.and_then(|call| call.callee)) {
-            (Kind::Set, _) => write!(self.f, "v{payload}, ")?,
-            (Kind::Jump, _) => write!(self.f, "b{payload}")?,
-            (_, Some(callee)) => write!(self.f, "{}", name(self.module, callee))?,
-            _ => {}
-        }
-        for (position, operand) in dag.operands(node).enumerate() {
-            self.f.write_str(if position == 0 { "" } else { ", " })?;
-            self.expression(operand)?;
-        }
-        for &argument in arguments {
-            // An indirect call's signature comes from its arguments, so they must show their types.
-            let op = dag.op(argument);
-            let spelt = op.kind() == Kind::Const && op.result_type() != Some(Type::I32);
-            self.f.write_str(", ")?;
-            if spelt {
-                write!(self.f, "{}(", op.name())?;
+    fn block(&mut self, block: Block) -> fmt::Result {
+        writeln!(self.f, "{}:", block_name(block))?;
+        let dag = self.function.dag();
+        // The text has no `Arg` statements. Their operands go inside the call that follows them.
+        let mut arguments = Vec::new();
+        for node in self.function.block_nodes(block) {
+            let op = dag.op(node);
+            if op.kind() == Kind::Arg {
+                arguments.push(dag.operand(node, 0));
+            } else if op.is_statement() {
+                self.statement(node, &arguments)?;
+                arguments.clear();
+            } else if self.is_shared[node] && op.arity() > 0 {
+                // A leaf is about as short as a name, so it is repeated.
+                self.named_value(node)?;
             }
-            self.expression(argument)?;
-            self.f.write_str(if spelt { ")" } else { "" })?;
         }
-        self.f.write_char(')')?;
-        match (op.kind(), call) {
-            (Kind::Branch, _) => {
-                let Targets { then, otherwise } = Targets::unpack(payload);
-                write!(self.f, " -> b{} else b{}", then.0, otherwise.0)?;
-            }
-            (Kind::Switch, _) => {
-                let cases = function.cases(Payload::unpack(payload));
-                let blocks = List(cases.blocks.iter().map(|block| numbered('b', block.0)));
-                write!(self.f, " -> {blocks} else b{}", cases.default.0)?;
-            }
-            (_, Some(call)) if !call.results.is_empty() => {
-                write!(self.f, " -> {}", List(call.results.iter().map(|v| numbered('v', v.0))))?;
-            }
-            _ => {}
-        }
+        Ok(())
+    }
+
+    fn named_value(&mut self, node: NodeId) -> fmt::Result {
+        write!(self.f, "    %{} = ", self.next_value_name)?;
+        self.expression(node)?;
+        self.value_names[node] = Some(self.next_value_name);
+        self.next_value_name += 1;
         writeln!(self.f)
     }
 
-    fn expression(&mut self, root: NodeId) -> fmt::Result {
-        enum Step {
-            Node(NodeId),
-            Text(&'static str),
+    fn statement(&mut self, node: NodeId, arguments: &[NodeId]) -> fmt::Result {
+        let dag = self.function.dag();
+        write!(self.f, "    {}(", dag.op(node).name())?;
+        self.leading_payload(node)?;
+        for (position, operand) in dag.operands(node).enumerate() {
+            if position > 0 {
+                self.f.write_str(", ")?;
+            }
+            self.expression(operand)?;
         }
-        let (dag, mut steps) = (self.function.dag(), vec![Step::Node(root)]);
-        while let Some(step) = steps.pop() {
-            match step {
-                Step::Text(text) => self.f.write_str(text)?,
-                Step::Node(node) if self.opening(node)? => {
-                    for (position, operand) in dag.operands(node).rev().enumerate() {
-                        steps.push(Step::Text(if position == 0 { ")" } else { ", " }));
-                        steps.push(Step::Node(operand));
-                    }
+        for &argument in arguments {
+            self.f.write_str(", ")?;
+            self.argument(argument)?;
+        }
+        self.f.write_char(')')?;
+        self.trailing_payload(node)?;
+        writeln!(self.f)
+    }
+
+    /// Prints the part of a statement's payload that goes before its operands.
+    fn leading_payload(&mut self, node: NodeId) -> fmt::Result {
+        let payload = self.function.dag().payload(node);
+        match self.function.dag().op(node).kind() {
+            Kind::Set => write!(self.f, "{}, ", variable_name(Variable::unpack(payload))),
+            Kind::Jump => write!(self.f, "{}", block_name(Block::unpack(payload))),
+            Kind::Call => match self.function.call(CallSite::unpack(payload)).callee {
+                Some(callee) => write!(self.f, "{}", symbol_name(self.module, callee)),
+                None => Ok(()),
+            },
+            _ => Ok(()),
+        }
+    }
+
+    /// Prints the part of a statement's payload that goes after an arrow.
+    fn trailing_payload(&mut self, node: NodeId) -> fmt::Result {
+        let payload = self.function.dag().payload(node);
+        match self.function.dag().op(node).kind() {
+            Kind::Branch(_) => {
+                let Targets { then, otherwise } = Targets::unpack(payload);
+                write!(self.f, " -> {} else {}", block_name(then), block_name(otherwise))
+            }
+            Kind::Switch => {
+                let cases = self.function.cases(JumpTable::unpack(payload));
+                let blocks = commas(cases.blocks.iter().copied().map(block_name));
+                write!(self.f, " -> {blocks} else {}", block_name(cases.default))
+            }
+            Kind::Call => match &self.function.call(CallSite::unpack(payload)).results[..] {
+                [] => Ok(()),
+                results => {
+                    write!(self.f, " -> {}", commas(results.iter().copied().map(variable_name)))
                 }
-                Step::Node(_) => {}
+            },
+            _ => Ok(()),
+        }
+    }
+
+    /// An indirect call's signature comes from its arguments, so a constant must show its type.
+    fn argument(&mut self, node: NodeId) -> fmt::Result {
+        let op = self.function.dag().op(node);
+        if op.kind() != Kind::Const || op.result_type() == Some(Type::I32) {
+            return self.expression(node);
+        }
+        write!(self.f, "{}(", op.name())?;
+        self.expression(node)?;
+        self.f.write_char(')')
+    }
+
+    /// It keeps its own stack, since expressions nest to any depth.
+    fn expression(&mut self, root: NodeId) -> fmt::Result {
+        let mut stack = vec![Pending::Node(root)];
+        while let Some(pending) = stack.pop() {
+            match pending {
+                Pending::Text(text) => self.f.write_str(text)?,
+                Pending::Node(node) => self.open(node, &mut stack)?,
             }
         }
         Ok(())
     }
 
-    /// Prints what comes before the node's operands, and says whether they are to follow.
-    fn opening(&mut self, node: NodeId) -> Result<bool, fmt::Error> {
-        if let Some(number) = self.names[node.index()] {
-            return write!(self.f, "%{number}").map(|()| false);
+    /// Prints what comes before a node's operands, and leaves the rest on the stack.
+    fn open(&mut self, node: NodeId, stack: &mut Vec<Pending>) -> fmt::Result {
+        if let Some(number) = self.value_names[node] {
+            return write!(self.f, "%{number}");
         }
-        let (op, payload) = (self.function.dag().op(node), self.function.dag().payload(node));
+        let dag = self.function.dag();
+        let mut following = ")";
+        for operand in dag.operands(node).rev() {
+            stack.push(Pending::Text(following));
+            stack.push(Pending::Node(operand));
+            following = ", ";
+        }
+
+        let op = dag.op(node);
+        let payload = dag.payload(node);
         match (op.kind(), op.result_type()) {
             (Kind::Const, Some(ty)) => match Number::from_bits(ty, payload) {
-                nan if nan == f32::NAN.into() || nan == f64::NAN.into() => {
-                    write!(self.f, "nan:{payload:#x}")
-                }
+                // A bare `nan` would lose the bits, and the module would come back changed.
+                number if number.is_nan() => write!(self.f, "nan:{payload:#x}"),
                 number => write!(self.f, "{number}"),
             },
-            (Kind::Get, _) => write!(self.f, "v{payload}"),
+            (Kind::Get, _) => write!(self.f, "{}", variable_name(Variable::unpack(payload))),
             (Kind::Symbol, _) => {
-                let to = SymbolOffset::unpack(payload);
-                write!(
-                    self.f,
-                    "{}({}{})",
-                    op.name(),
-                    name(self.module, to.symbol),
-                    offset(to.offset)
-                )
+                let address = symbol_offset(self.module, SymbolOffset::unpack(payload));
+                write!(self.f, "{}({address})", op.name())
             }
             (Kind::Slot, _) => {
-                let to = SlotOffset::unpack(payload);
-                write!(self.f, "{}(s{}{})", op.name(), to.slot.0, offset(to.offset))
+                let SlotOffset { slot, offset } = SlotOffset::unpack(payload);
+                write!(self.f, "{}({})", op.name(), with_offset(slot_name(slot), offset))
             }
-            (Kind::Load, _) if Access::unpack(payload) == Access::Volatile => {
+            (Kind::Load(_), _) if Access::unpack(payload) == Access::Volatile => {
                 write!(self.f, "{}(volatile, ", op.name())
             }
             _ => write!(self.f, "{}(", op.name()),
-        }?;
-        Ok(op.arity() > 0)
+        }
     }
 }

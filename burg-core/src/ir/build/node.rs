@@ -1,0 +1,105 @@
+//! The nodes of a function under construction, and their places.
+
+use crate::ids::Id;
+use crate::ir::table::Op;
+use crate::{Operator, Payload};
+use core::num::NonZeroU32;
+
+/// A node's position in a draft, which is also the time at which it is meant to be evaluated.
+///
+/// Places count from 1, so an `Option<Place>` takes no more room. `None` is before every place.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Place(NonZeroU32);
+
+impl Place {
+    pub(super) const FIRST: Self = Self(NonZeroU32::MIN);
+
+    pub(super) fn number(self) -> u32 {
+        self.0.get()
+    }
+
+    pub(super) fn next(self) -> Self {
+        Self(self.0.saturating_add(1))
+    }
+}
+
+impl Id for Place {
+    #[inline]
+    fn new(index: usize) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(index as u32))
+    }
+
+    #[inline]
+    fn index(self) -> usize {
+        self.number() as usize - 1
+    }
+}
+
+/// The result of an expression, as it was when the expression was built. It is valid in its own
+/// block only: a [`Variable`] carries values between blocks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Value(u32);
+
+impl Value {
+    /// The value of the node at `place`. A wrong request has no node, and gives the number 0.
+    pub(super) fn new(place: Option<Place>) -> Self {
+        Self(place.map_or(0, Place::number))
+    }
+
+    pub(super) fn place(self) -> Option<Place> {
+        NonZeroU32::new(self.0).map(Place)
+    }
+}
+
+/// An operator with its payload and its operands. Equal nodes are candidates for sharing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Node {
+    pub(super) op: Op,
+    pub(super) packed_payload: i64,
+    /// Beyond the operator's arity these are [`Place::FIRST`], so that nodes compare whole.
+    operands: [Place; 2],
+}
+
+impl Node {
+    /// A node whose operator takes no payload.
+    pub(super) fn new(op: Op, operands: &[Place]) -> Self {
+        Self::with_payload(op, 0, operands)
+    }
+
+    pub(super) fn with_payload(op: Op, payload: impl Payload, operands: &[Place]) -> Self {
+        debug_assert_eq!(operands.len(), op.arity());
+        let padded = |position| operands.get(position).copied().unwrap_or(Place::FIRST);
+        Self { op, packed_payload: payload.pack(), operands: core::array::from_fn(padded) }
+    }
+
+    /// The payload. `P` must be the type that the operator table gives for it.
+    pub(super) fn payload<P: Payload>(self) -> P {
+        P::unpack(self.packed_payload)
+    }
+
+    pub(super) fn operands(&self) -> &[Place] {
+        &self.operands[..self.op.arity()]
+    }
+
+    /// The first operand, which may be the only one.
+    pub(super) fn left(self) -> Place {
+        debug_assert!(self.op.arity() >= 1);
+        self.operands[0]
+    }
+
+    /// The second operand.
+    pub(super) fn right(self) -> Place {
+        debug_assert!(self.op.arity() == 2);
+        self.operands[1]
+    }
+
+    /// Two rounds of multiplicative hashing: one for the operator and the payload, and one for the
+    /// operands. The high half of a product depends on all of its factor's bits.
+    pub(super) fn hash(self) -> usize {
+        const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
+        let head = self.packed_payload.cast_unsigned() ^ ((self.op.index() as u64) << 56);
+        let [left, right] = self.operands.map(|operand| u64::from(operand.number()));
+        let mixed = head.wrapping_mul(MULTIPLIER).rotate_left(29) ^ (left << 32 | right);
+        (mixed.wrapping_mul(MULTIPLIER) >> 32) as usize
+    }
+}
