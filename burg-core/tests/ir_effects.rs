@@ -1,10 +1,11 @@
 //! The builder keeps the meaning of what it is given, however late or often a selector evaluates it.
 
 use burg_core::ir::{
-    Access, Datum, Fault, Function, Interpreter, Memory, Module, Number, Op, Signature,
-    SymbolOffset, Type,
+    Access, Builder, Datum, Fault, Function, Interpreter, Memory, Module, Number, Op, Signature,
+    Symbol, SymbolOffset, Type, Value,
 };
 use burg_core::{Graph, NodeId, Payload};
+use fastrand::Rng;
 
 fn module(body: &str) -> Module {
     let text = format!(
@@ -110,7 +111,8 @@ impl Lazy<'_> {
         for (position, operand) in dag.operands(node).enumerate().rev() {
             operands[position] = self.evaluate(operand);
         }
-        let ([a, b], payload) = (operands, dag.payload(node));
+        let [a, b] = operands;
+        let payload = dag.payload(node);
         match dag.op(node) {
             Op::Const => payload as i32,
             Op::Get => self.variables[payload as usize],
@@ -126,68 +128,129 @@ impl Lazy<'_> {
             Op::Neg => a.wrapping_neg(),
             Op::Not => !a,
             Op::Return => a,
-            op => match BINARY.iter().find(|known| known.0 == op) {
+            // The folder makes these by mirroring or negating a comparison that was asked for.
+            Op::Gt => (a > b).into(),
+            Op::Le => (a <= b).into(),
+            Op::LtU => ((a as u32) < b as u32).into(),
+            Op::GeU => (a as u32 >= b as u32).into(),
+            op => match BINARY.iter().find(|&&(known, _)| known == op) {
                 Some((_, meaning)) => meaning(a, b),
-                None if op == Op::Gt => (a > b).into(),
-                None if op == Op::Le => (a <= b).into(),
-                None if op == Op::LtU => ((a as u32) < b as u32).into(),
-                None if op == Op::GeU => (a as u32 >= b as u32).into(),
                 None => panic!("{op:?} was not asked for"),
             },
         }
     }
 }
 
+/// A value of the builder, and the number that it must turn out to be.
+#[derive(Clone, Copy)]
+struct Tracked {
+    value: Value,
+    number: i32,
+}
+
+/// Makes random requests of a builder, and carries each out at once.
+struct Eager<'b, 'm> {
+    builder: &'b Builder<'m>,
+    /// Data that holds the two cells.
+    data: Symbol,
+    variables: [i32; 2],
+    cells: [i32; 2],
+    volatile_reads: Vec<i32>,
+    values: Vec<Tracked>,
+}
+
+impl Eager<'_, '_> {
+    fn track(&mut self, value: Value, number: i32) {
+        self.values.push(Tracked { value, number });
+    }
+
+    fn request(&mut self, rng: &mut Rng) {
+        let b = self.builder;
+        let x = *rng.choice(&self.values).unwrap();
+        let y = *rng.choice(&self.values).unwrap();
+        let index = rng.usize(..2);
+        let address = b.symbol_address(self.data, 4 * index as i32);
+        match rng.u8(..12) {
+            0 => self.track(b.get(b.parameter(index)), self.variables[index]),
+            1 => self.track(b.load(Op::Load, address), self.cells[index]),
+            2 => {
+                self.volatile_reads.push(index as i32);
+                self.track(b.load_volatile(Op::Load, address), self.cells[index]);
+            }
+            3 => {
+                b.set(b.parameter(index), x.value);
+                self.variables[index] = x.number;
+            }
+            4 => {
+                b.store(Op::Store, address, x.value);
+                self.cells[index] = x.number;
+            }
+            5 | 6 => {
+                let k = rng.choice([0, 1, -1, 2, 8, 33, i32::MIN]).unwrap();
+                self.track(b.constant(k), k);
+            }
+            _ => match rng.choice(BINARY).unwrap() {
+                (Op::DivU | Op::RemU, _) if y.number == 0 => {}
+                (op, meaning) => {
+                    self.track(b.binary(op, x.value, y.value), meaning(x.number, y.number));
+                }
+            },
+        }
+    }
+
+    /// Ends the function with the sum of about half of the values, and returns that number.
+    fn return_sum(&self, rng: &mut Rng) -> i32 {
+        let mut sum = self.values[0];
+        for term in self.values.iter().filter(|_| rng.bool()) {
+            sum.value = self.builder.binary(Op::Add, sum.value, term.value);
+            sum.number = sum.number.wrapping_add(term.number);
+        }
+        self.builder.ret(&[sum.value]);
+        sum.number
+    }
+}
+
 #[test]
 fn folding_and_pinning_agree_with_evaluating_each_request_at_once() {
     for seed in 0..20_000 {
-        let (mut rng, mut module) = (fastrand::Rng::with_seed(seed), Module::new());
+        let mut rng = Rng::with_seed(seed);
+        let mut module = Module::new();
         let data = module.declare_data("cells", Memory::Bytes).unwrap();
         module.define_data(data, 4, [Datum::Zeros(8)]).unwrap();
         let f = module.declare_function("f", Signature::new([Type::I32; 2], [Type::I32])).unwrap();
-        let b = module.define_function(f);
         let arguments = [rng.i32(..), rng.i32(-3..4)];
-        let (mut variables, mut cells, mut volatile_reads) = (arguments, [0; 2], Vec::new());
-        let mut values = vec![(b.get(b.parameter(0)), arguments[0])];
+
+        let builder = module.define_function(f);
+        let mut eager = Eager {
+            builder: &builder,
+            data,
+            variables: arguments,
+            cells: [0; 2],
+            volatile_reads: Vec::new(),
+            values: Vec::new(),
+        };
+        eager.track(builder.get(builder.parameter(0)), arguments[0]);
         for _ in 0..rng.usize(..24) {
-            let [x, y] = [(); 2].map(|()| values[rng.usize(..values.len())]);
-            let (at, k) = (rng.usize(..2), rng.choice([0, 1, -1, 2, 8, 33, i32::MIN]).unwrap());
-            let address = b.symbol_address(data, 4 * at as i32);
-            match (rng.u8(..12), rng.choice(BINARY).unwrap()) {
-                (0, _) => values.push((b.get(b.parameter(at)), variables[at])),
-                (1, _) => values.push((b.load(Op::Load, address), cells[at])),
-                (2, _) => {
-                    volatile_reads.push(at as i32);
-                    values.push((b.load_volatile(Op::Load, address), cells[at]));
-                }
-                (3, _) => (_, variables[at]) = (b.set(b.parameter(at), x.0), x.1),
-                (4, _) => (_, cells[at]) = (b.store(Op::Store, address, x.0), x.1),
-                (5 | 6, _) => values.push((b.constant(k), k)),
-                (_, (Op::DivU | Op::RemU, _)) if y.1 == 0 => {}
-                (_, (op, meaning)) => values.push((b.binary(op, x.0, y.0), meaning(x.1, y.1))),
-            }
+            eager.request(&mut rng);
         }
-        let sum = |a: (_, i32), c: (_, i32)| (b.binary(Op::Add, a.0, c.0), a.1.wrapping_add(c.1));
-        let (result, expected) = values.iter().copied().filter(|_| rng.bool()).fold(values[0], sum);
-        b.ret(&[result]);
-        b.finish().unwrap();
+        let expected = eager.return_sum(&mut rng);
+        let Eager { cells, volatile_reads, .. } = eager;
+        builder.finish().unwrap();
 
         let interpreted = Interpreter::new(&module).call("f", &arguments.map(Number::from));
         assert_eq!(interpreted, Ok(vec![expected.into()]), "{module}");
+
         let function = module.function("f").unwrap();
-        let mut lazy = Lazy {
-            function,
-            variables: arguments.into(),
-            cells: [0; 2],
-            volatile_reads: Vec::new(),
-        };
-        lazy.variables.resize(function.variables().len(), 0);
-        let returned = function.roots().iter().fold(0, |_, &root| lazy.evaluate(root));
-        assert_eq!(
-            (returned, lazy.cells, lazy.volatile_reads),
-            (expected, cells, volatile_reads),
-            "{module}"
-        );
+        let mut variables = arguments.to_vec();
+        variables.resize(function.variables().len(), 0);
+        let mut lazy = Lazy { function, variables, cells: [0; 2], volatile_reads: Vec::new() };
+        let mut returned = 0;
+        for &root in function.roots() {
+            returned = lazy.evaluate(root);
+        }
+        assert_eq!(returned, expected, "{module}");
+        assert_eq!(lazy.cells, cells, "{module}");
+        assert_eq!(lazy.volatile_reads, volatile_reads, "{module}");
     }
 }
 
@@ -195,78 +258,135 @@ fn folding_and_pinning_agree_with_evaluating_each_request_at_once() {
 fn square_roots_are_the_hosts() {
     let module: Module =
         "burg_ir 1 function f(x: f64) -> f64 { ReturnF64(SqrtF64(x)) }".parse().unwrap();
-    let (mut rng, mut interpreter) = (fastrand::Rng::with_seed(1), Interpreter::new(&module));
+    let mut rng = Rng::with_seed(1);
+    let mut interpreter = Interpreter::new(&module);
     for _ in 0..20_000 {
         let x = f64::from_bits(rng.u64(..) >> rng.choice([0, 1, 1, 13]).unwrap());
         assert_eq!(interpreter.call("f", &[x.into()]).unwrap(), [x.sqrt().into()], "{x:e}");
     }
 }
 
-/// Builds one expression and branch twice: with constants, and with each value in a variable of
-/// its own, which nothing can fold.
+/// Constants at which the folder's identities apply, or just fail to.
+const EDGES: [i32; 14] = [0, 0, 1, 1, -1, 2, 8, 15, 16, 31, 255, 65535, -32768, i32::MIN];
+
+/// Builds a few operators on integers, each applied to the one before, and a branch on the last.
+struct Chain<'b, 'm> {
+    builder: &'b Builder<'m>,
+    rng: Rng,
+    /// If so, each value goes through a variable of its own, which nothing can fold.
+    hides_values: bool,
+}
+
+impl Chain<'_, '_> {
+    fn hidden(&self, value: Value) -> Value {
+        let variable = self.builder.variable(self.builder.type_of(value).unwrap());
+        self.builder.set(variable, value);
+        if self.hides_values { self.builder.get(variable) } else { value }
+    }
+
+    fn input(&self, ty: Type) -> Value {
+        self.builder.get(self.builder.parameter(if ty == Type::I16 { 1 } else { 0 }))
+    }
+
+    /// One of `choices` that can take `value`.
+    fn operator_for(&mut self, value: Value, choices: &[Op]) -> Op {
+        loop {
+            let op = *self.rng.choice(choices).unwrap();
+            if self.takes(op, value) {
+                return op;
+            }
+        }
+    }
+
+    fn takes(&self, op: Op, value: Value) -> bool {
+        self.builder.type_of(value) == Some(op.operand_types()[0])
+    }
+
+    /// `value` and a partner of its type, which is mostly a constant and mostly on the right.
+    fn operands(&mut self, value: Value) -> [Value; 2] {
+        let ty = self.builder.type_of(value).unwrap();
+        let partner = if self.rng.u8(..4) == 0 {
+            self.input(ty)
+        } else {
+            let k = Number::from_bits(ty, self.rng.choice(EDGES).unwrap().into());
+            self.hidden(self.builder.constant(k))
+        };
+        if self.rng.u8(..4) == 0 { [partner, value] } else { [value, partner] }
+    }
+
+    fn expression(&mut self, operators: &[Op]) -> Value {
+        let ty = self.rng.choice([Type::I32, Type::I16]).unwrap();
+        let mut value = self.input(ty);
+        let mut op = Op::Add;
+        for _ in 0..self.rng.usize(1..4) {
+            // An operator often follows itself, which is where most folds apply.
+            if self.rng.u8(..3) > 0 || !self.takes(op, value) {
+                op = self.operator_for(value, operators);
+            }
+            let result = if op.operand_types().len() == 1 {
+                self.builder.unary(op, value)
+            } else {
+                let [left, right] = self.operands(value);
+                self.builder.binary(op, left, right)
+            };
+            value = self.hidden(result);
+        }
+        value
+    }
+
+    /// Branches on `value`, and returns it with a mark that shows which way the branch went.
+    fn branch_and_return(&mut self, value: Value, branches: &[Op]) {
+        let b = self.builder;
+        let result = b.variable(Type::I32);
+        let is_narrow = b.type_of(value) == Some(Type::I16);
+        b.set(result, if is_narrow { b.unary(Op::Widen, value) } else { value });
+
+        let op = self.operator_for(value, branches);
+        let [left, right] = self.operands(value);
+        let then = b.block();
+        let otherwise = b.block();
+        b.branch(op, left, right, then, otherwise);
+        for (block, mark) in [(then, 0), (otherwise, 0x1234_5678)] {
+            b.begin(block);
+            b.ret(&[b.binary(Op::Xor, b.get(result), b.constant(mark))]);
+        }
+    }
+}
+
 #[test]
 fn folding_changes_no_result_of_any_operator() {
     let is_integer = |ty: &Type| matches!(ty, Type::I16 | Type::I32);
-    let takes_integers = |op: &&Op| op.operand_types().first().is_some_and(is_integer);
-    let (branches, others): (Vec<Op>, Vec<Op>) =
-        Op::ALL.iter().filter(takes_integers).partition(|op| op.name().starts_with("Branch"));
+    let takes_integers = |op: &Op| op.operand_types().first().is_some_and(is_integer);
+    let is_branch = |op: &Op| op.name().starts_with("Branch");
     let is_arithmetic = |op: &Op| {
         op.result_type().is_some_and(|ty| is_integer(&ty)) && !op.name().starts_with("Load")
     };
-    let operators: Vec<_> = others.into_iter().filter(is_arithmetic).collect();
-    let constants = [0, 0, 1, 1, -1, 2, 8, 15, 16, 31, 255, 65535, -32768, i32::MIN];
+    let on_integers = Op::ALL.iter().copied().filter(takes_integers);
+    let branches = Vec::from_iter(on_integers.clone().filter(is_branch));
+    let operators = Vec::from_iter(on_integers.filter(is_arithmetic));
+
     for seed in 0..6000 {
-        let run = |folds: bool| {
-            let (mut rng, mut module) = (fastrand::Rng::with_seed(seed), Module::new());
+        let mut rng = Rng::with_seed(seed);
+        let input = if rng.bool() { rng.i32(..) } else { rng.choice(EDGES).unwrap() };
+        let build = |hides_values| {
+            let mut module = Module::new();
             let signature = Signature::new([Type::I32, Type::I16], [Type::I32]);
             let f = module.declare_function("f", signature).unwrap();
-            let b = module.define_function(f);
-            let hide = |value| {
-                let variable = b.variable(b.type_of(value).unwrap());
-                b.set(variable, value);
-                if folds { value } else { b.get(variable) }
-            };
-            let inputs = [0, 1].map(|at| b.get(b.parameter(at)));
-            let operand = |rng: &mut fastrand::Rng, ty| match rng.u8(..4) {
-                0 => inputs[usize::from(ty == Type::I16)],
-                _ => hide(b.constant(Number::from_bits(ty, rng.choice(constants).unwrap().into()))),
-            };
-            let (mut value, mut op) = (inputs[rng.usize(..2)], Op::Add);
-            let (count, shown) = (rng.usize(1..4), b.variable(Type::I32));
-            for step in 0..=count {
-                let ty = b.type_of(value).unwrap();
-                let choices = if step < count { &operators } else { &branches };
-                // An operator often follows itself, which is where most folds apply.
-                let mut changes = step == count || rng.u8(..3) > 0;
-                while std::mem::take(&mut changes) || op.operand_types()[0] != ty {
-                    op = *rng.choice(choices).unwrap();
-                }
-                let other = operand(&mut rng, ty);
-                let (x, y) = if rng.u8(..4) == 0 { (other, value) } else { (value, other) };
-                match op.operand_types().len() {
-                    _ if step == count => {
-                        b.set(
-                            shown,
-                            if ty == Type::I16 { b.unary(Op::Widen, value) } else { value },
-                        );
-                        let blocks = [b.block(), b.block()];
-                        b.branch(op, x, y, blocks[0], blocks[1]);
-                        for (block, mark) in blocks.into_iter().zip([0, 0x1234_5678]) {
-                            b.begin(block);
-                            b.ret(&[b.binary(Op::Xor, b.get(shown), b.constant(mark))]);
-                        }
-                    }
-                    1 => value = hide(b.unary(op, value)),
-                    _ => value = hide(b.binary(op, x, y)),
-                }
-            }
-            b.finish().unwrap();
-            let input = if rng.bool() { rng.i32(..) } else { rng.choice(constants).unwrap() };
-            let result =
-                Interpreter::new(&module).call("f", &[input.into(), (input as i16).into()]);
-            (result.map_err(|error| error.fault), module)
+            let builder = module.define_function(f);
+            let mut chain = Chain { builder: &builder, rng: rng.clone(), hides_values };
+            let value = chain.expression(&operators);
+            chain.branch_and_return(value, &branches);
+            builder.finish().unwrap();
+            module
         };
-        let ((expected, plain), (found, folded)) = (run(false), run(true));
-        assert!(expected == Err(Fault::DivisionOverflow) || found == expected, "{plain}{folded}");
+        let run = |module: &Module| {
+            let result = Interpreter::new(module).call("f", &[input.into(), (input as i16).into()]);
+            result.map_err(|error| error.fault)
+        };
+        let plain = build(true);
+        let folded = build(false);
+        let expected = run(&plain);
+        let is_undefined = expected == Err(Fault::DivisionOverflow);
+        assert!(is_undefined || run(&folded) == expected, "{plain}{folded}");
     }
 }

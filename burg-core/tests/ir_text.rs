@@ -74,9 +74,9 @@ fn errors_name_the_place_and_the_cause() {
         let text = format!("burg_ir 1\r\nfunction f(x: i32) -> i32 {{\r\n{body}\r\n}}");
         let text = text.replace("}\r\n}", "}");
         let error = text.parse::<Module>().unwrap_err();
-        let at = error.position.unwrap();
+        let position = error.position.unwrap();
         assert_eq!(
-            (at.line, at.column, at.length),
+            (position.line, position.column, position.length),
             (3, body.find(culprit).unwrap() + 1, culprit.len()),
             "{error}"
         );
@@ -104,7 +104,8 @@ fn wrong_requests_are_errors() {
     fails("must be i32, not f64", |b| b.ret(&[b.constant(1.0)]));
     fails("is not an operator of the kind", |b| b.ret(&[b.unary(Op::Load, b.constant(0))]));
     fails("outside its block", |b| {
-        let (value, next) = (b.get(b.parameter(0)), b.block());
+        let value = b.get(b.parameter(0));
+        let next = b.block();
         b.jump(next);
         b.begin(next);
         b.ret(&[value]);
@@ -117,14 +118,15 @@ fn mutated_text_gives_an_error_or_a_module_that_prints_and_runs() {
     let odd = ["\"", "\\", "é", "%", "-", "{", "}", ":", "0x", "1e", "nan:0x", "-2147483648", "\0"];
     let mut accepted = 0;
     for seed in 0..6000 {
-        let (mut rng, mut mutant) = (fastrand::Rng::with_seed(seed), words.clone());
+        let mut rng = fastrand::Rng::with_seed(seed);
+        let mut mutant = words.clone();
         for _ in 0..rng.usize(1..3) {
-            let at = rng.usize(..mutant.len());
+            let index = rng.usize(..mutant.len());
             match rng.u8(..8) {
-                0 => mutant.truncate(at + 1),
-                1 | 2 => mutant[at] = "",
-                3 => mutant.insert(at, rng.choice(odd).unwrap()),
-                _ => mutant[at] = rng.choice(&words).unwrap(),
+                0 => mutant.truncate(index + 1),
+                1 | 2 => mutant[index] = "",
+                3 => mutant.insert(index, rng.choice(odd).unwrap()),
+                _ => mutant[index] = rng.choice(&words).unwrap(),
             }
         }
         match mutant.concat().parse::<Module>() {
