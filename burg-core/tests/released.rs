@@ -1,7 +1,7 @@
 //! Files that the released version saved still open, and mean what they meant.
 //!
-//! Commit 8920108 wrote the files in `released/`, except `source.ir`, which was its input. They stand
-//! for files that users have, so they are never regenerated: a new format gets new files.
+//! Commit 8920108 wrote the files in `released/`, except `source.ir`, which was its input. They
+//! stand for files that users have, so they are never regenerated: a new format gets new files.
 
 use burg_core::ir::{Definition, Fault, Interpreter, Module, Number, Op};
 

@@ -40,7 +40,7 @@ impl Op {
     /// The name of the payload's Rust type: a primitive, or a type of this module.
     #[doc(hidden)]
     pub fn payload_type(self) -> Option<&'static str> {
-        DECLARATIONS[self as usize].payload.map(|payload| payload.0)
+        self.declaration().payload.map(|(name, _)| name)
     }
 }
 

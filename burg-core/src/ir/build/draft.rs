@@ -110,7 +110,7 @@ impl Draft {
         }
     }
 
-    /// The place of an equal node of this block that still has the same value, or else of a new one.
+    /// The place of an equal node of this block that still has the same value, or of a new one.
     pub(super) fn share(&mut self, node: Node) -> Place {
         debug_assert!(!node.op.is_statement());
         if self.has_effect(node) {

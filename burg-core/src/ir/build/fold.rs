@@ -14,8 +14,8 @@
 //! x                    0 is the identity of `Add`
 //! ```
 //!
-//! A rewrite may drop an operand, as `Mul(x, 0)` does. That loses no effect, since the operand stays
-//! in the draft and `pin` keeps it. Floats have few identities, so they are all but left alone.
+//! A rewrite may drop an operand, as `Mul(x, 0)` does. That loses no effect, since the operand
+//! stays in the draft and `pin` keeps it. Few identities hold of floats, so few are applied there.
 
 use super::draft::Draft;
 use super::node::{Node, Place};

@@ -1,8 +1,9 @@
 //! Prints a module so that parsing gives an equal one.
 //!
-//! Variables, blocks and slots are named by their numbers, as in `v0`, `b1` and `s2`. Each statement
-//! is printed as a tree. A node with several users is printed once, on a line of its own that names
-//! it, as in `%0 = Add(v0, 1)`. Without that, the text could be exponentially longer than the DAG.
+//! Variables, blocks and slots are named by their numbers, as in `v0`, `b1` and `s2`. Each
+//! statement is printed as a tree. A node with several users is printed once, on a line of its own
+//! that names it, as in `%0 = Add(v0, 1)`. Without that, the text could be exponentially longer
+//! than the DAG.
 
 use super::VERSION;
 use super::lexer::is_name;
