@@ -36,7 +36,7 @@ impl Id for Place {
 }
 
 /// The result of an expression, as it was when the expression was built. It is valid in its own
-/// block only: a [`Variable`] carries values between blocks.
+/// block only: a [`Variable`](crate::ir::Variable) carries values between blocks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Value(u32);
 
