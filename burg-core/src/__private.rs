@@ -4,6 +4,7 @@
 pub use crate::graph::{GraphInternals, Head, reference};
 pub use crate::ids::{Id, IdVec, define_id};
 pub use crate::ids::{NonterminalId, OperatorId, ProductionId, RuleId, SortId};
+pub use crate::ir::op::payload_type_name;
 pub use crate::operator::{OperatorInternals, ResultSort};
 pub use crate::schedule::select_scheduled;
 pub use crate::select::buffers::Buffers;

@@ -107,7 +107,7 @@ fn look_up<const N: u16, S: Derives<N, C, T>, C: ?Sized, T>(
     values.find(node, S::output)
 }
 
-/// [`derive`] in a frame of its own. Every cycle of calls passes through here.
+/// [`derive()`] in a frame of its own. Every cycle of calls passes through here.
 #[inline(never)]
 fn derive_apart<const N: u16, S, G, C: ?Sized, T>(
     buffers: &mut Buffers<S::Value>,
