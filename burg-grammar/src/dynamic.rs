@@ -1,10 +1,11 @@
 //! A selector for a grammar that is read at run time. It runs the same engine on the same tables
 //! as a generated one, with closures in place of the grammar's Rust.
 
+use crate::automaton::Example;
 use crate::model::Model;
-use burg_core::__private::{Buffers, Values};
+use burg_core::__private::{Buffers, OperatorId, ProductionId, Values};
 use burg_core::tables::{PayloadType, Tables};
-use burg_core::{Actions, Graph, NodeId, Operator, Selector};
+use burg_core::{Actions, Dag, Graph, NodeId, Operator, Selector};
 use std::convert::Infallible;
 
 /// An operator of a grammar that is read at run time.
@@ -33,10 +34,24 @@ impl Operator for DynamicOp {
 }
 
 impl Model {
-    /// The operator at this index.
-    pub fn op(&self, index: u16) -> DynamicOp {
-        let operator = &self.operators[usize::from(index)];
-        DynamicOp { index, arity: operator.operands.len() as u8, payload: operator.payload_type() }
+    /// The operator with this id.
+    pub fn op(&self, id: OperatorId) -> DynamicOp {
+        let operator = &self.operators[id];
+        let arity = operator.operands.len() as u8;
+        DynamicOp { index: id.0, arity, payload: operator.payload_type() }
+    }
+}
+
+impl Example {
+    /// The example as an input for [`Dynamic`]. Its nodes keep their numbers.
+    pub(crate) fn dag(&self, model: &Model) -> Dag<DynamicOp> {
+        let mut dag = Dag::new();
+        for node in &self.nodes {
+            let operands: Vec<_> = node.operands.iter().map(|operand| NodeId(operand.0)).collect();
+            dag.push_with(model.op(node.operator), node.payload.unwrap_or(0), &operands)
+                .expect("examples are trees of the grammar's operators");
+        }
+        dag
     }
 }
 
@@ -94,9 +109,14 @@ impl<'a> Context<'a> {
     }
 
     /// Tells a commutative rule's operand orders apart, as its real guard could.
-    pub(crate) fn with_production_guards(self, holds: &'a dyn Fn(u16, NodeId) -> bool) -> Self {
+    pub(crate) fn with_production_guards(
+        self,
+        holds: &'a dyn Fn(ProductionId, NodeId) -> bool,
+    ) -> Self {
         let productions = self.tables.productions;
-        let judge = move |id, node| holds(id, node).then_some(productions[usize::from(id)].cost);
+        let judge = move |id, node| {
+            holds(ProductionId(id), node).then_some(productions[usize::from(id)].cost)
+        };
         Self { judge: Box::new(judge), ..self }
     }
 

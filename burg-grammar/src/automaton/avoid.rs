@@ -1,40 +1,52 @@
 //! Which operators a tree must do without, so that none of its nodes is of some bad kind.
+//!
+//! A selector can cheaply tell which operators its input has. If it has none of the *avoided* ones,
+//! the selector may skip a check at every node. For example, suppose that only `Div(reg, imm)` has
+//! a rule, so that some `Div` nodes derive nothing. Then `Div` is avoided. `Add` is not, even
+//! though a sum over such a `Div` derives nothing either: without `Div`, that operand never turns
+//! up.
+//!
+//! The search goes from the leaves up, and blames the operator at which a tree first turns bad.
+//! The invariant is that each transition that was visited has only reached classes as operands.
 
-use super::{Automaton, Transition};
+use super::parts::{Automaton, ClassId, GroupId, StateId, Transition, TransitionId};
+use burg_core::__private::IdVec;
 use burg_core::tables::OperatorSet;
 
 impl Automaton {
     /// Marks further groups in `is_avoided`, until no well-sorted tree of the others has a
-    /// transition whose index `is_bad`. `visit` sees every transition that such a tree can have,
-    /// and perhaps a few more. `never` patterns play no part, since an input may ignore them.
-    ///
-    /// It goes from the leaves up, and blames the operator at which a tree first turns bad.
+    /// transition that `is_bad`. `visit` sees every transition that such a tree can have, and
+    /// perhaps a few more. `never` patterns play no part, since an input may ignore them.
     pub(crate) fn avoid(
         &self,
-        is_avoided: &mut [bool],
-        is_bad: impl Fn(usize) -> bool,
+        is_avoided: &mut IdVec<GroupId, bool>,
+        is_bad: impl Fn(TransitionId) -> bool,
         mut visit: impl FnMut(&Transition),
     ) {
-        let mut is_state_reached = vec![false; self.states.len()];
-        let mut is_class_reached = vec![false; self.classes.len()];
-        // By class, the transitions that wait for it.
-        let mut waiting = vec![Vec::new(); self.classes.len()];
-        let mut pending: Vec<usize> = (0..self.transitions.len()).rev().collect();
-        while let Some(index) = pending.pop() {
-            let transition = &self.transitions[index];
-            if let Some(&class) = transition.classes.iter().find(|&&it| !is_class_reached[it]) {
-                waiting[class].push(index);
+        let mut is_state_reached: IdVec<StateId, bool> = IdVec::filled(false, self.states.len());
+        let mut is_class_reached: IdVec<ClassId, bool> = IdVec::filled(false, self.classes.len());
+        // The transitions that wait for each class to be reached.
+        let mut waiting = IdVec::filled(Vec::new(), self.classes.len());
+        let mut pending: Vec<TransitionId> = self.transitions.ids().rev().collect();
+        while let Some(id) = pending.pop() {
+            let transition = &self.transitions[id];
+            let unreached = transition.classes.iter().find(|&&class| !is_class_reached[class]);
+            if let Some(&class) = unreached {
+                waiting[class].push(id);
                 continue;
             }
-            if !self.groups[transition.group].samples[transition.sample].is_possible {
+            if !self.payload_class(transition).is_possible {
                 continue;
             }
-            is_avoided[transition.group] |= is_bad(index);
+            if is_bad(id) {
+                is_avoided[transition.group] = true;
+            }
             if is_avoided[transition.group] {
                 continue;
             }
             visit(transition);
-            if !std::mem::replace(&mut is_state_reached[transition.state], true) {
+            if !is_state_reached[transition.state] {
+                is_state_reached[transition.state] = true;
                 for &class in &self.memberships[transition.state] {
                     is_class_reached[class] = true;
                     pending.append(&mut waiting[class]);
@@ -44,10 +56,12 @@ impl Automaton {
     }
 
     /// The operators of the marked groups.
-    pub(crate) fn operators_of(&self, is_marked: &[bool]) -> OperatorSet {
+    pub(crate) fn operators_of(&self, is_marked: &IdVec<GroupId, bool>) -> OperatorSet {
         let mut operators = OperatorSet::EMPTY;
-        for (group, _) in self.groups.iter().zip(is_marked).filter(|(_, is_marked)| **is_marked) {
-            group.operators.iter().for_each(|&op| operators.insert(op.into()));
+        for (id, group) in self.groups.entries() {
+            if is_marked[id] {
+                group.operators.iter().for_each(|operator| operators.insert(operator.index()));
+            }
         }
         operators
     }

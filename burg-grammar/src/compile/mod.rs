@@ -1,33 +1,45 @@
 //! A grammar as the tables that burg-core's selector reads. The macro prints them, and the
 //! command runs on them directly.
+//!
+//! Every grammar has tables of its operators, nonterminals, rules and productions, which this
+//! module fills. A grammar with an automaton also has that in [`Packed`] form, made in four steps:
+//!
+//! 1. [`rows`] records what each transition chooses.
+//! 2. [`minimise`] merges the states that lead to the same rows.
+//! 3. [`labels`] numbers the pairs of a merged state and a row.
+//! 4. [`pack`] lays out the tables that give a node its label.
 
+mod grid;
+mod labels;
 mod minimise;
 mod pack;
+mod packed;
 mod rows;
 
-pub use pack::Packed;
+pub use packed::Packed;
 
-use crate::automaton::Automaton;
 use crate::dynamic::Dynamic;
-use crate::model::Model;
+use crate::model::{Model, Operator, Rule};
 use crate::normal::{Normal, Production};
+use burg_core::__private::{IdVec, NonterminalId, OperatorId, ProductionId, RuleId};
 use burg_core::tables::{self, Condition, PayloadType, SampleNode, Storage, Tables};
 
 /// Owns what [`Tables`] borrows.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Compiled {
-    operators: Vec<Operator>,
-    nonterminals: Vec<(String, Storage, Option<u16>)>,
-    start: u16,
-    rules: Vec<Rule>,
-    pub(crate) productions: Vec<Production>,
+    operators: IdVec<OperatorId, OwnedOperator>,
+    nonterminals: IdVec<NonterminalId, OwnedNonterminal>,
+    start: NonterminalId,
+    rules: IdVec<RuleId, OwnedRule>,
+    pub(crate) productions: IdVec<ProductionId, Production>,
     chains: Vec<u16>,
     pub(crate) samples: Vec<Vec<SampleNode>>,
     pub(crate) packed: Option<Packed>,
 }
 
+/// Owns what [`tables::OperatorInfo`] borrows.
 #[derive(Clone, Debug)]
-struct Operator {
+struct OwnedOperator {
     name: String,
     payload: PayloadType,
     sort: Option<String>,
@@ -35,63 +47,61 @@ struct Operator {
     productions: Vec<u16>,
 }
 
+/// Owns what [`tables::Nonterminal`] borrows.
 #[derive(Clone, Debug)]
-struct Rule {
+struct OwnedNonterminal {
+    name: String,
+    storage: Storage,
+    /// The only production of a helper.
+    helper: Option<ProductionId>,
+}
+
+/// Owns what [`tables::Rule`] borrows.
+#[derive(Clone, Debug)]
+struct OwnedRule {
     text: String,
     line: u32,
     clobbers: Vec<u16>,
-    placed: bool,
+    is_placed: bool,
+    /// Whether it has a guard or a cost expression.
     is_judged: bool,
 }
 
-impl Packed {
-    /// `doubtful` is by transition. `None` if the tables' indices would overflow.
-    pub(crate) fn new(normal: &Normal, automaton: &Automaton, doubtful: &[bool]) -> Option<Self> {
-        let rows = rows::Rows::new(normal, automaton, doubtful);
-        let blocks = minimise::blocks(automaton, &rows.of_transition);
-        let pack = |is_compact| pack::pack(automaton, &rows, &blocks, is_compact);
-        let mut is_doubtful = vec![false; automaton.groups.len()];
-        automaton.avoid(&mut is_doubtful, |transition| rows.is_doubtful(transition), |_| {});
-        let doubtful_operators = automaton.operators_of(&is_doubtful);
-        let mut packed = pack(true).or_else(|| pack(false))?;
-        packed.doubtful_operators = doubtful_operators;
-        Some(packed)
-    }
+/// The lists that a [`tables::Production`] borrows, in the form that it needs.
+struct ProductionLists<'a> {
+    conditions: Vec<Condition<&'a [u8]>>,
+    operands: Vec<u16>,
+    ranges: Vec<(i64, i64)>,
 }
 
 impl Compiled {
     pub(crate) fn new(model: &Model, normal: &Normal, packed: Option<Packed>) -> Self {
-        let sort = |&sort: &u16| model.sorts[usize::from(sort)].clone();
-        let names = model.operators.iter().map(|operator| Operator {
-            name: operator.name.text.clone(),
-            payload: operator.payload_type(),
-            sort: operator.result.as_ref().map(sort),
-            operand_sorts: operator.operands.iter().map(sort).collect(),
-            productions: Vec::new(),
-        });
-        let (mut operators, mut chains): (Vec<_>, _) = (names.collect(), Vec::new());
-        for (id, production) in normal.productions.iter().enumerate() {
-            chains.extend(production.is_chain().then_some(id as u16));
-            production
-                .operators
-                .iter()
-                .for_each(|&op| operators[usize::from(op)].productions.push(id as u16));
+        let mut operators: IdVec<OperatorId, OwnedOperator> =
+            model.operators.iter().map(|operator| OwnedOperator::new(model, operator)).collect();
+        let mut chains = Vec::new();
+        for (id, production) in normal.productions.entries() {
+            if production.is_chain() {
+                chains.push(id.0);
+            }
+            for &operator in &production.operators {
+                operators[operator].productions.push(id.0);
+            }
         }
-        let named = model.nonterminals.iter().map(|it| (it.name.text.clone(), it.storage(), None));
-        let helpers = normal.helpers.iter();
-        let helpers = helpers.map(|(text, only)| (text.clone(), Storage::Unmarked, Some(*only)));
-        let rules = model.rules.iter().map(|rule| Rule {
-            text: rule.text.clone(),
-            line: rule.syntax.place.line() as u32,
-            clobbers: rule.clobbers.clone(),
-            placed: rule.syntax.place_binding.is_some(),
-            is_judged: rule.is_judged(),
+        let named = model.nonterminals.iter().map(|nonterminal| OwnedNonterminal {
+            name: nonterminal.name.text.clone(),
+            storage: nonterminal.storage(),
+            helper: None,
+        });
+        let helpers = normal.helpers.iter().map(|helper| OwnedNonterminal {
+            name: helper.text.clone(),
+            storage: Storage::Unmarked,
+            helper: Some(helper.production),
         });
         Self {
             operators,
             nonterminals: named.chain(helpers).collect(),
             start: model.start,
-            rules: rules.collect(),
+            rules: model.rules.iter().map(OwnedRule::new).collect(),
             productions: normal.productions.clone(),
             chains,
             samples: Vec::new(),
@@ -99,55 +109,116 @@ impl Compiled {
         }
     }
 
+    /// Lends the tables to `user`. They cannot be returned, since they borrow from lists of
+    /// references that are made here.
     pub(crate) fn with_tables<T>(&self, user: impl FnOnce(&Tables) -> T) -> T {
-        let sorts = self.operators.iter().map(|it| it.operand_sorts.iter().map(String::as_str));
-        let sorts: Vec<Vec<&str>> = sorts.map(Vec::from_iter).collect();
-        let operators = self.operators.iter().zip(&sorts).map(|(it, sorts)| tables::OperatorInfo {
-            name: &it.name,
-            arity: sorts.len() as u8,
-            payload: it.payload,
-            sort: it.sort.as_deref(),
-            operand_sorts: sorts,
-            productions: &it.productions,
-        });
-        let nonterminals = (self.nonterminals.iter()).map(|(name, storage, helper)| {
-            tables::Nonterminal { name, storage: *storage, helper: *helper }
-        });
-        let rules = self.rules.iter().map(|Rule { text, line, clobbers, placed, .. }| {
-            tables::Rule { text, line: *line, clobbers, placed: *placed }
-        });
-        let conditions =
-            self.productions.iter().map(|it| it.conditions.iter().map(Condition::borrowed));
-        let conditions: Vec<Vec<_>> = conditions.map(Vec::from_iter).collect();
-        let productions = self.productions.iter().zip(&conditions);
-        let productions = productions.map(|(production, conditions)| tables::Production {
-            nonterminal: production.nonterminal,
-            rule: production.rule.map(|(rule, _)| rule as u16),
-            cost: production.cost,
-            chain: production.is_chain(),
-            judged: production
-                .rule
-                .is_some_and(|(rule, _)| self.rules.get(rule).is_some_and(|it| it.is_judged)),
-            conditions,
-            operands: &production.operands,
-            ranges: &production.ranges,
-        });
+        let sorts: Vec<Vec<&str>> = (self.operators.iter())
+            .map(|operator| operator.operand_sorts.iter().map(String::as_str).collect())
+            .collect();
+        let operators: Vec<_> = (self.operators.iter().zip(&sorts))
+            .map(|(operator, sorts)| operator.borrowed(sorts))
+            .collect();
+        let lists: Vec<_> = self.productions.iter().map(ProductionLists::new).collect();
+        let productions: Vec<_> = (self.productions.iter().zip(&lists))
+            .map(|(production, lists)| self.borrowed_production(production, lists))
+            .collect();
+        let conditions = || self.productions.iter().flat_map(|production| &production.conditions);
         let windows = self.packed.as_ref().map(Packed::open_windows).unwrap_or_default();
         user(&Tables {
-            operators: &operators.collect::<Vec<_>>(),
-            nonterminals: &nonterminals.collect::<Vec<_>>(),
-            start: self.start,
-            rules: &rules.collect::<Vec<_>>(),
-            productions: &productions.collect::<Vec<_>>(),
+            operators: &operators,
+            nonterminals: &Vec::from_iter(self.nonterminals.iter().map(OwnedNonterminal::borrowed)),
+            start: self.start.0,
+            rules: &Vec::from_iter(self.rules.iter().map(OwnedRule::borrowed)),
+            productions: &productions,
             chains: &self.chains,
-            has_conditions: conditions.iter().any(|conditions| !conditions.is_empty()),
-            counts_uses: conditions.iter().flatten().any(|it| matches!(it, Condition::OneUse(_))),
-            samples: &self.samples.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+            has_conditions: conditions().next().is_some(),
+            counts_uses: conditions().any(|condition| matches!(condition, Condition::OneUse(_))),
+            samples: &Vec::from_iter(self.samples.iter().map(Vec::as_slice)),
             automaton: self.packed.as_ref().map(|packed| packed.automaton(&windows)),
         })
     }
 
+    /// Lends `user` a selector that runs on the tables.
     pub(crate) fn with_selector<T>(&self, user: impl FnOnce(&mut Dynamic) -> T) -> T {
         self.with_tables(|tables| user(&mut Dynamic::new(tables)))
+    }
+
+    fn borrowed_production<'a>(
+        &self,
+        production: &Production,
+        lists: &'a ProductionLists<'a>,
+    ) -> tables::Production<'a> {
+        // A remedy that is only being tried out has a production, but is not among the rules.
+        let rule = production.rule().and_then(|rule| self.rules.get(rule));
+        tables::Production {
+            nonterminal: production.nonterminal.0,
+            rule: production.rule().map(|rule| rule.0),
+            cost: production.cost,
+            chain: production.is_chain(),
+            // The selector checks conditions itself, so those alone do not make it ask the user.
+            judged: rule.is_some_and(|rule| rule.is_judged),
+            conditions: &lists.conditions,
+            operands: &lists.operands,
+            ranges: &lists.ranges,
+        }
+    }
+}
+
+impl<'a> ProductionLists<'a> {
+    fn new(production: &'a Production) -> Self {
+        Self {
+            conditions: production.conditions.iter().map(Condition::borrowed).collect(),
+            operands: production.operands.iter().map(|operand| operand.0).collect(),
+            ranges: production.ranges.iter().map(|range| (range.low, range.high)).collect(),
+        }
+    }
+}
+
+impl OwnedOperator {
+    /// An operator, as yet without its productions.
+    fn new(model: &Model, operator: &Operator) -> Self {
+        let sort_name = |&sort| model.sorts[sort].clone();
+        Self {
+            name: operator.name.text.clone(),
+            payload: operator.payload_type(),
+            sort: operator.result.as_ref().map(sort_name),
+            operand_sorts: operator.operands.iter().map(sort_name).collect(),
+            productions: Vec::new(),
+        }
+    }
+
+    fn borrowed<'a>(&'a self, operand_sorts: &'a [&'a str]) -> tables::OperatorInfo<'a> {
+        tables::OperatorInfo {
+            name: &self.name,
+            arity: operand_sorts.len() as u8,
+            payload: self.payload,
+            sort: self.sort.as_deref(),
+            operand_sorts,
+            productions: &self.productions,
+        }
+    }
+}
+
+impl OwnedNonterminal {
+    fn borrowed(&self) -> tables::Nonterminal<'_> {
+        let helper = self.helper.map(|production| production.0);
+        tables::Nonterminal { name: &self.name, storage: self.storage, helper }
+    }
+}
+
+impl OwnedRule {
+    fn new(rule: &Rule) -> Self {
+        Self {
+            text: rule.text.clone(),
+            line: rule.syntax.place.line() as u32,
+            clobbers: rule.clobbers.iter().map(|nonterminal| nonterminal.0).collect(),
+            is_placed: rule.syntax.place_binding.is_some(),
+            is_judged: rule.is_judged(),
+        }
+    }
+
+    fn borrowed(&self) -> tables::Rule<'_> {
+        let Self { text, line, clobbers, is_placed, .. } = self;
+        tables::Rule { text, line: *line, clobbers, placed: *is_placed }
     }
 }

@@ -1,91 +1,59 @@
 //! Laying the minimised automaton out as flat arrays.
+//!
+//! The selector should label most nodes without a branch, like this:
+//!
+//! ```text
+//! entries[op][offsets[op][left class][0] + offsets[op][right class][1]]
+//! ```
+//!
+//! A table with an entry for every pair of label classes would be large. But each operand of an
+//! operator tells only a few *kinds* of class apart, so the offsets map a class to its kind first.
+//! These are Chase's index maps (1987). With `reg = Add(reg, reg)` and `reg = Add(reg, imm)`:
+//!
+//! ```text
+//!            on the left   on the right        entries:   dead   dead        dead
+//! dead            0             0                         dead   add imm     add reg
+//! constant        3             1
+//! sum             3             2
+//! ```
+//!
+//! Kind 0 is always an operand that is of no use, so ill-sorted input gets the label [`DEAD`].
+//!
+//! An entry is a [`Decision`] in place of a label if the payload or a guard matters. An operator
+//! with more than two operands, or with too many kinds, has one entry, which asks about each
+//! operand in turn. Equal runs of the arrays, and equal decisions, are stored once.
 
+use super::grid::{Dimension, Grid};
+use super::labels::{DEAD, Entry, LabelClassId, Labels, NARROW_CLASS_BITS, RowNumbers, WINDOW};
+use super::minimise::{self, BlockId};
+use super::packed::{Packed, WindowStarts};
 use super::rows::Rows;
-use crate::automaton::{Automaton, Cell, Group, Outcome};
+use crate::automaton::{Automaton, Cell, Group, Outcome, StateId, TransitionId, ViewId};
+use crate::normal::Normal;
 use crate::numbering::{Map, Numbering};
-use burg_core::tables::{self, Decision, OperatorSet, Plan, Push, Window, window};
-
-const WINDOW: usize = 256;
-/// Labels have 15 bits; or, if a byte numbers the rows, all but what decisions need.
-const LABELS: usize = 0x8000;
-/// The label of a node that derives nothing and is of use to no other.
-const DEAD: u16 = 0;
-
-/// Owns what [`tables::Automaton`] borrows.
-#[derive(Clone, Debug, Default)]
-pub struct Packed {
-    /// By operator, where its windows start in `offsets` and in `entries`.
-    pub windows: Vec<(usize, usize)>,
-    /// The table behind [`tables::Automaton::offsets`].
-    pub offsets: Vec<[u8; 2]>,
-    /// The table behind [`tables::Automaton::entries`].
-    pub entries: Vec<u16>,
-    decisions: Vec<Decision>,
-    links: Vec<u16>,
-    bounds: Vec<i64>,
-    class_bits: u32,
-    first_decision: u16,
-    first_row: Vec<u16>,
-    first_plan: Vec<u32>,
-    columns: Vec<u16>,
-    width: usize,
-    plans: Vec<Plan>,
-    pushes: Vec<Push>,
-    doubtful: Vec<bool>,
-    pub(super) doubtful_operators: OperatorSet,
-    states: usize,
-}
-
-/// By operator.
-pub(super) type Windows<'a> = (Vec<&'a Window<[u8; 2]>>, Vec<&'a Window<u16>>);
+use burg_core::__private::{IdVec, OperatorId};
+use burg_core::tables::{Decision, OperatorSet, Push};
 
 impl Packed {
-    pub(super) fn open_windows(&self) -> Windows<'_> {
-        let open =
-            |&(first, second): &_| (window(&self.offsets, first), window(&self.entries, second));
-        self.windows.iter().map(open).unzip()
-    }
-
-    pub(super) fn automaton<'a>(&'a self, windows: &'a Windows<'a>) -> tables::Automaton<'a> {
-        tables::Automaton {
-            offsets: &windows.0,
-            entries: &windows.1,
-            decisions: &self.decisions,
-            links: &self.links,
-            bounds: &self.bounds,
-            class_bits: self.class_bits,
-            first_row: &self.first_row,
-            columns: &self.columns,
-            width: self.width,
-            first_plan: &self.first_plan,
-            first_decision: self.first_decision,
-            plans: &self.plans,
-            pushes: &self.pushes,
-            doubtful: &self.doubtful,
-            doubtful_operators: self.doubtful_operators,
-        }
-    }
-
-    /// How many labels differ in their class or their plans, apart from the one that derives nothing.
-    pub(crate) fn states(&self) -> usize {
-        self.states
-    }
-
-    pub(crate) fn bytes(&self) -> usize {
-        let shorts = [&self.entries, &self.links, &self.first_row, &self.columns];
-        shorts.iter().map(|table| size_of_val(&table[..])).sum::<usize>()
-            + self.windows.len() * 2 * size_of::<u64>()
-            + size_of_val(&self.offsets[..])
-            + size_of_val(&self.decisions[..])
-            + size_of_val(&self.bounds[..])
-            + size_of_val(&self.first_plan[..])
-            + size_of_val(&self.plans[..])
-            + size_of_val(&self.pushes[..])
-            + self.doubtful.len()
+    /// A transition `is_doubtful` if sharing could make another cover cheaper. `None` if the
+    /// tables' indices would overflow.
+    pub(crate) fn new(
+        normal: &Normal,
+        automaton: &Automaton,
+        is_doubtful: &IdVec<TransitionId, bool>,
+    ) -> Option<Self> {
+        let rows = Rows::new(normal, automaton, is_doubtful);
+        let blocks = minimise::blocks(automaton, &rows.of_transition);
+        [RowNumbers::Absolute, RowNumbers::ByClass].into_iter().find_map(|row_numbers| {
+            let labels = Labels::new(automaton, &rows.of_transition, &blocks, row_numbers)?;
+            let mut packer = Packer::new(automaton, &blocks, labels);
+            let windows = packer.add_groups()?;
+            Some(packer.finish(windows, &rows))
+        })
     }
 }
 
-/// Appends runs to an array, reusing one that is already there.
+/// An array that runs of values are added to.
 struct Pool<T> {
     values: Vec<T>,
     starts: Map<Vec<T>, usize>,
@@ -96,6 +64,7 @@ impl<T: Clone + Eq + std::hash::Hash> Pool<T> {
         Self { values: Vec::new(), starts: Map::default() }
     }
 
+    /// Returns where the run starts. A run that was added before is not added again.
     fn add(&mut self, run: Vec<T>) -> usize {
         *self.starts.entry(run).or_insert_with_key(|run| {
             self.values.extend_from_slice(run);
@@ -104,233 +73,303 @@ impl<T: Clone + Eq + std::hash::Hash> Pool<T> {
     }
 }
 
+/// One group's entries, with the operand classes that behave alike merged into kinds.
+struct Table {
+    /// In the order of a [`Grid`].
+    entries: Vec<Entry>,
+    /// By operand.
+    maps: Vec<IndexMap>,
+}
+
+/// How one operand's label picks an entry of a [`Table`].
+struct IndexMap {
+    kinds: IdVec<LabelClassId, u16>,
+    /// By kind, what it adds to an index into the entries; `None` if such an operand is of no use.
+    offsets: Vec<Option<usize>>,
+}
+
+/// What one group adds to the two arrays that every node's label is looked up in.
+struct Runs {
+    /// By label class.
+    offsets: Vec<[u8; 2]>,
+    entries: Vec<Entry>,
+}
+
+impl Table {
+    /// The table in the form that needs no branch, if it has at most two operands and fits a
+    /// window.
+    fn direct_runs(&self, label_classes: usize) -> Option<Runs> {
+        let absent = IndexMap { kinds: IdVec::filled(0, label_classes), offsets: vec![Some(0)] };
+        let left = self.maps.first().unwrap_or(&absent);
+        let right = self.maps.get(1).unwrap_or(&absent);
+        if self.maps.len() > 2 || left.offsets.len() * right.offsets.len() > WINDOW {
+            return None;
+        }
+        let mut offsets = Vec::with_capacity(label_classes);
+        for (&left_kind, &right_kind) in left.kinds.iter().zip(&right.kinds) {
+            offsets.push([(usize::from(left_kind) * right.offsets.len()) as u8, right_kind as u8]);
+        }
+        let mut entries = Vec::new();
+        for &left_offset in &left.offsets {
+            for &right_offset in &right.offsets {
+                entries.push(match (left_offset, right_offset) {
+                    (Some(left), Some(right)) => self.entries[left + right],
+                    _ => DEAD,
+                });
+            }
+        }
+        Some(Runs { offsets, entries })
+    }
+}
+
+/// Each method that returns an `Option` gives `None` when the decisions no longer fit an [`Entry`].
 struct Packer<'a> {
     automaton: &'a Automaton,
-    /// By transition.
-    labels: Vec<u16>,
-    /// By view and then by the class in a label: the rank of the view's class, if the sort fits.
-    ranks: Vec<Vec<Option<usize>>>,
-    first_decision: u16,
+    labels: Labels,
+    /// For each view and label class, the rank of a class in that view, if the sort fits.
+    ranks: IdVec<ViewId, IdVec<LabelClassId, Option<usize>>>,
+    offsets: Pool<[u8; 2]>,
+    entries: Pool<Entry>,
     decisions: Numbering<Decision>,
     links: Pool<u16>,
     bounds: Pool<i64>,
 }
 
-pub(super) fn pack(
-    automaton: &Automaton,
-    rows: &Rows,
-    blocks: &[usize],
-    is_compact: bool,
-) -> Option<Packed> {
-    let mut packed = Packed { width: rows.width, ..Packed::default() };
-    let (labels, block_of_class) = assign_labels(automaton, rows, blocks, is_compact, &mut packed)?;
-    let mut members = vec![&[][..]; blocks.len() + 1];
-    for (state, &block) in blocks.iter().enumerate().filter(|(_, block)| **block != 0) {
-        members[block] = &automaton.memberships[state];
-    }
-    let mut ranks = vec![vec![None; block_of_class.len()]; automaton.views.len()];
-    for (label_class, &block) in block_of_class.iter().enumerate() {
-        for class in members[block].iter().map(|&class| &automaton.classes[class]) {
-            ranks[class.view][label_class] = Some(class.rank);
+impl<'a> Packer<'a> {
+    fn new(automaton: &'a Automaton, blocks: &IdVec<StateId, BlockId>, labels: Labels) -> Self {
+        // The states of a block behave alike, so any one can stand for it.
+        let mut representatives = IdVec::filled(None, blocks.len() + 1);
+        for (state, &block) in blocks.entries() {
+            if block != BlockId::DEAD {
+                representatives[block] = Some(state);
+            }
+        }
+        let no_ranks = IdVec::filled(None, labels.blocks.len());
+        let mut ranks = IdVec::filled(no_ranks, automaton.views.len());
+        for (label_class, &block) in labels.blocks.entries() {
+            let Some(state) = representatives[block] else { continue };
+            for &class in &automaton.memberships[state] {
+                let class = &automaton.classes[class];
+                ranks[class.view][label_class] = Some(class.rank);
+            }
+        }
+        Self {
+            automaton,
+            labels,
+            ranks,
+            offsets: Pool::new(),
+            entries: Pool::new(),
+            decisions: Numbering::new(),
+            links: Pool::new(),
+            bounds: Pool::new(),
         }
     }
-    let (decisions, links, bounds) = (Numbering::new(), Pool::new(), Pool::new());
-    let mut packer = Packer {
-        automaton,
-        labels,
-        ranks,
-        first_decision: packed.first_decision,
-        decisions,
-        links,
-        bounds,
-    };
-    let (mut offsets, mut entries) = (Pool::new(), Pool::new());
-    let is_narrow = packed.class_bits == 8;
-    let window = if is_narrow { block_of_class.len() } else { WINDOW };
-    packed.windows = vec![(0, 0); automaton.groups.iter().map(|it| it.operators.len()).sum()];
-    for group in &automaton.groups {
-        let table = packer.table(group)?;
-        let (offset_run, entry_run) = match table.quick(window).filter(|_| is_narrow) {
-            Some(runs) => runs,
-            None => (vec![[0; 2]; window], vec![packer.ask_operands(&table, 0, 0)?]),
-        };
-        let starts = (offsets.add(offset_run), entries.add(entry_run));
-        group.operators.iter().for_each(|&op| packed.windows[usize::from(op)] = starts);
-    }
-    let (last_offset, last_entry) =
-        packed.windows.iter().fold((0, 0), |(a, b), &(c, d)| (c.max(a), d.max(b)));
-    offsets.values.resize(last_offset + WINDOW, [0; 2]);
-    entries.values.resize(last_entry + WINDOW, DEAD);
-    Some(Packed {
-        offsets: offsets.values,
-        entries: entries.values,
-        decisions: packer.decisions.into_values(),
-        links: packer.links.values,
-        bounds: packer.bounds.values,
-        columns: rows.columns.clone(),
-        plans: rows.plans.clone(),
-        pushes: rows.plans.iter().map(|plan| Push::new(plan, rows.width)).collect(),
-        ..packed
-    })
-}
 
-/// Returns each transition's label, and the block that each class in a label stands for.
-fn assign_labels(
-    automaton: &Automaton,
-    rows: &Rows,
-    blocks: &[usize],
-    is_compact: bool,
-    packed: &mut Packed,
-) -> Option<(Vec<u16>, Vec<usize>)> {
-    let mut pairs = Numbering::new();
-    pairs.number((0, 0));
-    let transitions = automaton.transitions.iter().zip(&rows.of_transition);
-    let pair_of =
-        transitions.map(|(transition, &row)| pairs.number((blocks[transition.state], row)));
-    let pair_of: Vec<usize> = pair_of.collect();
-    if pairs.len() > if is_compact { WINDOW - 1 } else { LABELS } {
-        return None;
-    }
-    let mut pairs: Vec<_> = pairs.into_values().into_iter().zip(0..).collect();
-    pairs.sort_unstable();
-    packed.states = pairs.chunk_by(|(a, _), (b, _)| (a.0, a.1 / 2) == (b.0, b.1 / 2)).count() - 1;
-    // A block with more rows than a label can number takes several classes.
-    let classes = |bits: u32| {
-        let blocks = pairs.chunk_by(|a: &((usize, usize), usize), b| a.0.0 == b.0.0);
-        blocks.flat_map(move |block| block.chunks(LABELS >> bits))
-    };
-    packed.class_bits = if classes(8).count() <= WINDOW { 8 } else { 15 };
-    packed.first_decision = if is_compact { pairs.len() << 8 } else { LABELS } as u16;
-    let (mut labels, mut block_of_class) = (vec![DEAD; pairs.len()], Vec::new());
-    for (class, members) in classes(packed.class_bits).enumerate() {
-        block_of_class.push(members[0].0.0);
-        let first_row = if is_compact { 0 } else { packed.first_plan.len() };
-        packed.first_row.extend((!is_compact).then_some(first_row as u16));
-        for &((_, row), pair) in members {
-            labels[pair] =
-                ((packed.first_plan.len() - first_row) << packed.class_bits | class) as u16;
-            packed.first_plan.push((row / 2) as u32);
-            packed.doubtful.push(row % 2 == 1);
+    /// Lays out the table of every group, and returns where each operator finds its own.
+    fn add_groups(&mut self) -> Option<IdVec<OperatorId, WindowStarts>> {
+        let groups = &self.automaton.groups;
+        let operators = groups.iter().map(|group| group.operators.len()).sum();
+        let mut windows = IdVec::filled(WindowStarts::default(), operators);
+        for group in groups {
+            let runs = self.runs(group)?;
+            let starts = WindowStarts {
+                offsets: self.offsets.add(runs.offsets),
+                entries: self.entries.add(runs.entries),
+            };
+            for &operator in &group.operators {
+                windows[operator] = starts;
+            }
         }
-    }
-    // Any byte is then a valid index, and needs no check.
-    packed.first_plan.resize(packed.first_plan.len().max(WINDOW), 0);
-    if !packed.doubtful.contains(&true) {
-        packed.doubtful.clear();
-    }
-    Some((pair_of.into_iter().map(|pair| labels[pair]).collect(), block_of_class))
-}
-
-/// One group's entries, with the operand classes that behave alike merged.
-struct Table {
-    /// In the order of [`Group::grid`].
-    entries: Vec<u16>,
-    axes: Vec<Axis>,
-}
-
-struct Axis {
-    /// By the class in a label, an index into `offsets`.
-    map: Vec<u16>,
-    /// What each kind of operand adds to an index into the entries; `None` if it is of no use.
-    offsets: Vec<Option<usize>>,
-}
-
-impl Table {
-    fn entry(&self, index: Option<usize>) -> u16 {
-        index.map_or(DEAD, |index| self.entries[index])
+        Some(windows)
     }
 
-    /// Its offsets and entries, if the table has at most two axes and fits a window.
-    fn quick(&self, window: usize) -> Option<(Vec<[u8; 2]>, Vec<u16>)> {
-        let unused = Axis { map: vec![0; window], offsets: vec![Some(0)] };
-        let [left, right] = [0, 1].map(|position| self.axes.get(position).unwrap_or(&unused));
-        if self.axes.len() > 2 || left.offsets.len() * right.offsets.len() > WINDOW {
-            return None;
+    fn runs(&mut self, group: &Group) -> Option<Runs> {
+        let table = self.table(group)?;
+        let is_narrow = self.labels.class_bits == NARROW_CLASS_BITS;
+        // The selector indexes the offsets by a label's low byte, even if that is not all its
+        // class.
+        let low_bytes = if is_narrow { self.labels.blocks.len() } else { WINDOW };
+        if is_narrow && let Some(runs) = table.direct_runs(low_bytes) {
+            return Some(runs);
         }
-        let offsets = (left.map.iter().zip(&right.map))
-            .map(|(&row, &column)| [(usize::from(row) * right.offsets.len()) as u8, column as u8]);
-        let mut entries = Vec::new();
-        for row in &left.offsets {
-            let entry = |column: &Option<usize>| self.entry(row.zip(*column).map(|(a, b)| a + b));
-            entries.extend(right.offsets.iter().map(entry));
-        }
-        Some((offsets.collect(), entries))
+        let decision = self.ask_operands(&table, 0, 0)?;
+        Some(Runs { offsets: vec![[0; 2]; low_bytes], entries: vec![decision] })
     }
-}
 
-impl Packer<'_> {
     fn table(&mut self, group: &Group) -> Option<Table> {
-        let grid = group.grid(self.automaton);
-        let entries = grid.iter().map(|&cell| self.ask_payload(group, &group.cells[cell]));
-        let entries: Vec<u16> = entries.collect::<Option<_>>()?;
-        let axis = |(&view, (classes, stride)): (&usize, (usize, usize))| {
-            let mut slices = vec![Vec::new(); classes];
-            for (at, &entry) in entries.iter().enumerate() {
-                slices[at / stride % classes].push(entry);
-            }
-            let (mut kinds, mut offsets) = (Numbering::new(), vec![None]);
-            kinds.number(vec![DEAD; slices.first().map_or(0, Vec::len)]);
-            let mut kind_of_rank = Vec::new();
-            for (rank, slice) in slices.into_iter().enumerate() {
-                kind_of_rank.push(kinds.number(slice) as u16);
-                offsets.resize(kinds.len(), Some(rank.wrapping_mul(stride)));
-            }
-            let map = self.ranks[view].iter().map(|rank| rank.map_or(0, |rank| kind_of_rank[rank]));
-            Axis { map: map.collect(), offsets }
-        };
-        let axes = group.views.iter().zip(group.axes(self.automaton)).map(axis).collect();
-        Some(Table { entries, axes })
+        let grid = Grid::new(self.automaton, group);
+        let mut entries = Vec::with_capacity(grid.cells.len());
+        for cell in grid.cells {
+            entries.push(self.ask_payload(group, cell)?);
+        }
+        let operands = group.views.iter().zip(grid.dimensions);
+        let maps = operands.map(|(&view, dimension)| self.index_map(&entries, view, dimension));
+        Some(Table { maps: maps.collect(), entries })
     }
 
-    fn decision(&mut self, decision: Decision) -> Option<u16> {
-        u16::try_from(self.decisions.number(decision)).ok()?.checked_add(self.first_decision)
+    /// Two classes of an operand are of one kind if their slices of the entries are equal.
+    fn index_map(&self, entries: &[Entry], view: ViewId, dimension: Dimension) -> IndexMap {
+        let Dimension { classes, stride } = dimension;
+        let mut slices = vec![Vec::new(); classes];
+        for (index, &entry) in entries.iter().enumerate() {
+            slices[index / stride % classes].push(entry);
+        }
+        let mut distinct = Numbering::new();
+        let useless = distinct.number(vec![DEAD; slices.first().map_or(0, Vec::len)]) as u16;
+        let mut offsets = vec![None];
+        let mut kind_of_rank = Vec::with_capacity(classes);
+        for (rank, slice) in slices.into_iter().enumerate() {
+            let kind = distinct.number(slice);
+            if kind == offsets.len() {
+                offsets.push(Some(rank * stride));
+            }
+            kind_of_rank.push(kind as u16);
+        }
+        let kind = |rank: &Option<usize>| rank.map_or(useless, |rank| kind_of_rank[rank]);
+        IndexMap { kinds: self.ranks[view].iter().map(kind).collect(), offsets }
     }
 
-    fn ask_operands(&mut self, table: &Table, position: usize, index: usize) -> Option<u16> {
-        let Some(axis) = table.axes.get(position) else { return Some(table.entries[index]) };
-        let outcome = |offset: &Option<usize>| {
-            offset
-                .map_or(Some(DEAD), |offset| self.ask_operands(table, position + 1, index + offset))
-        };
-        let outcomes: Vec<u16> = axis.offsets.iter().map(outcome).collect::<Option<_>>()?;
-        if outcomes.iter().all(|&outcome| outcome == DEAD) {
+    /// The entry that asks about the operands from `position` on. Those before it add up to
+    /// `index`.
+    fn ask_operands(&mut self, table: &Table, position: usize, index: usize) -> Option<Entry> {
+        let Some(map) = table.maps.get(position) else { return Some(table.entries[index]) };
+        let mut by_kind = Vec::with_capacity(map.offsets.len());
+        for &offset in &map.offsets {
+            by_kind.push(match offset {
+                Some(offset) => self.ask_operands(table, position + 1, index + offset)?,
+                None => DEAD,
+            });
+        }
+        if by_kind.iter().all(|&entry| entry == DEAD) {
             return Some(DEAD);
         }
-        let (map, outcomes) = (self.links.add(axis.map.clone()), self.links.add(outcomes));
-        self.decision(Decision::Operand(position as u8, map as u32, outcomes as u32))
+        let kinds = self.links.add(map.kinds.to_vec());
+        let outcomes = self.links.add(by_kind);
+        self.decision(Decision::Operand(position as u8, kinds as u32, outcomes as u32))
     }
 
-    fn ask_payload(&mut self, group: &Group, cell: &Cell) -> Option<u16> {
-        if let [only] = &cell.outcomes[..] {
+    /// A cell's entry. It tests only the bounds at which the result changes.
+    fn ask_payload(&mut self, group: &Group, cell: &Cell) -> Option<Entry> {
+        if let [only] = &*cell.outcomes {
             return self.ask_guards(only);
         }
-        let by_sample = cell.outcomes.iter().map(|outcome| self.ask_guards(outcome));
-        let by_sample: Vec<u16> = by_sample.collect::<Option<_>>()?;
-        let (mut bounds, mut outcomes) = (Vec::new(), vec![by_sample[group.segments[0]]]);
-        for (&bound, &sample) in group.bounds.iter().zip(&group.segments[1..]) {
-            if outcomes.last() != Some(&by_sample[sample]) {
+        let mut by_class = IdVec::new();
+        for outcome in &cell.outcomes {
+            by_class.push(self.ask_guards(outcome)?);
+        }
+        let mut bounds = Vec::new();
+        let mut by_range = vec![by_class[group.segments[0]]];
+        for (&bound, &class) in group.bounds.iter().zip(&group.segments[1..]) {
+            if by_range.last() != Some(&by_class[class]) {
                 bounds.push(bound);
-                outcomes.push(by_sample[sample]);
+                by_range.push(by_class[class]);
             }
         }
         if bounds.is_empty() {
-            return Some(outcomes[0]);
+            return Some(by_range[0]);
         }
-        let count = bounds.len() as u32;
-        let (first, outcomes) = (self.bounds.add(bounds), self.links.add(outcomes));
-        self.decision(Decision::Range(first as u32, count, outcomes as u32))
+        let count = bounds.len();
+        let first_bound = self.bounds.add(bounds);
+        let outcomes = self.links.add(by_range);
+        self.decision(Decision::Range(first_bound as u32, count as u32, outcomes as u32))
     }
 
-    fn ask_guards(&mut self, outcome: &Outcome) -> Option<u16> {
+    /// An outcome's entry. It leaves out each guard that makes no difference to the label.
+    fn ask_guards(&mut self, outcome: &Outcome) -> Option<Entry> {
         match outcome {
-            Outcome::Transition(index) => Some(self.labels[*index]),
-            Outcome::Guard(production, answers) => {
-                let (fails, holds) = (self.ask_guards(&answers[0])?, self.ask_guards(&answers[1])?);
-                if fails == holds {
-                    return Some(fails);
+            Outcome::Transition(id) => Some(self.labels.of_transition[*id]),
+            Outcome::Guard { production, if_fails, if_holds } => {
+                let if_fails = self.ask_guards(if_fails)?;
+                let if_holds = self.ask_guards(if_holds)?;
+                if if_fails == if_holds {
+                    return Some(if_fails);
                 }
-                self.decision(Decision::Guard(*production, fails, holds))
+                self.decision(Decision::Guard(production.0, if_fails, if_holds))
             }
         }
+    }
+
+    fn decision(&mut self, decision: Decision) -> Option<Entry> {
+        let number = Entry::try_from(self.decisions.number(decision)).ok()?;
+        number.checked_add(self.labels.first_decision)
+    }
+
+    /// Pads the arrays, so that any byte is a valid index and the selector needs no check.
+    fn finish(self, windows: IdVec<OperatorId, WindowStarts>, rows: &Rows) -> Packed {
+        let last_offsets = windows.iter().map(|starts| starts.offsets).max().unwrap_or(0);
+        let mut offsets = self.offsets.values;
+        offsets.resize(last_offsets + WINDOW, [0; 2]);
+
+        let last_entries = windows.iter().map(|starts| starts.entries).max().unwrap_or(0);
+        let mut entries = self.entries.values;
+        entries.resize(last_entries + WINDOW, DEAD);
+
+        let labels = self.labels;
+        let mut first_plan: Vec<u32> = labels.rows.iter().map(|row| row.start as u32).collect();
+        first_plan.resize(first_plan.len().max(WINDOW), 0);
+
+        let mut doubtful: Vec<bool> = labels.rows.iter().map(|row| row.is_doubtful).collect();
+        if !doubtful.contains(&true) {
+            doubtful.clear();
+        }
+        Packed {
+            windows,
+            offsets,
+            entries,
+            decisions: self.decisions.into_values(),
+            links: self.links.values,
+            bounds: self.bounds.values,
+            class_bits: labels.class_bits,
+            first_decision: labels.first_decision,
+            first_row: labels.first_row,
+            first_plan,
+            columns: rows.columns.clone(),
+            width: rows.width,
+            plans: rows.plans.clone(),
+            pushes: rows.plans.iter().map(|plan| Push::new(plan, rows.width)).collect(),
+            doubtful,
+            doubtful_operators: doubtful_operators(self.automaton, rows),
+            states: labels.states,
+        }
+    }
+}
+
+/// A well-formed graph without these operators has no doubtful node.
+fn doubtful_operators(automaton: &Automaton, rows: &Rows) -> OperatorSet {
+    let mut is_doubtful = IdVec::filled(false, automaton.groups.len());
+    automaton.avoid(&mut is_doubtful, |id| rows.of_transition[id].is_doubtful, |_| {});
+    automaton.operators_of(&is_doubtful)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::automaton::fixture::Fixture;
+
+    #[test]
+    fn a_pool_stores_an_equal_run_once() {
+        let mut pool = Pool::new();
+        let starts = [vec![1, 2], vec![3], vec![1, 2]].map(|run| pool.add(run));
+        assert_eq!(starts, [0, 2, 0]);
+        assert_eq!(pool.values, [1, 2, 3]);
+    }
+
+    #[test]
+    fn sums_are_laid_out_as_the_example_shows() {
+        let Fixture { model, normal, automaton } = Fixture::sums();
+        let is_doubtful = IdVec::filled(false, automaton.transitions.len());
+        let packed = Packed::new(&normal, &automaton, &is_doubtful).unwrap();
+        let add = packed.windows[OperatorId(1)];
+        assert_eq!(packed.offsets[add.offsets..][..3], [[0, 0], [3, 1], [3, 2]]);
+
+        let entries = &packed.entries[add.entries..][..6];
+        assert_eq!(entries[..4], [DEAD; 4]);
+        let chosen = |label: Entry| {
+            let start = packed.first_plan[usize::from(label >> packed.class_bits)];
+            let production = crate::compile::rows::last_production(&packed.plans[start as usize]);
+            normal.production_text(&model, production.unwrap())
+        };
+        assert_eq!(chosen(entries[4]), "reg = Add(reg, imm) [1]");
+        assert_eq!(chosen(entries[5]), "reg = Add(reg, reg) [1]");
     }
 }

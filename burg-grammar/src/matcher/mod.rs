@@ -17,105 +17,45 @@
 
 mod certainty;
 mod inlining;
+mod kinds;
+mod listing;
+mod switch;
 mod trees;
+
+pub use switch::{ClassifierId, OperatorArm, PayloadArm, Switch, Tree};
 
 use crate::automaton::Automaton;
 use crate::model::Model;
 use crate::normal::Normal;
-use burg_core::__private::Inlining;
+use burg_core::__private::{IdVec, Inlining, NonterminalId, OperatorId};
 use burg_core::tables::OperatorSet;
 
 /// All that the macro needs to generate a direct matcher.
 #[derive(Clone, Debug)]
 pub struct Matcher {
-    /// By nonterminal of the user's, the switch whose answer is its production.
-    pub choosers: Vec<Switch>,
+    /// For each of the user's nonterminals, the switch whose answer is its production.
+    pub choosers: IdVec<NonterminalId, Switch>,
     /// The switches whose answers are kinds of operand. Each asks only earlier ones.
-    pub classifiers: Vec<Switch>,
-    /// By nonterminal of the user's, how much of its code its users get a copy of.
-    pub inlining: Vec<Inlining>,
+    pub classifiers: IdVec<ClassifierId, Switch>,
+    /// For each of the user's nonterminals, how much of its code its users get a copy of.
+    pub inlining: IdVec<NonterminalId, Inlining>,
     /// The operators that may leave a node without a cover, or have a guard read the context.
     pub risky: OperatorSet,
-    /// By operator, a bit for each of the first 64 nonterminals that it derives in every
+    /// For each operator, a bit for each of the first 64 nonterminals that it derives in every
     /// well-formed graph without risky operators.
-    pub sure_goals: Vec<u64>,
-}
-
-/// A choice by the operator of a node.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Switch {
-    /// Some operators, and what to ask of their nodes.
-    pub arms: Vec<(Vec<u16>, Tree)>,
-    /// What to ask of any other node.
-    pub otherwise: Tree,
-}
-
-/// The questions about one node whose operator is known.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub enum Tree {
-    /// A production, or a kind.
-    Answer(u16),
-    /// The answer would take too many questions.
-    Unknown,
-    /// A test of the payload.
-    Payload {
-        /// Inclusive ranges, and what follows for a payload in one of them.
-        arms: Vec<(Vec<(i64, i64)>, Tree)>,
-        /// What follows for any other.
-        otherwise: Box<Tree>,
-    },
-    /// A question about an operand. If the classifier does not know, neither does this tree.
-    Operand {
-        /// Which operand.
-        position: usize,
-        /// An index into [`Matcher::classifiers`].
-        classifier: usize,
-        /// What follows for each kind.
-        by_kind: Vec<Tree>,
-    },
-    /// A guard.
-    Guard {
-        /// The production whose guard it is.
-        production: u16,
-        /// What follows if it fails.
-        fails: Box<Tree>,
-        /// What follows if it holds.
-        holds: Box<Tree>,
-    },
+    pub sure_goals: IdVec<OperatorId, u64>,
 }
 
 impl Matcher {
     /// The automaton's ties must have been settled, since the matcher makes the same choices.
     pub(crate) fn new(model: &Model, normal: &Normal, automaton: &Automaton) -> Self {
-        let (choosers, classifiers) = trees::switches(normal, automaton);
-        let (risky, sure_goals) = certainty::find(model, normal, automaton);
+        let trees::Switches { choosers, classifiers } = trees::switches(normal, automaton);
+        let certainty::Certainty { risky, sure_goals } = certainty::find(model, normal, automaton);
         Self { choosers, classifiers, inlining: inlining::plan(model), risky, sure_goals }
     }
-}
 
-impl Switch {
-    /// The trees of all its arms.
-    pub fn trees(&self) -> impl Iterator<Item = &Tree> {
-        self.arms.iter().map(|(_, tree)| tree).chain([&self.otherwise])
-    }
-}
-
-impl Tree {
-    /// The trees that can follow its first question.
-    pub fn branches(&self) -> Vec<&Self> {
-        match self {
-            Self::Answer(_) | Self::Unknown => Vec::new(),
-            Self::Payload { arms, otherwise } => {
-                arms.iter().map(|(_, tree)| tree).chain([&**otherwise]).collect()
-            }
-            Self::Operand { by_kind, .. } => by_kind.iter().collect(),
-            Self::Guard { fails, holds, .. } => vec![fails, holds],
-        }
-    }
-
-    /// How many questions it has, if a question with n outcomes counts as n − 1.
-    pub fn questions(&self) -> usize {
-        let branches = self.branches();
-        branches.len().saturating_sub(1) + branches.iter().map(|it| it.questions()).sum::<usize>()
+    /// The choosers and the classifiers, as indented text.
+    pub(crate) fn listing(&self, model: &Model, normal: &Normal) -> String {
+        listing::switches(model, normal, &self.choosers, &self.classifiers)
     }
 }

@@ -6,13 +6,29 @@
 //! both have an answer. With one kind there is nothing to ask. With more, the tree asks for the
 //! kind, and goes on with that kind's slices merged into one.
 //!
+//! Take `reg = Add(reg, reg)` and `reg = Add(reg, imm)`. This is the table for `Add` as a `reg`,
+//! where `-` marks a node that is never asked about, since it does not derive `reg`:
+//!
+//! ```text
+//!                 right: {reg}    {reg, imm}    {}
+//! left: {reg}            add      add imm       -
+//!       {}               -        -             -
+//! ```
+//!
+//! The left operand has one kind, so the tree does not ask about it. The right one has two. They
+//! are told apart by a classifier, which is built in the same way, with kinds as its answers.
+//!
 //! The invariant is that the entry of the node in hand is part of the slice that is left.
 
-use super::{Switch, Tree};
-use crate::automaton::{Automaton, Group, Outcome, Transition};
+use super::kinds::{ANY, Kinds, LeafId, Split, split};
+use super::switch::{ClassifierId, OperatorArm, PayloadArm, Switch, Tree};
+use crate::automaton::{
+    Automaton, ClassId, Group, GroupId, ItemId, Outcome, StateId, Transition, ViewId,
+};
 use crate::limits::Work;
 use crate::normal::Normal;
 use crate::numbering::{Map, Numbering};
+use burg_core::__private::{IdVec, NonterminalId, OperatorId, ProductionId};
 
 /// How many levels below a node a tree may look.
 const DEPTH: usize = 5;
@@ -22,17 +38,42 @@ const LOOKS: usize = 24;
 const QUESTIONS: usize = 48;
 /// How many arms and questions all classifiers may have, for each production of the grammar.
 const SIZE_PER_PRODUCTION: usize = 6;
+/// A grammar with fewer productions gets the room of one with this many.
+const FEWEST_PRODUCTIONS: usize = 32;
 
-/// An entry of a table: an index into [`Builder::leaves`].
-type Leaf = usize;
-/// The entry of a node that is never asked about.
-const ANY: Leaf = 0;
-
-/// By value of a dimension, its kind; `None` if no node that is asked about has that value.
-type Kinds = Vec<Option<u16>>;
-
-/// The answer for a transition, if a node of its kind can be asked.
+/// The answer for a transition, if a node that takes it can be asked.
 type Answers<'a> = &'a dyn Fn(&Transition) -> Option<u16>;
+
+/// The fields of [`Matcher`](super::Matcher) with the same names.
+pub(super) struct Switches {
+    pub(super) choosers: IdVec<NonterminalId, Switch>,
+    pub(super) classifiers: IdVec<ClassifierId, Switch>,
+}
+
+/// What to ask of the nodes of one group.
+#[derive(Clone)]
+struct GroupTree {
+    group: GroupId,
+    tree: Tree,
+}
+
+/// One of the user's nonterminals that a group can derive.
+#[derive(Clone, Copy)]
+struct Goal {
+    nonterminal: NonterminalId,
+    /// Its production, if that is always the same one. Most are, and need no table.
+    only_production: Option<ProductionId>,
+}
+
+/// A request for a classifier.
+#[derive(PartialEq, Eq, Hash)]
+struct Request {
+    view: ViewId,
+    /// By rank, the answer for each class of the view.
+    kinds: Kinds,
+    /// How many levels below its node it may look.
+    depth: usize,
+}
 
 struct Classifier {
     switch: Switch,
@@ -42,59 +83,62 @@ struct Classifier {
 
 struct Builder<'a> {
     automaton: &'a Automaton,
-    /// By group, the distinct states that its nodes can have.
-    results: Vec<Vec<usize>>,
+    /// The distinct states that each group's nodes can have, ascending.
+    results: IdVec<GroupId, Vec<StateId>>,
     /// Trees that ask only guards. The first stands for [`ANY`].
-    leaves: Vec<Tree>,
-    leaf_numbers: Map<Tree, Leaf>,
-    classifiers: Vec<Classifier>,
-    /// By view, kinds and depth, the classifier, if there is one that ever knows.
-    built: Map<(usize, Kinds, usize), Option<usize>>,
+    leaves: IdVec<LeafId, Tree>,
+    leaf_ids: Map<Tree, LeafId>,
+    classifiers: IdVec<ClassifierId, Classifier>,
+    /// The classifier for each request so far, if there is one that ever knows.
+    built: Map<Request, Option<ClassifierId>>,
     /// What is left of the size that classifiers may have.
     room: usize,
+    /// When this runs out, the remaining answers are [`Tree::Unknown`].
     work: Work,
 }
 
-/// The choosers and the classifiers.
-pub(super) fn switches(normal: &Normal, automaton: &Automaton) -> (Vec<Switch>, Vec<Switch>) {
+pub(super) fn switches(normal: &Normal, automaton: &Automaton) -> Switches {
     let mut builder = Builder::new(normal, automaton);
-    let mut trees = vec![Vec::new(); normal.named];
-    for (group, choices) in choices_by_group(normal, automaton).into_iter().enumerate() {
-        for (nonterminal, only) in choices {
-            let chosen = |transition: &Transition| {
-                let derived = &automaton.states[transition.state].nonterminals;
-                let item = derived.binary_search(&nonterminal).ok()?;
-                Some(transition.candidates[usize::from(transition.chosen[item])].production)
-            };
-            let tree = only.map(Tree::Answer).or_else(|| builder.tree(group, &chosen, DEPTH));
-            trees[usize::from(nonterminal)].extend(tree.map(|tree| (group, tree)));
+    let mut trees = IdVec::filled(Vec::new(), normal.named);
+    for (group, goals) in goals_by_group(normal, automaton).entries() {
+        for &goal in goals {
+            if let Some(tree) = builder.chooser_tree(group, goal) {
+                trees[goal.nonterminal].push(GroupTree { group, tree });
+            }
         }
     }
-    let choosers = trees.into_iter().map(|trees| builder.switch(trees)).collect();
-    (choosers, builder.classifiers.into_iter().map(|it| it.switch).collect())
+    Switches {
+        choosers: trees.into_iter().map(|trees| builder.switch(trees)).collect(),
+        classifiers: builder.classifiers.into_iter().map(|classifier| classifier.switch).collect(),
+    }
 }
 
-/// By group, the user's nonterminals that it can derive, each with its production if there is
-/// only one. Most are of that sort, and need no table.
-fn choices_by_group(normal: &Normal, automaton: &Automaton) -> Vec<Vec<(u16, Option<u16>)>> {
-    let mut by_group = vec![Vec::<(u16, Option<u16>)>::new(); automaton.groups.len()];
+/// Each group's goals, ascending.
+fn goals_by_group(normal: &Normal, automaton: &Automaton) -> IdVec<GroupId, Vec<Goal>> {
+    let mut by_group: IdVec<GroupId, Vec<Goal>> = IdVec::filled(Vec::new(), automaton.groups.len());
     for transition in &automaton.transitions {
-        let choices = &mut by_group[transition.group];
+        let goals = &mut by_group[transition.group];
         let derived = &automaton.states[transition.state].nonterminals;
-        // Both lists ascend, and helpers come last.
-        let (mut item, mut at) = (0, 0);
-        while item < derived.len() && (derived[item] as usize) < normal.named {
-            let production = transition.candidates[transition.chosen[item] as usize].production;
-            while at < choices.len() && choices[at].0 < derived[item] {
-                at += 1;
+        // Both lists ascend, so one pass merges them. The helpers come last.
+        let mut next = 0;
+        for index in 0..derived.len() {
+            let item = ItemId::new(index);
+            let nonterminal = derived[item];
+            if !normal.is_named(nonterminal) {
+                break;
             }
-            match choices.get_mut(at) {
-                Some((known, only)) if *known == derived[item] => {
-                    only.take_if(|only| *only != production);
+            while next < goals.len() && goals[next].nonterminal.index() < nonterminal.index() {
+                next += 1;
+            }
+            let production = transition.chosen_candidate(item).production;
+            match goals.get_mut(next) {
+                Some(goal) if goal.nonterminal == nonterminal => {
+                    if goal.only_production != Some(production) {
+                        goal.only_production = None;
+                    }
                 }
-                _ => choices.insert(at, (derived[item], Some(production))),
+                _ => goals.insert(next, Goal { nonterminal, only_production: Some(production) }),
             }
-            item += 1;
         }
     }
     by_group
@@ -102,60 +146,62 @@ fn choices_by_group(normal: &Normal, automaton: &Automaton) -> Vec<Vec<(u16, Opt
 
 impl<'a> Builder<'a> {
     fn new(normal: &Normal, automaton: &'a Automaton) -> Self {
-        let mut results = vec![Vec::new(); automaton.groups.len()];
+        let mut results = IdVec::filled(Vec::new(), automaton.groups.len());
         for transition in &automaton.transitions {
             let states = &mut results[transition.group];
-            if let Err(at) = states.binary_search(&transition.state) {
-                states.insert(at, transition.state);
+            if let Err(index) = states.binary_search(&transition.state) {
+                states.insert(index, transition.state);
             }
         }
         Self {
             automaton,
             results,
-            leaves: vec![Tree::Unknown],
-            leaf_numbers: Map::default(),
-            classifiers: Vec::new(),
+            leaves: vec![Tree::Unknown].into(),
+            leaf_ids: Map::default(),
+            classifiers: IdVec::new(),
             built: Map::default(),
-            room: SIZE_PER_PRODUCTION * normal.productions.len().max(32),
+            room: SIZE_PER_PRODUCTION * normal.productions.len().max(FEWEST_PRODUCTIONS),
             work: Work::new(),
         }
     }
 
     /// Joins the groups that have the same tree. The tree with most operators takes the rest too.
-    fn switch(&self, trees: Vec<(usize, Tree)>) -> Switch {
-        let (mut distinct, mut operators) = (Numbering::new(), Vec::<Vec<u16>>::new());
-        for (group, tree) in trees {
+    fn switch(&self, trees: Vec<GroupTree>) -> Switch {
+        let mut distinct = Numbering::new();
+        let mut operators: Vec<Vec<OperatorId>> = Vec::new();
+        for GroupTree { group, tree } in trees {
             let arm = distinct.number(tree);
             operators.resize(distinct.len(), Vec::new());
             operators[arm].extend(&self.automaton.groups[group].operators);
         }
-        let mut arms: Vec<_> = operators.into_iter().zip(distinct.into_values()).collect();
-        let widest = (0..arms.len()).max_by_key(|&arm| arms[arm].0.len());
-        let otherwise = widest.map_or(Tree::Unknown, |arm| arms.remove(arm).1);
+        let arms = operators.into_iter().zip(distinct.into_values());
+        let mut arms: Vec<_> =
+            arms.map(|(operators, tree)| OperatorArm { operators, tree }).collect();
+        let widest = (0..arms.len()).max_by_key(|&arm| arms[arm].operators.len());
+        let otherwise = widest.map_or(Tree::Unknown, |arm| arms.remove(arm).tree);
         Switch { arms, otherwise }
     }
 
+    /// The tree that gives the production for a goal at a group's nodes.
+    fn chooser_tree(&mut self, group: GroupId, goal: Goal) -> Option<Tree> {
+        if let Some(production) = goal.only_production {
+            return Some(Tree::Answer(production.0));
+        }
+        let states = &self.automaton.states;
+        let chosen = |transition: &Transition| {
+            let item = states[transition.state].item(goal.nonterminal)?;
+            Some(transition.chosen_candidate(item).production.0)
+        };
+        self.tree(group, &chosen, DEPTH)
+    }
+
     /// The tree that gives a group's answers; `None` if it has none.
-    fn tree(&mut self, group: usize, answers: Answers, depth: usize) -> Option<Tree> {
-        let automaton = self.automaton;
-        let group = &automaton.groups[group];
-        if self.work.spend(group.cells.len() * group.samples.len() * 8).is_err() {
+    fn tree(&mut self, group: GroupId, answers: Answers, depth: usize) -> Option<Tree> {
+        let group = &self.automaton.groups[group];
+        if self.work.spend(group.cells.len() * group.payload_classes.len() * 8).is_err() {
             return Some(Tree::Unknown);
         }
-        // The payload varies slowest, then the first operand, so that slices are contiguous.
-        let mut table = vec![ANY; group.samples.len() * group.cells.len()];
-        for cell in &group.cells {
-            let mut at = 0;
-            for &class in &cell.classes {
-                let class = &automaton.classes[class];
-                at = at * automaton.views[class.view].classes.len() + class.rank;
-            }
-            for (sample, outcome) in cell.outcomes.iter().enumerate() {
-                if group.samples[sample].is_possible {
-                    table[sample * group.cells.len() + at] = self.leaf(outcome, answers);
-                }
-            }
-        }
+        let table = self.table(group, answers);
         if table.iter().all(|&leaf| leaf == ANY) {
             return None;
         }
@@ -163,165 +209,182 @@ impl<'a> Builder<'a> {
         Some(if tree.questions() > QUESTIONS { Tree::Unknown } else { tree })
     }
 
-    /// Leaves out each guard that the answer does not depend on.
-    fn leaf(&mut self, outcome: &Outcome, answers: Answers) -> Leaf {
+    /// The payload varies slowest, then the first operand, so that slices are contiguous.
+    fn table(&mut self, group: &Group, answers: Answers) -> Vec<LeafId> {
+        let Automaton { classes, views, .. } = self.automaton;
+        let mut table = vec![ANY; group.payload_classes.len() * group.cells.len()];
+        for cell in &group.cells {
+            let mut index = 0;
+            for &class in &cell.classes {
+                let class = &classes[class];
+                index = index * views[class.view].classes.len() + class.rank;
+            }
+            for (payloads, outcome) in cell.outcomes.entries() {
+                if group.payload_classes[payloads].is_possible {
+                    table[payloads.index() * group.cells.len() + index] =
+                        self.leaf(outcome, answers);
+                }
+            }
+        }
+        table
+    }
+
+    /// The entry for an outcome. It leaves out each guard that the answer does not depend on.
+    fn leaf(&mut self, outcome: &Outcome, answers: Answers) -> LeafId {
         let tree = match outcome {
-            Outcome::Transition(index) => match answers(&self.automaton.transitions[*index]) {
+            Outcome::Transition(id) => match answers(&self.automaton.transitions[*id]) {
                 Some(answer) => Tree::Answer(answer),
                 None => return ANY,
             },
-            Outcome::Guard(production, outcomes) => {
-                let fails = self.leaf(&outcomes[0], answers);
-                let holds = self.leaf(&outcomes[1], answers);
+            Outcome::Guard { production, if_fails, if_holds } => {
+                let fails = self.leaf(if_fails, answers);
+                let holds = self.leaf(if_holds, answers);
                 if fails == ANY || fails == holds {
                     return holds;
                 } else if holds == ANY {
                     return fails;
                 }
-                let [fails, holds] = [fails, holds].map(|it| Box::new(self.leaves[it].clone()));
-                let guard = Tree::Guard { production: *production, fails, holds };
+                let guard = Tree::Guard {
+                    production: *production,
+                    fails: Box::new(self.leaves[fails].clone()),
+                    holds: Box::new(self.leaves[holds].clone()),
+                };
                 if guard.questions() > QUESTIONS { Tree::Unknown } else { guard }
             }
         };
-        *self.leaf_numbers.entry(tree).or_insert_with_key(|tree| {
-            self.leaves.push(tree.clone());
-            self.leaves.len() - 1
-        })
+        *self.leaf_ids.entry(tree).or_insert_with_key(|tree| self.leaves.push(tree.clone()))
     }
 
-    fn ask_payload(&mut self, group: &Group, table: &[Leaf], depth: usize) -> Tree {
-        let (kinds, slices) = self.merge(table, group.samples.len());
-        let by_kind = slices.iter().map(|slice| self.ask_operands(group, 0, slice, depth));
-        let mut arms: Vec<(Vec<(i64, i64)>, Tree)> = by_kind.map(|it| (Vec::new(), it)).collect();
-        for (segment, &sample) in group.segments.iter().enumerate() {
-            let Some(kind) = kinds[sample] else { continue };
-            let (low, high) = group.span(segment);
-            let ranges = &mut arms[usize::from(kind)].0;
+    /// The tree for a whole table.
+    fn ask_payload(&mut self, group: &Group, table: &[LeafId], depth: usize) -> Tree {
+        let Split { kinds, slices } = split(table, group.payload_classes.len(), &mut self.work);
+        let mut arms = Vec::new();
+        for slice in &slices {
+            let tree = self.ask_operands(group, 0, slice, depth);
+            arms.push(PayloadArm { ranges: Vec::new(), tree });
+        }
+        for (segment, payloads) in group.segments.iter().enumerate() {
+            let Some(kind) = kinds[payloads.index()] else { continue };
+            let span = group.span(segment);
+            let ranges = &mut arms[usize::from(kind)].ranges;
             match ranges.last_mut() {
-                Some(last) if last.1 + 1 == low => last.1 = high,
-                _ => ranges.push((low, high)),
+                Some(last) if last.end() + 1 == span.low => *last = *last.start()..=span.high,
+                _ => ranges.push(span.low..=span.high),
             }
         }
         // The arm that would take the most comparisons needs none if it comes last.
-        let longest = (0..arms.len()).max_by_key(|&arm| arms[arm].0.len());
-        let otherwise = longest.map_or(Tree::Unknown, |arm| arms.remove(arm).1);
-        arms.retain(|(_, tree)| *tree != otherwise);
+        let longest = (0..arms.len()).max_by_key(|&arm| arms[arm].ranges.len());
+        let otherwise = longest.map_or(Tree::Unknown, |arm| arms.remove(arm).tree);
+        arms.retain(|arm| arm.tree != otherwise);
         if arms.is_empty() {
             otherwise
         } else {
-            Tree::Payload { arms, otherwise: otherwise.into() }
+            Tree::Payload { arms, otherwise: Box::new(otherwise) }
         }
     }
 
+    /// The tree for a slice whose dimensions are the operands from `position` on.
     fn ask_operands(
         &mut self,
         group: &Group,
         position: usize,
-        table: &[Leaf],
+        table: &[LeafId],
         depth: usize,
     ) -> Tree {
-        let Some(&view) = group.views.get(position) else { return self.leaves[table[0]].clone() };
-        let (kinds, slices) = self.merge(table, self.automaton.views[view].classes.len());
+        let Some(&view) = group.views.get(position) else {
+            debug_assert_eq!(table.len(), 1);
+            return self.leaves[table[0]].clone();
+        };
+        let classes = self.automaton.views[view].classes.len();
+        let Split { kinds, slices } = split(table, classes, &mut self.work);
         let classifier = match &slices[..] {
-            [] => None,
             [only] => return self.ask_operands(group, position + 1, only, depth),
-            _ => self.classifier(view, kinds, depth),
+            [_, _, ..] if depth > 0 => self.classifier(Request { view, kinds, depth: depth - 1 }),
+            _ => None,
         };
         let Some(classifier) = classifier else { return Tree::Unknown };
-        let by_kind =
-            slices.iter().map(|slice| self.ask_operands(group, position + 1, slice, depth));
-        let by_kind: Vec<Tree> = by_kind.collect();
+        let by_kind: Vec<Tree> = slices
+            .iter()
+            .map(|slice| self.ask_operands(group, position + 1, slice, depth))
+            .collect();
         if by_kind.iter().all(|tree| *tree == by_kind[0]) {
             return by_kind[0].clone();
         }
         Tree::Operand { position, classifier, by_kind }
     }
 
-    /// Sorts the values of the slowest dimension into kinds, and returns each kind's merged
-    /// slice. If that takes too long, it returns no slices.
-    fn merge(&mut self, table: &[Leaf], values: usize) -> (Kinds, Vec<Vec<Leaf>>) {
-        let (mut kinds, mut merged) = (Kinds::new(), Vec::<Vec<Leaf>>::new());
-        for slice in table.chunks(table.len() / values) {
-            if self.work.spend(slice.len() * (merged.len() + 1)).is_err() {
-                return (vec![None; values], Vec::new());
-            }
-            if slice.iter().all(|&leaf| leaf == ANY) {
-                kinds.push(None);
-                continue;
-            }
-            let kind = merged.iter().position(|other| agree(other, slice)).unwrap_or(merged.len());
-            merged.resize_with(merged.len().max(kind + 1), || vec![ANY; slice.len()]);
-            for (entry, &leaf) in merged[kind].iter_mut().zip(slice) {
-                if leaf != ANY {
-                    *entry = leaf;
-                }
-            }
-            kinds.push(Some(kind as u16));
-        }
-        (kinds, merged)
-    }
-
-    /// The classifier that tells these kinds of a view's classes apart, for a user at `depth`.
-    fn classifier(&mut self, view: usize, kinds: Kinds, depth: usize) -> Option<usize> {
-        let key = (view, kinds, depth.checked_sub(1)?);
-        if let Some(&known) = self.built.get(&key) {
+    /// The classifier that tells some kinds of a view's classes apart.
+    fn classifier(&mut self, request: Request) -> Option<ClassifierId> {
+        if let Some(&known) = self.built.get(&request) {
             return known;
         }
-        let found = self.build_classifier(view, &key.1, key.2);
-        self.built.insert(key, found);
-        found
+        let classifier = self.build_classifier(&request).and_then(|built| self.keep(built));
+        self.built.insert(request, classifier);
+        classifier
     }
 
-    fn build_classifier(&mut self, view: usize, kinds: &Kinds, depth: usize) -> Option<usize> {
+    /// `None` if it would never know the answer.
+    fn build_classifier(&mut self, request: &Request) -> Option<Classifier> {
         let automaton = self.automaton;
         self.work.spend(automaton.states.len() * 4 + automaton.groups.len()).ok()?;
-        let kind_of = |memberships: &Vec<usize>| {
+        let kind_of = |memberships: &Vec<ClassId>| {
             let mut classes = memberships.iter().map(|&class| &automaton.classes[class]);
-            kinds[classes.find(|class| class.view == view)?.rank]
+            request.kinds[classes.find(|class| class.view == request.view)?.rank]
         };
-        let by_state: Kinds = automaton.memberships.iter().map(kind_of).collect();
-        let (mut trees, mut looks) = (Vec::new(), 0);
-        for group in 0..automaton.groups.len() {
-            let mut answers = self.results[group].iter().filter_map(|&state| by_state[state]);
-            let Some(first) = answers.next() else { continue };
-            let tree = match answers.all(|answer| answer == first) {
-                true => Some(Tree::Answer(first)),
-                false => self.tree(group, &|transition| by_state[transition.state], depth),
+        let by_state = automaton.memberships.iter().map(kind_of).collect();
+        let mut trees = Vec::new();
+        let mut looks = 0;
+        for group in automaton.groups.ids() {
+            let Some(mut tree) = self.classifier_tree(group, &by_state, request.depth) else {
+                continue;
             };
-            let Some(mut tree) = tree else { continue };
-            match self.looks(&tree) {
-                below @ ..LOOKS => looks = looks.max(below + 1),
-                _ => tree = Tree::Unknown,
+            let looks_below = self.looks(&tree);
+            if looks_below < LOOKS {
+                looks = looks.max(looks_below + 1);
+            } else {
+                tree = Tree::Unknown;
             }
-            trees.push((group, tree));
+            trees.push(GroupTree { group, tree });
         }
         let switch = self.switch(trees);
         if switch.arms.is_empty() && switch.otherwise == Tree::Unknown {
             return None;
         }
-        if let Some(same) = self.classifiers.iter().position(|known| known.switch == switch) {
-            return Some(same);
+        Some(Classifier { switch, looks })
+    }
+
+    /// The tree that gives the kind of a group's nodes, given the kind of each state.
+    fn classifier_tree(
+        &mut self,
+        group: GroupId,
+        by_state: &IdVec<StateId, Option<u16>>,
+        depth: usize,
+    ) -> Option<Tree> {
+        let mut kinds = self.results[group].iter().filter_map(|&state| by_state[state]);
+        let first = kinds.next()?;
+        if kinds.all(|kind| kind == first) {
+            return Some(Tree::Answer(first));
         }
-        self.room = self.room.checked_sub(switch.trees().map(|it| it.questions() + 1).sum())?;
-        self.classifiers.push(Classifier { switch, looks });
-        Some(self.classifiers.len() - 1)
+        self.tree(group, &|transition| by_state[transition.state], depth)
+    }
+
+    /// Adds a classifier, unless there is an equal one. `None` if there is no room for it.
+    fn keep(&mut self, classifier: Classifier) -> Option<ClassifierId> {
+        let is_equal = |&id: &ClassifierId| self.classifiers[id].switch == classifier.switch;
+        if let Some(equal) = self.classifiers.ids().find(is_equal) {
+            return Some(equal);
+        }
+        let size = classifier.switch.trees().map(|tree| tree.questions() + 1).sum();
+        self.room = self.room.checked_sub(size)?;
+        Some(self.classifiers.push(classifier))
     }
 
     /// The most nodes below its own that a tree looks at.
     fn looks(&self, tree: &Tree) -> usize {
-        let after = tree.branches().into_iter().map(|it| self.looks(it)).max().unwrap_or(0);
+        let after = tree.branches().into_iter().map(|branch| self.looks(branch)).max().unwrap_or(0);
         match tree {
             Tree::Operand { classifier, .. } => self.classifiers[*classifier].looks + after,
             _ => after,
         }
     }
-}
-
-/// Whether two slices have the same answer wherever both have one.
-fn agree(one: &[Leaf], other: &[Leaf]) -> bool {
-    let mut at = 0;
-    while at < one.len() && (one[at] == other[at] || one[at] == ANY || other[at] == ANY) {
-        at += 1;
-    }
-    at == one.len()
 }
