@@ -1,208 +1,350 @@
-//! `extra(class, wanted, given)`: over all trees in an operand class, the most that the selector's
-//! derivation of one nonterminal adds to its derivation of another. Each is a *variable*, and
-//! together they are the least solution of a system of maxima of sums.
+//! The most that one derivation can add to another, over all the trees of an operand class.
+//!
+//! Write `extra(class, wanted, given)` for the most that the selector's derivation of the
+//! nonterminal `wanted` adds to its derivation of `given`. Each such number is a *variable*. Every
+//! transition into the class bounds it from below by a [`Term`]:
+//!
+//! ```text
+//! extra(class, wanted, given) >= what is added at the node + one extra for each operand
+//! ```
+//!
+//! The true values are the least solution of these bounds. For example, take
+//!
+//! ```text
+//! imm = Const [0];    reg = imm [1];    reg = Add(reg, reg) [1];    reg = Add(reg, imm) [1];
+//! ```
+//!
+//! In the class of `Const`, `extra(reg, imm)` is 1, for the chain rule. `extra(imm, reg)` is 0, since
+//! the derivation of `reg` already holds `imm`. A variable can also depend on itself:
+//!
+//! ```text
+//! a = Leaf [0];    b = Leaf [0];    a = Neg(a) [1];    b = Neg(b) [1];
+//! ```
+//!
+//! Here `Neg` gives `extra(a, b) >= 1 + extra(a, b)`, so that variable is [`UNBOUNDED`].
+//!
+//! The solver starts from 0, and raises variables until no bound is broken. Its invariant is that
+//! no value passes the least solution, so the values that it stops at are that solution.
 
-use super::Violation;
-use super::paths::{Choice, Term};
-use crate::automaton::{Automaton, Transition};
+use super::choice::{Choice, Term};
+use super::subject::Subject;
+use crate::automaton::{Automaton, ClassId, ItemId, StateId, Transition, TransitionId};
 use crate::limits::{TooMuchWork, Work};
-use crate::normal::Normal;
+use burg_core::__private::{IdVec, define_id};
 
+define_id! {
+    /// One `extra(class, wanted, given)`.
+    pub(super) struct VariableId(u32);
+}
+
+/// The value of a variable that larger trees raise without end. Sums saturate at it.
 pub(super) const UNBOUNDED: u64 = u64::MAX;
 
-/// Two items of a state, and the variables of its classes that they bound from below.
+/// Two items of a state, and their variable in each class of that state which sees both.
 #[derive(Clone)]
-pub(super) struct Target {
-    pub(super) wanted: u16,
-    pub(super) given: u16,
-    pub(super) variables: Vec<usize>,
+pub(super) struct ItemPair {
+    pub(super) wanted: ItemId,
+    pub(super) given: ItemId,
+    pub(super) variables: Vec<VariableId>,
 }
 
+/// A lower bound on a variable: a term, at the transition whose operand classes it reads.
+#[derive(Clone, Copy)]
+pub(super) struct Bound {
+    pub(super) transition: TransitionId,
+    pub(super) term: Term,
+}
+
+/// The variables and their values.
 #[derive(Clone)]
 pub(super) struct Extras {
-    /// By class, where its square of variables starts.
-    first: Vec<usize>,
-    /// By state.
-    pub(super) targets: Vec<Vec<Target>>,
-    pub(super) values: Vec<u64>,
-    /// By variable, the transition and the term that last raised it.
-    causes: Vec<Option<(usize, Term)>>,
-    /// By class, the last round in which one of its variables rose.
-    risen: Vec<usize>,
+    squares: IdVec<ClassId, Square>,
+    /// What the transitions into each state have to bound.
+    pub(super) pairs: IdVec<StateId, Vec<ItemPair>>,
+    pub(super) values: IdVec<VariableId, u64>,
+    /// The bound that last raised each variable.
+    causes: IdVec<VariableId, Option<Bound>>,
+    /// The last round of [`solve`](Self::solve) in which one of a class's variables rose.
+    last_rise: IdVec<ClassId, usize>,
 }
 
-/// The grammar and its automaton.
+/// The variables of one class: a row for each wanted item, and a column for each given one.
 #[derive(Clone, Copy)]
-pub(super) struct Subject<'a>(pub(super) &'a Normal, pub(super) &'a Automaton);
+struct Square {
+    start: usize,
+    side: usize,
+}
+
+impl Square {
+    #[inline(always)]
+    fn variable(self, wanted: ItemId, given: ItemId) -> VariableId {
+        VariableId::new(self.start + wanted.index() * self.side + given.index())
+    }
+}
 
 impl Extras {
+    /// Numbers the variables, and sets them all to 0.
     pub(super) fn new(automaton: &Automaton, work: &mut Work) -> Result<Self, TooMuchWork> {
-        let (mut first, mut variables) = (Vec::new(), 0);
+        let mut squares = IdVec::new();
+        let mut variables = 0;
         for class in &automaton.classes {
-            first.push(variables);
-            variables += class.seen.costs.len().pow(2);
+            let side = class.seen.costs.len();
+            squares.push(Square { start: variables, side });
+            variables += side * side;
         }
         work.spend(variables)?;
-        let mut targets = Vec::new();
-        for (state, classes) in automaton.states.iter().zip(&automaton.memberships) {
-            let mut pairs = Vec::new();
-            for &class in classes {
-                let seen = &automaton.classes[class].seen.nonterminals;
-                work.spend(seen.len().pow(2))?;
-                let item = |id| state.nonterminals.partition_point(|other| other < id) as u16;
-                let items: Vec<u16> =
-                    if seen.len() > 1 { seen.iter().map(item).collect() } else { Vec::new() };
-                for at in 0..items.len().pow(2) {
-                    let (wanted, given) = (items[at / items.len()], items[at % items.len()]);
-                    pairs.extend((wanted != given).then_some((wanted, given, first[class] + at)));
-                }
-            }
-            pairs.sort_unstable();
-            let same_items = pairs.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1));
-            targets.push(Vec::from_iter(same_items.map(|pairs| {
-                let variables = pairs.iter().map(|pair| pair.2).collect();
-                Target { wanted: pairs[0].0, given: pairs[0].1, variables }
-            })));
+        let mut pairs = IdVec::new();
+        for state in automaton.states.ids() {
+            pairs.push(item_pairs(automaton, &squares, state, work)?);
         }
-        let (values, causes) = (vec![0; variables], vec![None; variables]);
-        Ok(Self { first, targets, values, causes, risen: vec![0; automaton.classes.len()] })
+        Ok(Self {
+            squares,
+            pairs,
+            values: IdVec::filled(0, variables),
+            causes: IdVec::filled(None, variables),
+            last_rise: IdVec::filled(0, automaton.classes.len()),
+        })
     }
 
-    /// The variable that `term` reads at one operand; one that is always 0 if it reads none.
+    /// The variable that a term reads at one operand. If both productions ask for the same
+    /// nonterminal there, it is on its square's diagonal, which stays 0.
     pub(super) fn variable(
         &self,
-        on: Subject,
+        subject: Subject,
         transition: &Transition,
         term: Term,
-        at: usize,
-    ) -> usize {
-        let index = transition.classes[at];
-        let class = &on.1.classes[index];
-        let wanted = class.items[on.0.productions[term.wanted as usize].operands[at] as usize];
-        let given = class.items[on.0.productions[term.given as usize].operands[at] as usize];
-        self.first[index] + wanted as usize * class.seen.costs.len() + given as usize
+        position: usize,
+    ) -> VariableId {
+        let class = transition.classes[position];
+        let items = &subject.automaton.classes[class].items;
+        let wanted = items[subject.production(term.wanted).operands[position]];
+        let given = items[subject.production(term.given).operands[position]];
+        let (Some(wanted), Some(given)) = (wanted, given) else {
+            unreachable!("a production is a candidate only if its operands are derived")
+        };
+        self.squares[class].variable(wanted, given)
     }
 
-    pub(super) fn value(&self, on: Subject, transition: &Transition, term: Term) -> u64 {
-        let (mut value, mut at) = (term.here, 0);
-        while term.wanted != term.given && at < transition.classes.len() {
-            value = value.saturating_add(self.values[self.variable(on, transition, term, at)]);
-            at += 1;
+    /// The value of a term under the present values of the variables.
+    pub(super) fn value(&self, subject: Subject, transition: &Transition, term: Term) -> u64 {
+        let mut value = term.here;
+        if term.shares_base() {
+            return value;
+        }
+        for position in 0..transition.classes.len() {
+            let variable = self.variable(subject, transition, term, position);
+            value = value.saturating_add(self.values[variable]);
         }
         value
     }
 
     /// Raises the variables that one choice bounds, and says whether any rose.
-    pub(super) fn raise(&mut self, on: Subject, choice: &Choice) -> bool {
-        let (transition, mut rose) = (&on.1.transitions[choice.transition], false);
-        for target in &self.targets[transition.state] {
-            let term = choice.between(target.wanted, target.given);
-            let value = self.value(on, transition, term);
-            for &variable in &target.variables {
+    pub(super) fn raise(&mut self, subject: Subject, choice: &Choice) -> bool {
+        let transition = subject.transition(choice.transition);
+        let mut has_risen = false;
+        for pair in &self.pairs[transition.state] {
+            let term = choice.between(pair.wanted, pair.given);
+            let value = self.value(subject, transition, term);
+            for &variable in &pair.variables {
                 if value > self.values[variable] {
                     self.values[variable] = value;
-                    self.causes[variable] = Some((choice.transition, term));
-                    rose = true;
+                    self.causes[variable] = Some(Bound { transition: choice.transition, term });
+                    has_risen = true;
                 }
             }
         }
-        rose
+        has_risen
     }
 
-    /// The steps that looking at a choice takes.
-    pub(super) fn effort(&self, on: Subject, choice: &Choice) -> usize {
-        let transition = &on.1.transitions[choice.transition];
-        let questions = self.targets[transition.state].len() + transition.candidates.len();
+    /// How many steps of [`Work`] it takes to look at a choice.
+    pub(super) fn effort(&self, subject: Subject, choice: &Choice) -> usize {
+        let transition = subject.transition(choice.transition);
+        let questions = self.pairs[transition.state].len() + transition.candidates.len();
         questions * (1 + (transition.classes.len() + choice.depth()) / 8)
     }
 
+    /// Sets every variable back to 0.
     pub(super) fn reset(&mut self) {
         self.values.fill(0);
         self.causes.fill(None);
-        self.risen.fill(0);
+        self.last_rise.fill(0);
     }
 
     /// Finds the least solution for a selector that may make any of these choices.
     pub(super) fn solve(
         &mut self,
-        on: Subject,
+        subject: Subject,
         choices: &[Choice],
         work: &mut Work,
     ) -> Result<(), TooMuchWork> {
         self.reset();
-        let (mut round, mut rose) = (0_usize, true);
-        while std::mem::take(&mut rose) {
-            round += 1;
-            work.spend(choices.len() / 4)?;
-            for choice in choices {
-                let transition = &on.1.transitions[choice.transition];
-                let is_stale = |&class: &usize| self.risen[class] + 1 >= round;
-                if self.targets[transition.state].is_empty()
-                    || !(round == 1 || transition.classes.iter().any(is_stale))
-                {
-                    continue;
-                }
-                work.spend(self.effort(on, choice))?;
-                if self.raise(on, choice) {
-                    rose = true;
-                    let classes = &on.1.memberships[transition.state];
-                    classes.iter().for_each(|&class| self.risen[class] = round);
-                }
-            }
-            if rose && round > 1 && round.is_power_of_two() {
+        let mut round = 1;
+        while self.run_round(subject, choices, round, work)? {
+            // Looking for cycles is dear, so it is done ever more rarely.
+            if round > 1 && round.is_power_of_two() {
                 work.spend(self.values.len())?;
-                self.saturate_cycles(on);
-                self.risen.fill(round);
+                self.saturate_cycles(subject);
+                self.last_rise.fill(round);
             }
+            round += 1;
         }
         Ok(())
     }
 
-    /// As in Bellman and Ford's algorithm, a cycle of causes gains on every turn. Waiting for it
-    /// to pass the largest cost could take 2³² rounds.
-    fn saturate_cycles(&mut self, on: Subject) {
-        let mut users = vec![Vec::new(); self.values.len()];
-        let mut waiting = vec![0; self.values.len()];
-        for (variable, cause) in self.causes.iter().enumerate() {
-            let Some((transition, term)) = *cause else { continue };
-            let transition = &on.1.transitions[transition];
-            waiting[variable] = transition.classes.len();
-            for at in 0..transition.classes.len() {
-                users[self.variable(on, transition, term, at)].push(variable);
-            }
-        }
-        let mut finite: Vec<usize> = (0..waiting.len()).filter(|&at| waiting[at] == 0).collect();
-        while let Some(variable) = finite.pop() {
-            for &user in &users[variable] {
-                waiting[user] -= 1;
-                finite.extend((waiting[user] == 0).then_some(user));
-            }
-        }
-        for (value, _) in self.values.iter_mut().zip(waiting).filter(|(_, waiting)| *waiting > 0) {
-            *value = UNBOUNDED;
-        }
-    }
-
-    /// Adds the rivals that beat one choice to `found`, under the number `index`.
-    pub(super) fn test(
-        &self,
-        on: Subject,
-        index: usize,
-        choice: &Choice,
-        found: &mut Vec<Violation>,
-    ) {
-        let transition = &on.1.transitions[choice.transition];
-        for (rival, &candidate) in transition.candidates.iter().enumerate() {
-            if choice.chosen[candidate.item as usize] as usize == rival {
+    /// Applies each choice whose operands may have risen since its last turn, and says whether any
+    /// variable rose.
+    fn run_round(
+        &mut self,
+        subject: Subject,
+        choices: &[Choice],
+        round: usize,
+        work: &mut Work,
+    ) -> Result<bool, TooMuchWork> {
+        work.spend(choices.len() / 4)?;
+        let mut has_risen = false;
+        for choice in choices {
+            let transition = subject.transition(choice.transition);
+            if self.pairs[transition.state].is_empty() {
                 continue;
             }
-            let Some(term) = choice.against(candidate) else { continue };
-            let value = self.value(on, transition, term);
-            let cost = on.0.productions[candidate.production as usize].cost as u64;
-            if value > cost {
-                let loss = if value == UNBOUNDED { UNBOUNDED } else { value - cost };
-                found.push(Violation { choice: index, rival, term, loss });
+            let rose_lately = |&class: &ClassId| self.last_rise[class] + 1 >= round;
+            if round > 1 && !transition.classes.iter().any(rose_lately) {
+                continue;
+            }
+            work.spend(self.effort(subject, choice))?;
+            if self.raise(subject, choice) {
+                has_risen = true;
+                for &class in &subject.automaton.memberships[transition.state] {
+                    self.last_rise[class] = round;
+                }
             }
         }
+        Ok(has_risen)
+    }
+
+    /// Makes each variable [`UNBOUNDED`] whose causes lead to a cycle.
+    ///
+    /// As in Bellman and Ford's algorithm, a cycle of causes gains on every turn. Waiting for it to
+    /// pass the largest cost could take 2³² rounds.
+    fn saturate_cycles(&mut self, subject: Subject) {
+        let mut readers = IdVec::filled(Vec::new(), self.values.len());
+        // How many of the variables that a variable's cause reads may still lead to a cycle.
+        let mut open_inputs = IdVec::filled(0, self.values.len());
+        for (variable, cause) in self.causes.entries() {
+            let Some(Bound { transition, term }) = *cause else { continue };
+            let transition = subject.transition(transition);
+            open_inputs[variable] = transition.classes.len();
+            for position in 0..transition.classes.len() {
+                readers[self.variable(subject, transition, term, position)].push(variable);
+            }
+        }
+        // A topological sort reaches just the variables that lead to no cycle.
+        let mut acyclic: Vec<VariableId> =
+            open_inputs.ids().filter(|&variable| open_inputs[variable] == 0).collect();
+        while let Some(variable) = acyclic.pop() {
+            for &reader in &readers[variable] {
+                open_inputs[reader] -= 1;
+                if open_inputs[reader] == 0 {
+                    acyclic.push(reader);
+                }
+            }
+        }
+        for (variable, &open) in open_inputs.entries() {
+            if open > 0 {
+                self.values[variable] = UNBOUNDED;
+            }
+        }
+    }
+}
+
+/// The pairs of different items that some class of a state sees, in ascending order.
+fn item_pairs(
+    automaton: &Automaton,
+    squares: &IdVec<ClassId, Square>,
+    state: StateId,
+    work: &mut Work,
+) -> Result<Vec<ItemPair>, TooMuchWork> {
+    struct Entry {
+        wanted: ItemId,
+        given: ItemId,
+        variable: VariableId,
+    }
+    let mut entries = Vec::new();
+    for &class in &automaton.memberships[state] {
+        let seen = &automaton.classes[class].seen.nonterminals;
+        work.spend(seen.len().pow(2))?;
+        if seen.len() < 2 {
+            continue;
+        }
+        // A class numbers only the items that it sees, so its numbers are not the state's.
+        let in_state = seen.iter().map(|&nonterminal| {
+            automaton.states[state].item(nonterminal).expect("a class sees part of its states")
+        });
+        let in_state: IdVec<ItemId, ItemId> = in_state.collect();
+        for (row, &wanted) in in_state.entries() {
+            for (column, &given) in in_state.entries() {
+                if wanted != given {
+                    let variable = squares[class].variable(row, column);
+                    entries.push(Entry { wanted, given, variable });
+                }
+            }
+        }
+    }
+    entries.sort_unstable_by_key(|entry| {
+        [entry.wanted.index(), entry.given.index(), entry.variable.index()]
+    });
+    let same_items =
+        entries.chunk_by(|left, right| left.wanted == right.wanted && left.given == right.given);
+    let pairs = same_items.map(|entries| ItemPair {
+        wanted: entries[0].wanted,
+        given: entries[0].given,
+        variables: entries.iter().map(|entry| entry.variable).collect(),
+    });
+    Ok(pairs.collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::optimal::exchange::Proof;
+    use crate::optimal::testing::Fixture;
+
+    /// `extra(wanted, given)` in a class of the first state at which `rule` applies.
+    fn extra(fixture: &Fixture, rule: &str, wanted: &str, given: &str) -> u64 {
+        let subject = fixture.subject();
+        let proof = Proof::of_first_choices(subject, &fixture.possible.transitions).unwrap();
+        let transition = fixture.candidate(rule).transition;
+        let wanted = fixture.item(transition, wanted);
+        let given = fixture.item(transition, given);
+        let mut pairs = proof.extras.pairs[subject.transition(transition).state].iter();
+        let pair = pairs.find(|pair| pair.wanted == wanted && pair.given == given).unwrap();
+        proof.extras.values[pair.variables[0]]
+    }
+
+    #[test]
+    fn a_chain_rule_adds_its_cost_one_way_only() {
+        let fixture = Fixture::new(
+            "start reg; imm; imm = Const [0]; reg = imm [1];
+             reg = Add(reg, reg) [1]; reg = Add(reg, imm) [1];",
+        );
+        assert_eq!(extra(&fixture, "imm = Const [0]", "reg", "imm"), 1);
+        assert_eq!(extra(&fixture, "imm = Const [0]", "imm", "reg"), 0);
+    }
+
+    fn twins(cost_of_neg: u32) -> Fixture {
+        Fixture::new(&format!(
+            "start stmt; a; b; stmt = Use(a) [0]; stmt = Use(b) [0]; a = Leaf [5]; b = Leaf [5];
+             a = Neg(a) [{cost_of_neg}]; b = Neg(b) [{cost_of_neg}];"
+        ))
+    }
+
+    #[test]
+    fn a_cycle_that_gains_is_unbounded() {
+        assert_eq!(extra(&twins(1), "a = Leaf [5]", "a", "b"), UNBOUNDED);
+    }
+
+    #[test]
+    fn a_cycle_that_gains_nothing_keeps_its_value() {
+        assert_eq!(extra(&twins(0), "a = Leaf [5]", "a", "b"), 5);
     }
 }

@@ -1,133 +1,158 @@
 //! Choosing among rules that are equally cheap on trees, so that the condition holds.
 //!
-//! The search is greedy, but whatever it settles on is checked from scratch. Neither step sees
-//! the order in which the rules were written.
+//! Rules that tie on trees need not tie on DAGs. For example, take
+//!
+//! ```text
+//! imm = Const [0];    reg = imm [1];    reg = Neg(reg) [1];    reg = Neg(imm) [2];
+//! ```
+//!
+//! Both covers of `Neg(Const)` cost 2. If the selector chooses `Neg(imm)`, it pays 2 even when the
+//! constant is in a register already, and the rival's 1 beats that. If it chooses `Neg(reg)`, it adds
+//! at most 1 + 1, which the rival's 2 does not beat. So only the second choice is DAG-optimal.
+//!
+//! The search is greedy, but every [`Proof`] that it returns has been checked from scratch. So a
+//! poor search can cost a "yes", but never give a false one. Neither step sees the order in which
+//! the rules were written.
 
-use super::extras::{Extras, Subject};
-use super::paths::{Choice, Term};
-use super::{Proof, Violation};
-use crate::automaton::Automaton;
+use super::choice::Choice;
+use super::exchange::{Proof, Violation, test_rivals};
+use super::extras::Extras;
+use super::subject::Subject;
+use crate::automaton::{CandidateId, ItemId, TransitionId};
 use crate::limits::{TooMuchWork, Work};
-use crate::normal::Normal;
 
 /// The most ways to break one transition's ties that are all tried.
 const WAYS: usize = 64;
-const ATTEMPTS: usize = 4;
+/// How often the search goes over all the transitions.
+const PASSES: usize = 4;
 
-/// Checks the condition with the ties as the automaton's builder left them.
-pub(super) fn check_first_choices(
-    normal: &Normal,
-    automaton: &Automaton,
-    possible: &[usize],
-) -> Result<Proof, TooMuchWork> {
-    let (on, mut work) = (Subject(normal, automaton), Work::new());
-    let first_choice = |&index: &usize| {
-        let transition = &automaton.transitions[index];
-        Choice::new(normal, index, transition, transition.chosen.clone())
-            .expect("no cycle is chosen")
-    };
-    let choices = possible.iter().map(first_choice).collect();
-    check(on, Extras::new(automaton, &mut work)?, choices, &mut work)
+/// A candidate that is as cheap as the one that is chosen for its item.
+#[derive(Clone, Copy)]
+struct Alternative {
+    item: ItemId,
+    candidate: CandidateId,
 }
 
-pub(super) fn settle(
-    normal: &Normal,
-    automaton: &Automaton,
-    possible: &[usize],
-) -> Result<Proof, TooMuchWork> {
-    let on = Subject(normal, automaton);
-    let mut best = check_first_choices(normal, automaton, possible)?;
+/// How bad a choice looks. The fields are compared in order, and the least score wins.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Score {
+    violations: usize,
+    /// Those that waste cost on a leaf. It is inner nodes that others tend to have paid for.
+    violations_on_leaves: usize,
+    /// The sum of the extras that the choice gives to the users above.
+    burden: u128,
+}
+
+/// The proof for the best way to break the ties that can be found.
+pub(super) fn settle(subject: Subject, possible: &[TransitionId]) -> Result<Proof, TooMuchWork> {
+    let mut best = Proof::of_first_choices(subject, possible)?;
+    // From here on, running out of work leaves a proof that stands.
     if best.holds() {
-        // Running out of work here or below leaves a verdict that stands.
-        best.rests_on_ties = !holds_for_all_ties(on, &best, &mut Work::new()).unwrap_or(false);
-        return Ok(best);
+        best.rests_on_ties = !holds_for_all_ties(subject, &best, &mut Work::new()).unwrap_or(false);
+    } else {
+        let _ = improve(subject, &mut best, &mut Work::new());
+        best.rests_on_ties = best.holds();
     }
-    let _ = improve(on, &mut best, &mut Work::new());
-    best.rests_on_ties = best.holds();
     Ok(best)
 }
 
-fn check(
-    on: Subject,
-    mut extras: Extras,
-    choices: Vec<Choice>,
-    work: &mut Work,
-) -> Result<Proof, TooMuchWork> {
-    extras.solve(on, &choices, work)?;
-    let mut violations = Vec::new();
-    for (index, choice) in choices.iter().enumerate() {
-        extras.test(on, index, choice, &mut violations);
-    }
-    Ok(Proof { choices, extras, violations, rests_on_ties: false })
+/// Whether some other candidate is as cheap as a chosen one.
+pub(super) fn has_tie(subject: Subject, choice: &Choice) -> bool {
+    !alternatives(subject, choice).is_empty()
 }
 
-/// The candidates that could replace the chosen ones.
-pub(super) fn alternatives(on: Subject, choice: &Choice) -> Vec<(usize, u16)> {
+fn alternatives(subject: Subject, choice: &Choice) -> Vec<Alternative> {
     let mut alternatives = Vec::new();
-    for (at, candidate) in on.1.transitions[choice.transition].candidates.iter().enumerate() {
-        if candidate.is_cheapest && choice.chosen[candidate.item as usize] as usize != at {
-            alternatives.push((candidate.item as usize, at as u16));
+    for (id, candidate) in subject.transition(choice.transition).candidates.entries() {
+        if candidate.is_cheapest && choice.chosen[candidate.item] != id {
+            alternatives.push(Alternative { item: candidate.item, candidate: id });
         }
     }
     alternatives
 }
 
 /// Every other way to break the ties of one transition; `None` if there are too many.
-fn other_ways(on: Subject, choice: &Choice) -> Option<Vec<Choice>> {
+fn other_ways(subject: Subject, choice: &Choice) -> Option<Vec<Choice>> {
     let mut ways = vec![choice.chosen.clone()];
-    for (item, candidate) in alternatives(on, choice) {
-        for way in 0..ways.len() {
-            if ways[way][item] == choice.chosen[item] {
-                let mut other = ways[way].clone();
-                other[item] = candidate;
-                ways.push(other);
+    for Alternative { item, candidate } in alternatives(subject, choice) {
+        for index in 0..ways.len() {
+            // Varying a way that has changed this item already would give a duplicate.
+            if ways[index][item] == choice.chosen[item] {
+                let mut varied = ways[index].clone();
+                varied[item] = candidate;
+                ways.push(varied);
             }
         }
         if ways.len() > WAYS {
             return None;
         }
     }
-    let transition = &on.1.transitions[choice.transition];
-    let complete = |chosen| Choice::new(on.0, choice.transition, transition, chosen);
-    Some(ways.into_iter().skip(1).filter_map(complete).collect())
+    let varied = ways.into_iter().skip(1);
+    Some(varied.filter_map(|chosen| Choice::new(subject, choice.transition, chosen)).collect())
 }
 
-fn holds_for_all_ties(on: Subject, proof: &Proof, work: &mut Work) -> Result<bool, TooMuchWork> {
-    let (mut others, mut violations, mut extras) = (Vec::new(), Vec::new(), proof.extras.clone());
-    let mut rose = false;
+/// The ways to break the ties of one transition that differ from `choice` in a single item.
+fn single_changes(subject: Subject, choice: &Choice) -> Vec<Choice> {
+    let change = |Alternative { item, candidate }| {
+        let mut chosen = choice.chosen.clone();
+        chosen[item] = candidate;
+        Choice::new(subject, choice.transition, chosen)
+    };
+    alternatives(subject, choice).into_iter().filter_map(change).collect()
+}
+
+/// Whether a proof that holds would also hold for a selector that breaks each tie at random.
+fn holds_for_all_ties(
+    subject: Subject,
+    proof: &Proof,
+    work: &mut Work,
+) -> Result<bool, TooMuchWork> {
+    let mut extras = proof.extras.clone();
+    let mut all_ways = Vec::new();
+    let mut violations = Vec::new();
+    let mut has_risen = false;
     for choice in &proof.choices {
-        for other in other_ways(on, choice).ok_or(TooMuchWork)? {
-            work.spend(extras.effort(on, &other))?;
-            extras.test(on, 0, &other, &mut violations);
-            rose |= extras.raise(on, &other);
-            others.push(other);
+        for way in other_ways(subject, choice).ok_or(TooMuchWork)? {
+            work.spend(extras.effort(subject, &way))?;
+            test_rivals(subject, &extras, &way, &mut violations);
+            has_risen |= extras.raise(subject, &way);
+            all_ways.push(way);
         }
     }
-    if !violations.is_empty() || !rose {
-        return Ok(violations.is_empty());
+    if !violations.is_empty() {
+        return Ok(false);
     }
-    others.extend_from_slice(&proof.choices);
-    Ok(check(on, extras, others, work)?.holds())
+    if !has_risen {
+        // The solution is the same for the other ways, so every test has seen its final values.
+        return Ok(true);
+    }
+    all_ways.extend_from_slice(&proof.choices);
+    Ok(Proof::of_choices(subject, extras, all_ways, work)?.holds())
 }
 
-/// Goes from the leaves up twice over: first with what is known below each transition, then
-/// with the solution for the previous choices.
-fn improve(on: Subject, best: &mut Proof, work: &mut Work) -> Result<(), TooMuchWork> {
-    let (mut extras, mut choices) = (best.extras.clone(), best.choices.clone());
+/// Replaces `best` by proofs with no more violations, until one holds or the passes run out.
+///
+/// Each pass goes from the leaves up. The first judges a choice by what is known below it so far,
+/// and each later one by the solution for the choices of the pass before.
+fn improve(subject: Subject, best: &mut Proof, work: &mut Work) -> Result<(), TooMuchWork> {
+    let mut choices = best.choices.clone();
+    let mut extras = best.extras.clone();
     extras.reset();
-    for attempt in 0..ATTEMPTS {
-        let mut changed = false;
+    for pass in 0..PASSES {
+        let is_first_pass = pass == 0;
+        let mut has_changed = false;
         for choice in &mut choices {
-            changed |= choose(on, &extras, choice, work)?;
-            if attempt == 0 {
-                extras.raise(on, choice);
+            has_changed |= choose_again(subject, &extras, choice, work)?;
+            if is_first_pass {
+                extras.raise(subject, choice);
             }
         }
-        if !changed && attempt > 0 {
+        if !has_changed && !is_first_pass {
             break;
         }
-        let proof = check(on, extras, choices, work)?;
-        (extras, choices) = (proof.extras.clone(), proof.choices.clone());
+        let proof = Proof::of_choices(subject, extras, choices, work)?;
+        extras = proof.extras.clone();
+        choices = proof.choices.clone();
         if proof.violations.len() <= best.violations.len() {
             *best = proof;
         }
@@ -138,51 +163,82 @@ fn improve(on: Subject, best: &mut Proof, work: &mut Work) -> Result<(), TooMuch
     Ok(())
 }
 
-/// Prefers fewer violations here; then fewer that waste cost on a leaf, since it is inner nodes
-/// that others tend to have paid for; then smaller extras for the users above.
-fn score(on: Subject, extras: &Extras, choice: &Choice) -> (usize, usize, u128) {
-    let (transition, mut violations) = (&on.1.transitions[choice.transition], Vec::new());
-    extras.test(on, 0, choice, &mut violations);
-    let burden = extras.targets[transition.state].iter().map(|target| {
-        let value = extras.value(on, transition, choice.between(target.wanted, target.given));
-        u128::from(value) * target.variables.len() as u128
-    });
-    let wastes_on_leaf = |violation: &&Violation| {
-        let Term { wanted, given, .. } = violation.term;
-        transition.classes.iter().enumerate().any(|(at, &class)| {
-            wanted != given
-                && on.1.classes[class].first_state < on.1.leaf_states
-                && extras.values[extras.variable(on, transition, violation.term, at)] > 0
-        })
-    };
-    (violations.len(), violations.iter().filter(wastes_on_leaf).count(), burden.sum())
-}
-
 /// Replaces `choice` by the best way to break its ties, and says whether that is another.
-fn choose(
-    on: Subject,
+fn choose_again(
+    subject: Subject,
     extras: &Extras,
     choice: &mut Choice,
     work: &mut Work,
 ) -> Result<bool, TooMuchWork> {
-    let transition = &on.1.transitions[choice.transition];
-    let one_change = |(item, candidate): (usize, u16)| {
-        let mut chosen = choice.chosen.clone();
-        chosen[item] = candidate;
-        Choice::new(on.0, choice.transition, transition, chosen)
-    };
-    let others = other_ways(on, choice)
-        .unwrap_or_else(|| alternatives(on, choice).into_iter().filter_map(one_change).collect());
-    if others.is_empty() {
+    let ways = other_ways(subject, choice).unwrap_or_else(|| single_changes(subject, choice));
+    if ways.is_empty() {
         return Ok(false);
     }
-    work.spend((others.len() + 1) * extras.effort(on, choice))?;
-    let (mut least, mut changed) = (score(on, extras, choice), false);
-    for other in others {
-        let score = score(on, extras, &other);
+    work.spend((ways.len() + 1) * extras.effort(subject, choice))?;
+    let mut least = score(subject, extras, choice);
+    let mut has_changed = false;
+    for way in ways {
+        let score = score(subject, extras, &way);
         if score < least {
-            (least, *choice, changed) = (score, other, true);
+            least = score;
+            *choice = way;
+            has_changed = true;
         }
     }
-    Ok(changed)
+    Ok(has_changed)
+}
+
+fn score(subject: Subject, extras: &Extras, choice: &Choice) -> Score {
+    let transition = subject.transition(choice.transition);
+    let mut violations = Vec::new();
+    test_rivals(subject, extras, choice, &mut violations);
+    let on_leaves = violations.iter().filter(|found| wastes_on_leaf(subject, extras, found));
+    let mut burden = 0;
+    for pair in &extras.pairs[transition.state] {
+        let value = extras.value(subject, transition, choice.between(pair.wanted, pair.given));
+        burden += u128::from(value) * pair.variables.len() as u128;
+    }
+    Score { violations: violations.len(), violations_on_leaves: on_leaves.count(), burden }
+}
+
+/// Whether the chosen derivation adds something at an operand whose class holds a leaf.
+fn wastes_on_leaf(subject: Subject, extras: &Extras, violation: &Violation) -> bool {
+    let automaton = subject.automaton;
+    let transition = subject.transition(violation.transition);
+    let term = violation.term;
+    !term.shares_base()
+        && transition.classes.iter().enumerate().any(|(position, &class)| {
+            let holds_leaf = automaton.classes[class].first_state.index() < automaton.leaf_states;
+            holds_leaf && extras.values[extras.variable(subject, transition, term, position)] > 0
+        })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::optimal::testing::Fixture;
+
+    #[test]
+    fn a_tie_is_broken_the_way_that_passes() {
+        let fixture = Fixture::new(
+            "start reg; imm; imm = Const [0]; reg = imm [1]; reg = Neg(reg) [1]; reg = Neg(imm) [2];",
+        );
+        let possible = &fixture.possible.transitions;
+        assert!(!Proof::of_first_choices(fixture.subject(), possible).unwrap().holds());
+
+        let proof = settle(fixture.subject(), possible).unwrap();
+        assert!(proof.holds() && proof.rests_on_ties);
+        let loser = fixture.candidate("reg = Neg(imm) [2]");
+        assert_ne!(proof.choice_at(loser.transition).chosen[loser.candidate.item], loser.id);
+    }
+
+    #[test]
+    fn a_proof_does_not_rest_on_a_harmless_tie() {
+        let fixture = Fixture::new(
+            "start reg; imm; imm = Const [0]; reg = imm [0]; reg = Neg(reg) [1]; reg = Neg(imm) [1];",
+        );
+        let proof = settle(fixture.subject(), &fixture.possible.transitions).unwrap();
+        assert!(proof.choices.iter().any(|choice| has_tie(fixture.subject(), choice)));
+        assert!(proof.holds() && !proof.rests_on_ties);
+    }
 }

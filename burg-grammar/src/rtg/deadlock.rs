@@ -1,279 +1,284 @@
 //! The search for a smallest tree on which every cheapest cover deadlocks.
 //!
-//! Trees are built in order of size. Two that look alike to an operator, in their costs and in
-//! the registers of their cheapest covers, are interchangeable, so only the first is built upon.
-//! Guards are taken to hold, and cost expressions to be 0.
+//! The criterion ignores costs, so a rule can miss it although no cheapest cover gets stuck there.
+//! This search tells the two cases apart. Guards are taken to hold, and cost expressions to be 0.
+//!
+//! Trees are built in order of size, and each gets a [`Label`]. Two that look alike to an operator
+//! are interchangeable as its operands, so only the first is built upon. In the parent module's
+//! example, `Var` comes first, then `Mul(Var, Var)`, and at seven nodes the sum of two such products.
 
-use super::graph::{Graph, Usage, unordered};
+use super::graph::TransferGraph;
+use super::label::{Cheapest, Label};
 use crate::limits::{EXAMPLE_NODES, TooMuchWork, Work};
 use crate::model::Model;
-use crate::normal::{Normal, Production, in_ranges};
-use crate::numbering::Map;
-use std::collections::{BTreeMap, BTreeSet};
+use crate::normal::{Normal, PartSet, Production, in_ranges};
+use crate::numbering::Set;
+use burg_core::__private::{OperatorId, RuleId, SortId};
+use std::collections::BTreeMap;
 
-/// The cheapest derivations of one nonterminal.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-struct Cheapest {
-    cost: u64,
-    /// What each of them that does not deadlock uses: for a helper, operand by operand.
-    ways: BTreeSet<Vec<Usage>>,
+/// What building or comparing one label costs, in the steps that other proofs count.
+const STEPS_PER_TREE: usize = 40;
+
+/// What the search found.
+pub(super) struct Deadlocks {
+    /// A smallest tree that deadlocks at each rule, as text.
+    pub(super) trees: BTreeMap<RuleId, String>,
+    /// If it is `Ok`, a rule that was asked about and has no tree here has none at all.
+    pub(super) outcome: Result<(), TooMuchWork>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-struct State {
-    derived: BTreeMap<u16, Cheapest>,
-    /// The parts of `never` patterns that it matches.
-    marks: u128,
-}
-
-/// A tree, as one operand of an operator sees it.
-struct Sample {
-    state: State,
-    size: usize,
+/// A tree that yields a value.
+#[derive(Clone)]
+struct Tree {
+    sort: SortId,
+    label: Label,
+    nodes: usize,
     text: String,
 }
 
 /// An operator, with one payload for all that no range tells apart.
 struct Head<'a> {
-    operator: u16,
+    operator: OperatorId,
+    /// `None` if any will do.
     payload: Option<i64>,
+    /// The productions that match it.
     productions: Vec<&'a Production>,
-    /// By position, in order of size.
-    samples: Vec<Vec<Sample>>,
+    /// By position.
+    operands: Vec<Stock>,
+}
+
+/// Trees that all differ in their sort or their label, in order of size.
+#[derive(Default)]
+struct Stock {
+    trees: Vec<Tree>,
+    known: Set<(SortId, Label)>,
 }
 
 struct Search<'a> {
     model: &'a Model,
     normal: &'a Normal,
-    graph: &'a Graph<'a>,
-    chains: Vec<&'a Production>,
+    graph: &'a TransferGraph<'a>,
+    chain_rules: Vec<&'a Production>,
     work: Work,
-    trees: &'a mut BTreeMap<usize, String>,
+    /// The trees of the size at hand.
+    built: Vec<Tree>,
+    /// The size of the largest tree that is in stock as an operand.
+    largest_operand: usize,
+    deadlocks: BTreeMap<RuleId, String>,
 }
 
-/// Adds a tree for each of the rules that has one, until the work runs out.
-pub(super) fn smallest_trees(
-    model: &Model,
-    normal: &Normal,
-    graph: &Graph,
-    rules: &[usize],
-    trees: &mut BTreeMap<usize, String>,
-) -> Result<(), TooMuchWork> {
-    let chains = normal.productions.iter().filter(|it| it.is_chain()).collect();
-    let mut search = Search { model, normal, graph, chains, work: Work::new(), trees };
-    let mut heads = search.heads()?;
-    let (mut seen, mut largest) = (Map::default(), 0);
-    let arity = heads.iter().map(|head| head.samples.len()).max().unwrap_or(0);
-    for size in 1..=EXAMPLE_NODES as usize {
-        if size > arity * largest + 1 || rules.iter().all(|rule| search.trees.contains_key(rule)) {
-            return Ok(());
-        }
-        let mut built = Vec::new();
-        for head in &heads {
-            search.combine(head, &mut Vec::new(), size - 1, &mut built)?;
-        }
-        for (sort, state, text) in built {
-            if seen.insert((None, sort, state.clone()), ()).is_some() {
-                continue;
-            }
-            for (index, head) in heads.iter_mut().enumerate() {
-                let sorts = &model.operators[usize::from(head.operator)].operands;
-                let takes_it = |&position: &usize| model.members(&sorts[position]).contains(&sort);
-                for position in (0..sorts.len()).filter(takes_it) {
-                    search.work.spend(STEPS_PER_TREE + head.productions.len())?;
-                    let state = state.seen_by(&head.productions, position);
-                    if seen.insert((Some((index, position)), sort, state.clone()), ()).is_none() {
-                        head.samples[position].push(Sample { state, size, text: text.clone() });
-                        largest = size;
-                    }
-                }
-            }
-        }
-    }
-    Err(TooMuchWork)
-}
-
-/// What building or comparing one state costs, in the steps that other proofs count.
-const STEPS_PER_TREE: usize = 40;
-
-impl State {
-    fn seen_by(&self, productions: &[&Production], position: usize) -> Self {
-        let wanted = productions.iter().map(|production| production.operands[position]);
-        let found = wanted.filter_map(|goal| Some((goal, self.derived.get(&goal)?.clone())));
-        Self { derived: found.collect(), marks: self.marks }.normalised()
-    }
-
-    fn normalised(mut self) -> Self {
-        let least = self.derived.values().map(|cheapest| cheapest.cost).min().unwrap_or(0);
-        self.derived.values_mut().for_each(|cheapest| cheapest.cost -= least);
-        self
-    }
-
-    /// Returns whether that changed anything.
-    fn offer(&mut self, nonterminal: u16, offer: Cheapest) -> bool {
-        match self.derived.get_mut(&nonterminal) {
-            Some(known) if known.cost < offer.cost => false,
-            Some(known) if known.cost == offer.cost => {
-                let before = known.ways.len();
-                known.ways.extend(offer.ways);
-                known.ways.len() > before
-            }
-            _ => {
-                self.derived.insert(nonterminal, offer);
-                true
-            }
-        }
-    }
+/// Searches until each of the rules has a tree, there are no new trees, or the work runs out.
+pub(super) fn search(normal: &Normal, graph: &TransferGraph, rules: &[RuleId]) -> Deadlocks {
+    let mut search = Search {
+        model: graph.model,
+        normal,
+        graph,
+        chain_rules: normal.productions.iter().filter(|production| production.is_chain()).collect(),
+        work: Work::new(),
+        built: Vec::new(),
+        largest_operand: 0,
+        deadlocks: BTreeMap::new(),
+    };
+    let outcome = search.run(rules);
+    Deadlocks { trees: search.deadlocks, outcome }
 }
 
 impl<'a> Search<'a> {
+    fn run(&mut self, rules: &[RuleId]) -> Result<(), TooMuchWork> {
+        let mut heads = self.heads()?;
+        let arity = heads.iter().map(|head| head.operands.len()).max().unwrap_or(0);
+        let mut known = Set::default();
+        for nodes in 1..=EXAMPLE_NODES as usize {
+            let is_exhausted = nodes > arity * self.largest_operand + 1;
+            if is_exhausted || rules.iter().all(|rule| self.deadlocks.contains_key(rule)) {
+                return Ok(());
+            }
+            for head in &heads {
+                self.combine(head, &mut Vec::new(), nodes - 1)?;
+            }
+            for tree in std::mem::take(&mut self.built) {
+                if known.insert((tree.sort, tree.label.clone())) {
+                    self.stock(&mut heads, &tree)?;
+                }
+            }
+        }
+        Err(TooMuchWork)
+    }
+
+    /// The heads of all the operators that have rules, with no operands in stock.
     fn heads(&mut self) -> Result<Vec<Head<'a>>, TooMuchWork> {
-        let mut by_operator: BTreeMap<u16, Vec<&Production>> = BTreeMap::new();
+        let mut by_operator = BTreeMap::<OperatorId, Vec<&Production>>::new();
         for production in &self.normal.productions {
             for &operator in &production.operators {
                 by_operator.entry(operator).or_default().push(production);
             }
         }
         let mut heads = Vec::new();
-        for (operator, all) in by_operator {
-            let declared = &self.model.operators[usize::from(operator)];
-            let shapes = self.normal.shapes.iter().filter(|it| it.operators.contains(&operator));
-            let ranges =
-                all.iter().flat_map(|it| &it.ranges).chain(shapes.flat_map(|it| &it.ranges));
-            let edges = ranges
-                .flat_map(|&(low, high)| [low.checked_sub(1), Some(low), high.checked_add(1)]);
-            let (least, most) = declared.domain().unwrap_or_default();
-            let inside = |payload: &i64| (least..=most).contains(&i128::from(*payload));
-            let mut payloads: Vec<_> = edges.flatten().filter(inside).map(Some).collect();
-            payloads.sort_unstable_by_key(|it| it.map(|it| (it < 0, it.unsigned_abs())));
-            payloads.dedup();
-            payloads.extend(payloads.is_empty().then_some(None));
-            for payload in payloads {
-                self.work.spend(all.len())?;
-                let applies = |it: &&Production| in_ranges(&it.ranges, payload.unwrap_or(0));
-                let productions = all.iter().copied().filter(applies).collect();
-                let samples = declared.operands.iter().map(|_| Vec::new()).collect();
-                heads.push(Head { operator, payload, productions, samples });
+        for (operator, candidates) in by_operator {
+            for payload in self.payloads(operator, &candidates) {
+                self.work.spend(candidates.len())?;
+                let mut productions = candidates.clone();
+                productions
+                    .retain(|production| in_ranges(&production.ranges, payload.unwrap_or(0)));
+                let sorts = self.model.operators[operator].operands.iter();
+                let operands = sorts.map(|_| Stock::default()).collect();
+                heads.push(Head { operator, payload, productions, operands });
             }
         }
         Ok(heads)
     }
 
-    /// Builds each tree whose remaining operands have `nodes` nodes. It recurses once per operand.
+    /// A payload inside each range that matters to an operator, and one on either side of it.
+    fn payloads(&self, operator: OperatorId, productions: &[&Production]) -> Vec<Option<i64>> {
+        let nevers = self.normal.shapes.iter().filter(|shape| shape.operators.contains(&operator));
+        let ranges = (productions.iter().flat_map(|production| &production.ranges))
+            .chain(nevers.flat_map(|shape| &shape.ranges));
+        let (least, most) = self.model.operators[operator].domain().unwrap_or_default();
+        let mut payloads: Vec<i64> = ranges
+            .flat_map(|range| {
+                [range.low.checked_sub(1), Some(range.low), range.high.checked_add(1)]
+            })
+            .flatten()
+            .filter(|&payload| (least..=most).contains(&i128::from(payload)))
+            .collect();
+        if payloads.is_empty() {
+            return vec![None];
+        }
+        // Small positive numbers come first, since they make the plainest examples.
+        payloads.sort_unstable_by_key(|&payload| (payload < 0, payload.unsigned_abs()));
+        payloads.dedup();
+        payloads.into_iter().map(Some).collect()
+    }
+
+    /// Adds a tree to the stock of each operand that takes its sort and has nothing like it yet.
+    fn stock(&mut self, heads: &mut [Head], tree: &Tree) -> Result<(), TooMuchWork> {
+        for head in heads {
+            for (position, sort) in self.model.operators[head.operator].operands.iter().enumerate()
+            {
+                if !self.model.members(sort).contains(&tree.sort) {
+                    continue;
+                }
+                self.work.spend(STEPS_PER_TREE + head.productions.len())?;
+                let label = tree.label.seen_by(&head.productions, position);
+                let stock = &mut head.operands[position];
+                if stock.known.insert((tree.sort, label.clone())) {
+                    stock.trees.push(Tree { label, text: tree.text.clone(), ..*tree });
+                    self.largest_operand = tree.nodes;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Builds each tree that starts with these operands, and whose other operands have `nodes_left`
+    /// nodes in all. It recurses once for each operand.
     fn combine<'h>(
         &mut self,
         head: &'h Head,
-        operands: &mut Vec<&'h Sample>,
-        nodes: usize,
-        built: &mut Vec<(u16, State, String)>,
+        operands: &mut Vec<&'h Tree>,
+        nodes_left: usize,
     ) -> Result<(), TooMuchWork> {
-        let Some(samples) = head.samples.get(operands.len()) else {
-            return if nodes == 0 { self.build(head, operands, built) } else { Ok(()) };
+        let Some(Stock { trees, .. }) = head.operands.get(operands.len()) else {
+            return if nodes_left == 0 { self.build(head, operands) } else { Ok(()) };
         };
-        let is_last = operands.len() + 1 == head.samples.len();
-        let first = if is_last { samples.partition_point(|it| it.size < nodes) } else { 0 };
-        for sample in samples[first..].iter().take_while(|sample| sample.size <= nodes) {
+        // The last operand has to use up all the nodes.
+        let is_last = operands.len() + 1 == head.operands.len();
+        let first = if is_last { trees.partition_point(|tree| tree.nodes < nodes_left) } else { 0 };
+        for tree in trees[first..].iter().take_while(|tree| tree.nodes <= nodes_left) {
             self.work.spend(1)?;
-            operands.push(sample);
-            self.combine(head, operands, nodes - sample.size, built)?;
+            operands.push(tree);
+            self.combine(head, operands, nodes_left - tree.nodes)?;
             operands.pop();
         }
         Ok(())
     }
 
-    fn build(
-        &mut self,
-        head: &Head,
-        operands: &[&Sample],
-        built: &mut Vec<(u16, State, String)>,
-    ) -> Result<(), TooMuchWork> {
+    /// Labels one tree, and records it for the rules at which it deadlocks.
+    fn build(&mut self, head: &Head, operands: &[&Tree]) -> Result<(), TooMuchWork> {
         self.work.spend(STEPS_PER_TREE + head.productions.len() + self.normal.shapes.len())?;
-        let Some(marks) = self.marks(head, operands) else { return Ok(()) };
-        let (mut state, mut stuck) = (State { derived: BTreeMap::new(), marks }, Vec::new());
-        for production in &head.productions {
-            let goals = operands.iter().zip(&production.operands);
-            let found = goals.map(|(operand, goal)| operand.state.derived.get(goal));
-            let Some(found) = found.collect::<Option<Vec<_>>>() else { continue };
-            let offer = self.apply(production, &found)?;
-            if offer.ways.is_empty() && found.iter().all(|operand| !operand.ways.is_empty()) {
-                stuck.push((production, offer.cost));
-            }
-            state.offer(production.nonterminal, offer);
-        }
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
-            self.work.spend(self.chains.len())?;
-            for at in 0..self.chains.len() {
-                let chain = self.chains[at];
-                if let Some(source) = state.derived.get(&chain.operands[0]) {
-                    let offer = self.apply(chain, &[source])?;
-                    changed |= state.offer(chain.nonterminal, offer);
-                }
-            }
-        }
-        let operator = &self.model.operators[usize::from(head.operator)];
-        let parts = head.payload.map(|it| it.to_string()).into_iter();
-        let parts: Vec<_> = parts.chain(operands.iter().map(|it| it.text.clone())).collect();
-        let name = &operator.name.text;
-        let text =
-            if parts.is_empty() { name.clone() } else { format!("{name}({})", parts.join(", ")) };
-        for (production, cost) in stuck {
-            let best = &state.derived[&production.nonterminal];
-            if let Some((rule, _)) =
-                production.rule.filter(|_| best.cost == cost && best.ways.is_empty())
+        let Some(parts) = self.never_parts(head, operands) else { return Ok(()) };
+        let mut label = Label { derived: BTreeMap::new(), parts };
+        let stuck = self.apply_base_rules(head, operands, &mut label)?;
+        self.apply_chain_rules(&mut label)?;
+        let text = tree_text(self.model, head, operands);
+        for Stuck { production, cost } in stuck {
+            // It only counts if no cheaper or equally cheap derivation gets round it.
+            let cheapest = &label.derived[&production.nonterminal];
+            if cheapest.cost == cost
+                && cheapest.deadlocks()
+                && let Some(rule) = production.rule()
             {
-                self.trees.entry(rule).or_insert_with(|| text.clone());
+                self.deadlocks.entry(rule).or_insert_with(|| text.clone());
             }
         }
-        built.extend(operator.result.map(|sort| (sort, state.normalised(), text)));
+        if let Some(sort) = self.model.operators[head.operator].result {
+            let nodes = 1 + operands.iter().map(|operand| operand.nodes).sum::<usize>();
+            self.built.push(Tree { sort, label: label.normalised(), nodes, text });
+        }
         Ok(())
     }
 
-    /// The marks of a new tree, or `None` if the input never has its shape.
-    fn marks(&self, head: &Head, operands: &[&Sample]) -> Option<u128> {
-        let mut matching = self.normal.shapes.iter().filter(|shape| {
-            shape.operators.contains(&head.operator)
-                && in_ranges(&shape.ranges, head.payload.unwrap_or(0))
-                && shape
-                    .operands
-                    .iter()
-                    .zip(operands)
-                    .all(|(&mark, it)| it.state.marks & mark == mark)
-        });
-        matching.try_fold(0, |marks, shape| (shape.mark != 0).then_some(marks | shape.mark))
+    /// Offers each base rule that applies to `label`, and returns those that get stuck.
+    fn apply_base_rules<'h>(
+        &mut self,
+        head: &Head<'h>,
+        operands: &[&Tree],
+        label: &mut Label,
+    ) -> Result<Vec<Stuck<'h>>, TooMuchWork> {
+        let mut stuck = Vec::new();
+        for &production in &head.productions {
+            let goals = operands.iter().zip(&production.operands);
+            let derived = goals.map(|(operand, goal)| operand.label.derived.get(goal));
+            let Some(derived) = derived.collect::<Option<Vec<_>>>() else { continue };
+            let offer = Cheapest::by_production(self.graph, production, &derived, &mut self.work)?;
+            if offer.deadlocks() && !derived.iter().any(|operand| operand.deadlocks()) {
+                stuck.push(Stuck { production, cost: offer.cost });
+            }
+            label.offer(production.nonterminal, offer);
+        }
+        Ok(stuck)
     }
 
-    fn apply(
-        &mut self,
-        production: &Production,
-        operands: &[&Cheapest],
-    ) -> Result<Cheapest, TooMuchWork> {
-        let cost = operands
-            .iter()
-            .fold(production.cost.into(), |sum: u64, operand| sum.saturating_add(operand.cost));
-        let mut ways = vec![Vec::new()];
-        for operand in operands {
-            self.work.spend(8 * ways.len() * operand.ways.len())?;
-            let extend = |way: &Vec<Usage>| {
-                operand.ways.iter().map(|more| [&way[..], more].concat()).collect::<Vec<_>>()
-            };
-            ways = ways.iter().flat_map(extend).collect();
+    fn apply_chain_rules(&mut self, label: &mut Label) -> Result<(), TooMuchWork> {
+        let mut has_changed = true;
+        while has_changed {
+            has_changed = false;
+            self.work.spend(self.chain_rules.len())?;
+            for chain in &self.chain_rules {
+                let Some(source) = label.derived.get(&chain.operands[0]) else { continue };
+                let offer = Cheapest::by_production(self.graph, chain, &[source], &mut self.work)?;
+                has_changed |= label.offer(chain.nonterminal, offer);
+            }
         }
-        let Some((rule, _)) = production.rule else {
-            return Ok(Cheapest { cost, ways: ways.into_iter().collect() });
-        };
-        let register = |nonterminal: u16| self.graph.registers[usize::from(nonterminal)];
-        let clobbers =
-            self.model.rules[rule].clobbers.iter().fold(0, |set, &it| set | register(it));
-        let result = |way: &Vec<Usage>| {
-            let holds = match self.graph.is_mode(production.nonterminal) {
-                true => way.iter().fold(0, |set, operand| set | operand.holds),
-                false => register(production.nonterminal),
-            };
-            let touches = way.iter().fold(holds | clobbers, |set, operand| set | operand.touches);
-            if holds == 0 { Vec::new() } else { vec![Usage { holds, touches }] }
-        };
-        let ordered = ways.iter().filter(|way| unordered(way).is_empty());
-        Ok(Cheapest { cost, ways: ordered.map(result).collect() })
+        Ok(())
     }
+
+    /// The nested parts of `never` patterns that a new tree matches; `None` if it matches a whole one.
+    fn never_parts(&self, head: &Head, operands: &[&Tree]) -> Option<PartSet> {
+        let mut parts = 0;
+        for shape in &self.normal.shapes {
+            let mut wanted_parts = shape.operands.iter().zip(operands);
+            if shape.operators.contains(&head.operator)
+                && in_ranges(&shape.ranges, head.payload.unwrap_or(0))
+                && wanted_parts.all(|(&wanted, operand)| operand.label.parts & wanted == wanted)
+            {
+                parts |= shape.part?;
+            }
+        }
+        Some(parts)
+    }
+}
+
+/// A base rule whose operands can each be computed, but in no order.
+struct Stuck<'a> {
+    production: &'a Production,
+    /// The cost of the tree by this rule.
+    cost: u64,
+}
+
+fn tree_text(model: &Model, head: &Head, operands: &[&Tree]) -> String {
+    let name = &model.operators[head.operator].name.text;
+    let payload = head.payload.iter().map(i64::to_string);
+    let parts: Vec<_> = payload.chain(operands.iter().map(|tree| tree.text.clone())).collect();
+    if parts.is_empty() { name.clone() } else { format!("{name}({})", parts.join(", ")) }
 }
