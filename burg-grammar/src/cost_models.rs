@@ -1,90 +1,118 @@
 //! Several cost models in one grammar. Each is a grammar of its own, with its own proofs.
+//!
+//! After `costs speed, size;` a rule may have the cost `[3, 1]`. The syntax is copied for each
+//! model, with that model's costs in place, and each copy goes through the whole pipeline. Only
+//! their diagnostics are merged again, so that the user reads each once.
 
-use crate::diagnostic::{count, list};
-use crate::syntax::{Name, Syntax};
-use crate::{Diagnostic, Grammar, Lint, limits};
+use crate::diagnostic::{Diagnostic, Lint, Place, count, list};
+use crate::grammar::Grammar;
+use crate::limits;
+use crate::syntax::{Name, Syntax, variant_name};
 
 impl Grammar {
-    /// The grammar under the cost model `first`, or under its first, and under the others.
+    /// The grammar under the cost model that is `wanted`, or else under its first. It holds itself
+    /// under the other models too.
     pub(crate) fn new(
         mut syntax: Syntax,
-        first: Option<&str>,
+        wanted: Option<&str>,
         mut errors: Vec<Diagnostic>,
     ) -> Self {
-        errors.extend(check(&mut syntax, first));
-        let mut models: Vec<usize> = (0..syntax.cost_models.len()).collect();
-        models.sort_by_key(|&model| Some(syntax.cost_models[model].text.as_str()) != first);
-        let under = |model: usize| Self {
-            cost_model: Some(syntax.cost_models[model].clone()),
-            ..Self::with_one_model(with_costs(&syntax, model), errors.clone())
+        let mut model_errors = check_names(&syntax.cost_models);
+        model_errors.extend(check_wanted(&syntax.cost_models, wanted));
+        if model_errors.is_empty() {
+            errors.extend(check_costs_of_rules(&syntax));
+        } else {
+            errors.extend(model_errors);
+            // The rest of the grammar is still checked, under the first model alone.
+            syntax.cost_models.truncate(1);
+        }
+        let mut grammar = if syntax.cost_models.is_empty() {
+            Self::with_one_model(syntax, errors)
+        } else {
+            Self::with_named_models(&syntax, wanted, &errors)
         };
-        let mut all: Vec<Self> = models.into_iter().map(under).collect();
-        let mut grammar = match all.is_empty() {
-            true => Self::with_one_model(syntax, errors),
-            false => {
-                let diagnostics = merged_diagnostics(&all);
-                Self { diagnostics, ..all.remove(0) }
-            }
-        };
-        grammar.other_models = all;
-        grammar.diagnostics.sort_by_cached_key(|it| (!it.is_error, it.place.start()));
+        // Errors come before warnings, and each of the two in source order.
+        grammar.diagnostics.sort_by_cached_key(|found| (!found.is_error, found.place.start()));
         grammar.diagnostics.truncate(limits::ERRORS);
         grammar
     }
+
+    fn with_named_models(syntax: &Syntax, wanted: Option<&str>, errors: &[Diagnostic]) -> Self {
+        let mut grammars = Vec::new();
+        for (position, name) in syntax.cost_models.iter().enumerate() {
+            let mut grammar = Self::with_one_model(with_costs(syntax, position), errors.to_vec());
+            grammar.cost_model = Some(name.clone());
+            if wanted == Some(&name.text) {
+                grammars.insert(0, grammar);
+            } else {
+                grammars.push(grammar);
+            }
+        }
+        let diagnostics = merged_diagnostics(&grammars);
+        let mut first = grammars.remove(0);
+        first.diagnostics = diagnostics;
+        first.other_models = grammars;
+        first
+    }
 }
 
-fn check(syntax: &mut Syntax, wanted: Option<&str>) -> Vec<Diagnostic> {
-    let (models, mut errors) = (&mut syntax.cost_models, Vec::new());
+/// A model's selector is named after it, as `ToySize` is, and no two such names may clash.
+fn check_names(models: &[Name]) -> Vec<Diagnostic> {
+    let mut errors = Vec::new();
     if let Some(extra) = models.get(limits::COST_MODELS) {
-        let message = format!("this passes the limit of {} cost models", limits::COST_MODELS);
-        errors.push(Diagnostic::error(extra.place, message));
+        errors.push(Diagnostic::past_limit(extra.place, limits::COST_MODELS, "cost models"));
     }
-    for (at, Name { text, place, .. }) in models.iter().enumerate().take(limits::COST_MODELS) {
-        let variant = crate::model::variant_name(text);
-        if models[..at].iter().any(|earlier| crate::model::variant_name(&earlier.text) == variant) {
+    let mut suffixes = Vec::new();
+    for Name { text, place, .. } in models.iter().take(limits::COST_MODELS) {
+        let suffix = variant_name(text);
+        if suffixes.contains(&suffix) {
             errors.push(Diagnostic::error(*place, format!("`{text}` is a cost model twice")));
-        } else if ["", "Goal", "Value", "Op"].contains(&variant.as_str()) {
-            errors.push(
-                Diagnostic::error(*place, format!("`{text}` cannot name a selector"))
-                    .help("rename it"),
-            );
+        } else if ["", "Goal", "Value", "Op"].contains(&suffix.as_str()) {
+            let error = Diagnostic::error(*place, format!("`{text}` cannot name a selector"));
+            errors.push(error.help("rename it"));
         }
-    }
-    if let Some(wanted) = wanted.filter(|&wanted| models.iter().all(|model| model.text != wanted)) {
-        let place = crate::Place::Text { line: 1, column: 0, length: 0 };
-        let known = list(models.iter().map(|model| format!("`{}`", model.text)));
-        let help = if known.is_empty() {
-            "it has no `costs` line".to_owned()
-        } else {
-            format!("it has {known}")
-        };
-        errors.push(
-            Diagnostic::error(place, format!("this grammar has no cost model `{wanted}`"))
-                .help(help),
-        );
-    }
-    if !errors.is_empty() {
-        models.truncate(1);
-        return errors;
-    }
-    for rule in syntax
-        .rules
-        .iter()
-        .filter(|it| !it.other_costs.is_empty() && it.other_costs.len() + 1 != models.len())
-    {
-        let (found, wanted) =
-            (count(rule.other_costs.len() + 1, "cost"), count(models.len().max(1), "cost model"));
-        let help = "name the models, as in `costs speed, size;`, and give one cost for all or one for each";
-        let message = format!("this rule has {found}, but the grammar has {wanted}");
-        errors.push(Diagnostic::error(rule.place, message).help(help));
+        suffixes.push(suffix);
     }
     errors
 }
 
-fn with_costs(syntax: &Syntax, model: usize) -> Syntax {
+fn check_wanted(models: &[Name], wanted: Option<&str>) -> Option<Diagnostic> {
+    let missing = wanted.filter(|&wanted| models.iter().all(|model| model.text != wanted))?;
+    let help = if models.is_empty() {
+        "it has no `costs` line".to_owned()
+    } else {
+        format!("it has {}", list(models.iter().map(|model| format!("`{}`", model.text))))
+    };
+    let message = format!("this grammar has no cost model `{missing}`");
+    Some(Diagnostic::error(Place::FILE_START, message).help(help))
+}
+
+/// A rule has one cost for all models, or one for each.
+fn check_costs_of_rules(syntax: &Syntax) -> Vec<Diagnostic> {
+    let models = syntax.cost_models.len().max(1);
+    let mut errors = Vec::new();
+    for rule in &syntax.rules {
+        let costs = 1 + rule.other_costs.len();
+        if costs != 1 && costs != models {
+            let message = format!(
+                "this rule has {}, but the grammar has {}",
+                count(costs, "cost"),
+                count(models, "cost model")
+            );
+            let help = "name the models, as in `costs speed, size;`, \
+                        and give one cost for all or one for each";
+            errors.push(Diagnostic::error(rule.place, message).help(help));
+        }
+    }
+    errors
+}
+
+/// The syntax with the costs of the model at this position of the `costs` line.
+fn with_costs(syntax: &Syntax, position: usize) -> Syntax {
     let mut syntax = syntax.clone();
+    let Some(among_others) = position.checked_sub(1) else { return syntax };
     for rule in &mut syntax.rules {
-        if let Some(cost) = model.checked_sub(1).and_then(|other| rule.other_costs.get(other)) {
+        if let Some(cost) = rule.other_costs.get(among_others) {
             rule.cost = cost.clone();
         }
     }
@@ -94,26 +122,33 @@ fn with_costs(syntax: &Syntax, model: usize) -> Syntax {
 /// What all models say is said once. What only some say names them, but a rule is of use as long
 /// as one model chooses it.
 fn merged_diagnostics(grammars: &[Grammar]) -> Vec<Diagnostic> {
-    let is_about_use =
-        |it: &Diagnostic| matches!(it.lint, Some(Lint::NeverChosen | Lint::Duplicate));
-    let is_same = |one: &Diagnostic, other: &Diagnostic| {
-        let says_the_same =
-            one.message == other.message || (is_about_use(one) && is_about_use(other));
-        says_the_same && one.place.start() == other.place.start()
-    };
-    let mut merged: Vec<Diagnostic> = Vec::new();
-    for (at, grammar) in grammars.iter().enumerate() {
+    let mut merged = Vec::new();
+    for (position, grammar) in grammars.iter().enumerate() {
         for diagnostic in &grammar.diagnostics {
-            let is_shared = grammars
-                .iter()
-                .all(|it| it.diagnostics.iter().any(|other| is_same(diagnostic, other)));
-            if is_shared {
-                merged.extend((at == 0).then(|| diagnostic.clone()));
-            } else if let (false, Some(model)) = (is_about_use(diagnostic), &grammar.cost_model) {
+            if grammars.iter().all(|grammar| says_the_same(grammar, diagnostic)) {
+                if position == 0 {
+                    merged.push(diagnostic.clone());
+                }
+            } else if !is_about_unused_rule(diagnostic)
+                && let Some(model) = &grammar.cost_model
+            {
                 let message = format!("with the `{}` costs, {}", model.text, diagnostic.message);
                 merged.push(Diagnostic { message, ..diagnostic.clone() });
             }
         }
     }
     merged
+}
+
+/// Two models agree that a rule is unused even if they give different reasons.
+fn says_the_same(grammar: &Grammar, diagnostic: &Diagnostic) -> bool {
+    grammar.diagnostics.iter().any(|own| {
+        let both_unused = is_about_unused_rule(own) && is_about_unused_rule(diagnostic);
+        (both_unused || own.message == diagnostic.message)
+            && own.place.start() == diagnostic.place.start()
+    })
+}
+
+fn is_about_unused_rule(diagnostic: &Diagnostic) -> bool {
+    matches!(diagnostic.lint, Some(Lint::NeverChosen | Lint::Duplicate))
 }

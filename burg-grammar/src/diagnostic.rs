@@ -19,10 +19,15 @@ pub enum Place {
 }
 
 impl Place {
+    /// Where a message about a whole file points.
+    pub(crate) const FILE_START: Self = Self::Text { line: 1, column: 0, length: 0 };
+
+    /// One token.
     pub(crate) fn of(span: Span) -> Self {
         Self::Tokens(span, span)
     }
 
+    /// From the first of these tokens to the last.
     pub(crate) fn of_tokens(tokens: &TokenStream) -> Self {
         let mut spans = tokens.clone().into_iter().map(|tree| tree.span());
         let first = spans.next().unwrap_or_else(Span::call_site);
@@ -34,7 +39,9 @@ impl Place {
         match (self, last) {
             (Self::Tokens(first, _), Self::Tokens(_, last)) => Self::Tokens(first, last),
             (Self::Text { line, column, .. }, _) if last.end() >= self.end() => {
-                let length = if last.line() == line { last.end().1 - column } else { 1 };
+                // Text stays within one line, so a longer stretch is marked only at its start.
+                let (_, end_column) = last.end();
+                let length = if last.line() == line { end_column - column } else { 1 };
                 Self::Text { line, column, length }
             }
             _ => self,
@@ -43,7 +50,8 @@ impl Place {
 
     /// The line on which it starts, from 1.
     pub fn line(self) -> usize {
-        self.start().0
+        let (line, _) = self.start();
+        line
     }
 
     /// The line, from 1, and the character in it, from 0, at which it starts.
@@ -93,20 +101,29 @@ pub enum Lint {
 }
 
 impl Lint {
-    pub(crate) const NAMES: [(Self, &str); 8] = [
-        (Self::Duplicate, "duplicate"),
-        (Self::DynamicProgramming, "dynamic_programming"),
-        (Self::FoldedCost, "folded_cost"),
-        (Self::Incomplete, "incomplete"),
-        (Self::NeverChosen, "never_chosen"),
-        (Self::NotDagOptimal, "not_dag_optimal"),
-        (Self::Underivable, "underivable"),
-        (Self::Unreachable, "unreachable"),
+    pub(crate) const ALL: [Self; 8] = [
+        Self::Duplicate,
+        Self::DynamicProgramming,
+        Self::FoldedCost,
+        Self::Incomplete,
+        Self::NeverChosen,
+        Self::NotDagOptimal,
+        Self::Underivable,
+        Self::Unreachable,
     ];
 
     /// Its name in `#[allow(..)]`.
     pub fn name(self) -> &'static str {
-        Self::NAMES[self as usize].1
+        match self {
+            Self::Duplicate => "duplicate",
+            Self::DynamicProgramming => "dynamic_programming",
+            Self::FoldedCost => "folded_cost",
+            Self::Incomplete => "incomplete",
+            Self::NeverChosen => "never_chosen",
+            Self::NotDagOptimal => "not_dag_optimal",
+            Self::Underivable => "underivable",
+            Self::Unreachable => "unreachable",
+        }
     }
 }
 
@@ -131,8 +148,20 @@ pub struct Diagnostic {
 
 impl Diagnostic {
     pub(crate) fn error(place: Place, message: impl Into<String>) -> Self {
-        let (message, notes) = (message.into(), Vec::new());
-        Self { is_error: true, lint: None, message, place, related: None, notes, help: None }
+        Self {
+            is_error: true,
+            lint: None,
+            message: message.into(),
+            place,
+            related: None,
+            notes: Vec::new(),
+            help: None,
+        }
+    }
+
+    /// The error for having more than `limit` of something. `what` names it in the plural.
+    pub(crate) fn past_limit(place: Place, limit: usize, what: &str) -> Self {
+        Self::error(place, format!("this passes the limit of {limit} {what}"))
     }
 
     pub(crate) fn warning(lint: Lint, place: Place, message: impl Into<String>) -> Self {
@@ -181,36 +210,25 @@ impl std::fmt::Display for Diagnostic {
 }
 
 /// The known name that `name` most likely misspells.
+///
+/// About one letter in three may be wrong, missing, extra or swapped with its neighbour. Case does
+/// not count as wrong, but a name that starts in the same case is preferred. Of equally near
+/// names, the first wins.
 pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    /// Comparing takes quadratic time, so it stops after this many characters.
     const LONGEST: usize = 40;
-    let lower = |name: &str| name.to_lowercase().chars().take(LONGEST).collect::<Vec<_>>();
+    let fold = |name: &str| name.to_lowercase().chars().take(LONGEST).collect::<String>();
     let is_capital = |name: &str| name.starts_with(char::is_uppercase);
-    let (was_capital, name) = (is_capital(name), lower(name));
-    let tolerance = name.len().max(3) / 3;
-    let alike = known.into_iter().filter(|known| known.len().abs_diff(name.len()) <= tolerance);
-    let scored = alike.map(|known| (edit_distance(&name, &lower(known)), known));
-    let close = scored.filter(|&(distance, _)| distance <= tolerance && distance < name.len());
-    close
-        .min_by_key(|&(distance, known)| (is_capital(known) != was_capital, distance))
-        .map(|(_, known)| known)
-}
-
-/// Insertions, deletions, replacements and swaps of neighbours each count 1.
-fn edit_distance(a: &[char], b: &[char]) -> usize {
-    let mut rows = vec![(0..=b.len()).collect::<Vec<_>>()];
-    for i in 1..=a.len() {
-        let mut row = vec![i];
-        for j in 1..=b.len() {
-            let replaced = rows[i - 1][j - 1] + usize::from(a[i - 1] != b[j - 1]);
-            let mut least = replaced.min(rows[i - 1][j] + 1).min(row[j - 1] + 1);
-            if i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1] {
-                least = least.min(rows[i - 2][j - 2] + 1);
-            }
-            row.push(least);
-        }
-        rows.push(row);
-    }
-    rows[a.len()][b.len()]
+    let folded = fold(name);
+    let length = folded.chars().count();
+    let tolerance = length.max(3) / 3;
+    known
+        .into_iter()
+        .filter(|known| known.len().abs_diff(length) <= tolerance)
+        .map(|known| (known, strsim::osa_distance(&folded, &fold(known))))
+        .filter(|&(_, distance)| distance <= tolerance && distance < length)
+        .min_by_key(|&(known, distance)| (is_capital(known) != is_capital(name), distance))
+        .map(|(known, _)| known)
 }
 
 /// `1 rule`, `2 rules`.
@@ -230,5 +248,26 @@ pub(crate) fn list(items: impl IntoIterator<Item = String>) -> String {
     match items.pop() {
         Some(last) if !items.is_empty() => format!("{} and {last}", items.join(", ")),
         last => last.unwrap_or_default(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_near_name_is_suggested() {
+        assert_eq!(nearest("rge", ["mem", "reg"]), Some("reg"));
+        assert_eq!(nearest("addr", ["Addr", "adr"]), Some("adr"));
+        assert_eq!(nearest("rag", ["mem", "rc"]), None);
+        assert_eq!(nearest("x", ["y"]), None);
+    }
+
+    #[test]
+    fn a_long_list_is_cut_short_unless_that_hides_only_one() {
+        let up_to = |last: u32| list((1..=last).map(|number| number.to_string()));
+        assert_eq!(up_to(1), "1");
+        assert_eq!(up_to(9), "1, 2, 3, 4, 5, 6, 7, 8 and 9");
+        assert_eq!(up_to(10), "1, 2, 3, 4, 5, 6, 7, 8 and 2 more");
     }
 }

@@ -1,11 +1,23 @@
 //! Forests as text: a line `ID OPERATOR VALUE OPERAND..` for each node, then `roots ID..`.
+//!
+//! Ids count up from 0 in each forest, and operands come before their users. This is `x + 1`:
+//!
+//! ```text
+//! 0 Local 8
+//! 1 Const 1
+//! 2 Add - 0 1
+//! roots 2
+//! ```
 
+use crate::diagnostic::{Diagnostic, Place};
 use crate::numbering::Map;
-use crate::{Diagnostic, Place};
 use burg_core::{Dag, DagError, NodeId, Operator};
 
 const FORMAT: &str =
     "a line is `ID OPERATOR VALUE OPERAND..`, with `-` for no value, or `roots ID..`";
+
+/// The most characters of an unknown operator that an error repeats.
+const LONGEST_NAME: usize = 60;
 
 /// One DAG and its roots.
 #[derive(Clone, Debug)]
@@ -22,26 +34,32 @@ pub struct Forest<O> {
 pub struct Forests<'a, O> {
     lines: std::iter::Enumerate<std::str::Lines<'a>>,
     operators: Map<&'a str, O>,
+    /// Those of the node at hand. The vector is kept for its memory.
     operands: Vec<NodeId>,
     forest: Forest<O>,
 }
 
+/// One line, without its comment.
 struct Line<'a> {
+    /// From 1.
     number: usize,
     text: &'a str,
+    /// The words that have not been read yet.
     words: std::str::SplitWhitespace<'a>,
 }
 
 impl Line<'_> {
-    /// `word` is part of this line, or `None` for its end.
+    /// `word` is a slice of this line, or `None` for its end.
     fn error(&self, word: Option<&str>, message: String) -> Diagnostic {
+        // The word's address tells its column, so that reading good lines need not track one.
         let start =
             word.map_or(self.text.len(), |word| word.as_ptr().addr() - self.text.as_ptr().addr());
-        let (column, length) =
-            (self.text[..start].chars().count(), word.map_or(0, |it| it.chars().count()));
+        let column = self.text[..start].chars().count();
+        let length = word.map_or(0, |word| word.chars().count());
         Diagnostic::error(Place::Text { line: self.number, column, length }, message)
     }
 
+    /// Reads the rest of the line into `nodes`, as ids below `known`.
     fn nodes(&mut self, known: usize, nodes: &mut Vec<NodeId>) -> Result<(), Box<Diagnostic>> {
         nodes.clear();
         while let Some(word) = self.words.next() {
@@ -90,6 +108,7 @@ impl<'a, O: Operator> Forests<'a, O> {
         Err(error.help("end it with a line `roots ID..`").into())
     }
 
+    /// Reads the rest of a line that starts with `id`, and adds its node to the forest.
     fn node(&mut self, id: &str, line: &mut Line) -> Result<(), Box<Diagnostic>> {
         let next = self.forest.lines.len();
         if id.parse() != Ok(next) {
@@ -100,28 +119,36 @@ impl<'a, O: Operator> Forests<'a, O> {
             return Err(line.error(None, "expected an operator".to_owned()).help(FORMAT).into());
         };
         let Some(&op) = self.operators.get(name) else {
-            let mut known: Vec<&str> = self.operators.keys().copied().collect();
-            known.sort_unstable();
-            let shown: String = name.escape_debug().take(60).collect();
-            let error = line
-                .error(Some(name), format!("node {next} has no cover: no rule mentions `{shown}`"));
-            return Err(error.suggest(name, known, "add a rule for it to the grammar").into());
+            return Err(self.unknown_operator(name, line).into());
         };
         let value = line.words.next();
-        let payload = value.and_then(|value| match value {
-            "-" => Some(0),
-            _ => value.parse::<i64>().ok().or_else(|| Some(value.parse::<u64>().ok()? as i64)),
-        });
-        let Some(payload) = payload else {
+        let Some(payload) = value.and_then(parse_payload) else {
             let message = "expected the node's value: a 64-bit integer, or `-`".to_owned();
             return Err(line.error(value, message).help(FORMAT).into());
         };
         line.nodes(next, &mut self.operands)?;
-        (self.forest.dag.push_with(op, payload, &self.operands)).map_err(|error| {
+        if let Err(error) = self.forest.dag.push_with(op, payload, &self.operands) {
             let word = if matches!(error, DagError::Payload { .. }) { value } else { Some(name) };
-            line.error(word, error.to_string())
-        })?;
+            return Err(line.error(word, error.to_string()).into());
+        }
         self.forest.lines.push(line.number);
         Ok(())
     }
+
+    fn unknown_operator(&self, name: &str, line: &Line) -> Diagnostic {
+        let mut known: Vec<&str> = self.operators.keys().copied().collect();
+        known.sort_unstable();
+        let node = self.forest.lines.len();
+        let shown: String = name.escape_debug().take(LONGEST_NAME).collect();
+        let message = format!("node {node} has no cover: no rule mentions `{shown}`");
+        line.error(Some(name), message).suggest(name, known, "add a rule for it to the grammar")
+    }
+}
+
+/// A value may be signed or unsigned. The upper half of `u64` is packed as the negative numbers.
+fn parse_payload(word: &str) -> Option<i64> {
+    if word == "-" {
+        return Some(0);
+    }
+    word.parse::<i64>().ok().or_else(|| word.parse::<u64>().ok().map(u64::cast_signed))
 }

@@ -30,7 +30,6 @@
 //! ```
 #![forbid(unsafe_code)]
 
-mod analysis;
 mod automaton;
 mod check;
 mod classic;
@@ -46,16 +45,24 @@ pub mod model;
 mod normal;
 mod numbering;
 mod optimal;
+mod possible;
+mod prover;
+mod queries;
+mod options;
 mod read;
 mod rtg;
+mod stages;
 pub mod syntax;
+mod verdict;
 
-pub use classic::import;
 pub use compile::Packed;
 pub use diagnostic::{Diagnostic, Lint, Place, nearest};
 pub use dynamic::{Applied, Context, Dynamic, DynamicOp};
 pub use forest::{Forest, Forests};
-pub use grammar::{Assumption, Grammar, Verdict};
+pub use grammar::Grammar;
 pub use normal::Production;
 pub use optimal::Conflict;
-pub use read::{Options, Reading};
+pub use prover::Assumption;
+pub use options::Options;
+pub use read::{Reading, import};
+pub use verdict::Verdict;

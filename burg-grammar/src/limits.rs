@@ -32,28 +32,32 @@ pub(crate) const ERRORS: usize = 100;
 const WORK: usize = 8_000_000;
 
 /// What is left of [`WORK`]. It counts steps, not time, so a verdict is the same on any machine.
-pub(crate) struct Work(usize);
+pub(crate) struct Work {
+    steps_left: usize,
+}
 
 /// The work ran out.
 #[derive(Debug)]
 pub(crate) struct TooMuchWork;
 
 impl Work {
+    /// The whole limit.
     pub(crate) fn new() -> Self {
-        Self(WORK)
+        Self { steps_left: WORK }
     }
 
-    /// That part of the limit.
+    /// One of this many equal parts of the limit.
     pub(crate) fn one_in(parts: usize) -> Self {
-        Self(WORK / parts)
+        Self { steps_left: WORK / parts }
     }
 
+    /// Counts these steps. If too few are left, none are left afterwards.
     pub(crate) fn spend(&mut self, steps: usize) -> Result<(), TooMuchWork> {
-        if steps > self.0 {
-            self.0 = 0;
+        if steps > self.steps_left {
+            self.steps_left = 0;
             return Err(TooMuchWork);
         }
-        self.0 -= steps;
+        self.steps_left -= steps;
         Ok(())
     }
 }

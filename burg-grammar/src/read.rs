@@ -1,25 +1,15 @@
 //! The ways into a [`Grammar`].
 
-use crate::diagnostic::list;
-use crate::syntax::{self, Layer, Syntax};
-use crate::{Diagnostic, Grammar, Place, classic};
+use crate::classic;
+use crate::diagnostic::{Diagnostic, Place, list};
+use crate::dynamic::DynamicOp;
+use crate::grammar::Grammar;
+use crate::model::Model;
+use crate::options::Options;
+use crate::syntax::{Syntax, find_grammars};
+use burg_core::__private::{IdVec, OperatorId};
 use burg_core::Operator as _;
 use proc_macro2::TokenStream;
-
-/// How to read a grammar file.
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    /// Which `grammar!` of a Rust file to read. Needed if it has several.
-    pub name: Option<String>,
-    /// If given, an lburg rule whose cost is a C expression always applies, at this cost.
-    pub expression_cost: Option<u32>,
-    /// Whether to leave an lburg file untyped, even if its terms have lcc's names.
-    pub without_sorts: bool,
-    /// The cost model to use, if not the first.
-    pub cost_model: Option<String>,
-    /// The `cfg` options that are set, beside those that describe this machine.
-    pub cfg: Vec<String>,
-}
 
 /// What came of reading a macro's input.
 #[derive(Debug)]
@@ -52,65 +42,78 @@ impl Grammar {
     /// Like [`parse`](Self::parse), with options.
     pub fn parse_with(text: &str, options: &Options) -> Self {
         let mut diagnostics = Vec::new();
-        let syntax = if classic::is_classic(text) {
-            classic::read(text, options, &mut diagnostics)
-        } else {
-            match choose(text, options) {
-                Ok(tokens) => Syntax::parse(vec![tokens], Some(&options.cfg), &mut diagnostics),
-                Err(error) => Syntax::unreadable(vec![*error], &mut diagnostics),
-            }
-        };
+        let syntax = read_file(text, options, &mut diagnostics).unwrap_or_else(|errors| {
+            diagnostics.extend(errors);
+            Syntax::unreadable()
+        });
         Self::new(syntax, options.cost_model.as_deref(), diagnostics)
     }
 
     /// The operator with this name.
-    pub fn op(&self, name: &str) -> Option<crate::DynamicOp> {
-        self.ops().find(|op| op.0 == name).map(|op| op.1)
+    pub fn op(&self, name: &str) -> Option<DynamicOp> {
+        self.ops().find_map(|(known, op)| (known == name).then_some(op))
     }
 
     /// Every operator, with its name.
-    pub fn ops(&self) -> impl Iterator<Item = (&str, crate::DynamicOp)> {
-        let operators = self.model.operators.iter().zip(0..);
-        operators.map(|(operator, index)| (operator.name.text.as_str(), self.model.op(index)))
+    pub fn ops(&self) -> impl Iterator<Item = (&str, DynamicOp)> {
+        let operators = self.model.operators.entries();
+        operators.map(|(id, operator)| (operator.name.text.as_str(), self.model.op(id)))
     }
 
     /// The name of an operator.
-    pub fn op_name(&self, op: crate::DynamicOp) -> &str {
-        &self.model.operators[op.index()].name.text
+    pub fn op_name(&self, op: DynamicOp) -> &str {
+        &self.model.operators[OperatorId::new(op.index())].name.text
     }
 
-    /// The nonterminal with this name.
+    /// The nonterminal with this name, as a goal of the grammar's [`Dynamic`](crate::Dynamic).
     pub fn goal(&self, name: &str) -> Option<u16> {
-        self.model.nonterminals.iter().position(|it| it.name.text == name).map(|goal| goal as u16)
+        let goal = self.model.nonterminals.ids().find(|&goal| self.model.name(goal) == name)?;
+        Some(goal.0)
     }
 }
 
-impl Syntax {
-    pub(crate) fn unreadable(errors: Vec<Diagnostic>, diagnostics: &mut Vec<Diagnostic>) -> Self {
-        diagnostics.extend(errors);
-        let layers = vec![Layer { declares_operators: true, ..Layer::default() }];
-        Self { layers, lost_declaration: true, ..Self::default() }
-    }
+/// The grammar in `text` as Rust, with a selector named after `name`, and a stub for each guard.
+/// Templates, rule numbers and costs in C become comments. `None` if `text` is no burg, iburg or
+/// lburg file, or has syntax errors.
+pub fn import(text: &str, name: &str, options: &Options) -> Option<String> {
+    let has_underivable = |syntax| {
+        let model = Model::new(syntax, &mut Vec::new());
+        model.derivable(IdVec::filled(false, model.nonterminals.len())).contains(&false)
+    };
+    classic::import(text, name, options, has_underivable)
 }
 
-fn choose(text: &str, options: &Options) -> Result<TokenStream, Box<Diagnostic>> {
-    let mut found = syntax::find_grammars(text)?;
-    let names = list(found.iter().map(|(name, _)| format!("`{name}`")));
-    let error =
-        |message: String| Diagnostic::error(Place::Text { line: 1, column: 0, length: 0 }, message);
+/// `Err` if nothing of the file can be used. Errors that leave the rest usable go to `diagnostics`.
+fn read_file(
+    text: &str,
+    options: &Options,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Result<Syntax, Vec<Diagnostic>> {
+    if classic::is_classic(text) {
+        return classic::read(text, options);
+    }
+    let tokens = choose_grammar(text, options.name.as_deref()).map_err(|error| vec![*error])?;
+    Ok(Syntax::parse(vec![tokens], Some(&options.cfg), diagnostics))
+}
+
+/// The contents of the only `grammar!` in a Rust file, or of the only one that is `wanted`.
+fn choose_grammar(text: &str, wanted: Option<&str>) -> Result<TokenStream, Box<Diagnostic>> {
+    let error = |message: &str, help: &str| {
+        Err(Diagnostic::error(Place::FILE_START, message).help(help).into())
+    };
+    let found = find_grammars(text)?;
     if found.is_empty() {
         let help = "expected Rust with a `grammar! { .. }`, or a burg file with a `%%` line; \
                     an extension of another crate's grammar is checked when it is compiled";
-        return Err(error("this file has no grammar".to_owned()).help(help).into());
+        return error("this file has no grammar", help);
     }
-    found.retain(|(name, _)| options.name.as_ref().is_none_or(|wanted| wanted == name));
-    match (found.pop(), &options.name) {
-        (Some((_, tokens)), _) if found.is_empty() => Ok(tokens),
-        (None, Some(name)) => Err(error(format!("this file has no grammar `{name}`"))
-            .help(format!("it has {names}"))
-            .into()),
-        _ => Err(error(format!("this file has several grammars: {names}"))
-            .help("choose one with `--name`")
-            .into()),
+    let names = list(found.iter().map(|grammar| format!("`{}`", grammar.name)));
+    let chosen = found.iter().filter(|grammar| wanted.is_none_or(|name| name == grammar.name));
+    match (&chosen.collect::<Vec<_>>()[..], wanted) {
+        ([only], _) => Ok(only.tokens.clone()),
+        ([], Some(name)) => {
+            error(&format!("this file has no grammar `{name}`"), &format!("it has {names}"))
+        }
+        _ => error(&format!("this file has several grammars: {names}"), "choose one with `--name`"),
     }
 }

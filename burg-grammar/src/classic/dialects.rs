@@ -1,6 +1,6 @@
 //! Other generators' files, which are refused by name.
 
-use crate::{Diagnostic, Place};
+use crate::diagnostic::{Diagnostic, Place};
 
 /// Ends the message of every such refusal.
 pub(super) const FOREIGN: &str = "a dialect that burg does not read";
@@ -15,10 +15,11 @@ pub(super) fn foreign(place: Place, feature: &str, dialect: &str) -> Box<Diagnos
 
 /// Recognises the dialects that differ from their first line on, by a line that only they have.
 pub(super) fn recognise(text: &str) -> Option<Box<Diagnostic>> {
-    let (mut has_declarations, mut sections) = (false, 0);
+    let mut has_declarations = false;
+    let mut sections = 0;
     for (line, number) in text.lines().zip(1..) {
-        let mut words =
-            line.split(|it: char| it.is_whitespace() || it == '|').filter(|it| !it.is_empty());
+        let is_separator = |character: char| character.is_whitespace() || character == '|';
+        let mut words = line.split(is_separator).filter(|word| !word.is_empty());
         let Some(first) = words.next() else { continue };
         let is_declaration = matches!(first, "%term" | "%termprefix" | "%start");
         let (feature, dialect) = match first {
@@ -38,7 +39,7 @@ pub(super) fn recognise(text: &str) -> Option<Box<Diagnostic>> {
                 continue;
             }
         };
-        let column = line.chars().take_while(|it| it.is_whitespace()).count();
+        let column = line.chars().take_while(|character| character.is_whitespace()).count();
         return Some(foreign(
             Place::Text { line: number, column, length: first.len() },
             &feature,

@@ -3,23 +3,30 @@
 use super::pricing::Pricing;
 use super::signatures::Signature;
 use super::translation::Translation;
-use super::{File, Rule, WrittenCost, parser};
-use crate::model::{Model, variant_name};
-use crate::numbering::Map;
-use crate::syntax::{Form, PatternSyntax, is_keyword};
-use crate::{Options, classic};
+use super::{File, Rule, WrittenCost, is_classic, parser};
+use crate::numbering::{Map, Set};
+use crate::options::Options;
+use crate::syntax::{Form, PatternSyntax, Syntax, is_keyword, variant_name};
 
 /// Comments line up after the rules that are at most this long.
 const ALIGNED_WIDTH: usize = 48;
 
-/// The grammar in `text` as Rust, with a selector named after `name`, and a stub for each guard.
-/// Templates, rule numbers and costs in C become comments. `None` if `text` is no burg, iburg or
-/// lburg file, or has syntax errors.
-pub fn import(text: &str, name: &str, options: &Options) -> Option<String> {
-    let file = classic::is_classic(text).then(|| parser::parse(text).ok())??;
+/// The work of [`import`](crate::import). A nonterminal that derives no tree is an error in
+/// `grammar!` unless it is allowed, and `has_underivable` tells whether the file has one.
+pub(crate) fn import(
+    text: &str,
+    name: &str,
+    options: &Options,
+    has_underivable: fn(Syntax) -> bool,
+) -> Option<String> {
+    if !is_classic(text) {
+        return None;
+    }
+    let file = parser::parse(text).ok()?;
     let writer =
         Writer { translation: Translation::new(&file, options), renamed: rust_names(&file) };
-    let parts = [writer.header(name), writer.declarations(), writer.rules()];
+    let header = writer.header(name, has_underivable(writer.translation.syntax()));
+    let parts = [header, writer.declarations(), writer.rules()];
     Some(format!("burg::grammar! {{\n{}}}\n{}", parts.join("\n"), writer.stubs()))
 }
 
@@ -33,16 +40,15 @@ impl Writer<'_> {
         self.renamed.get(name).map_or(name, String::as_str)
     }
 
-    fn header(&self, file_stem: &str) -> String {
-        let model = Model::new(self.translation.syntax(), &mut Vec::new());
-        let has_dead_ends = model.derivable(vec![false; model.nonterminals.len()]).contains(&false);
-        let allowed = if has_dead_ends { "    #[allow(underivable)]\n" } else { "" };
+    fn header(&self, file_stem: &str, has_underivable: bool) -> String {
+        let allowed = if has_underivable { "    #[allow(underivable)]\n" } else { "" };
         let selector = selector_name(file_stem);
         format!("    /// An imported grammar.\n{allowed}    pub {selector}<{selector}Op>;\n")
     }
 
     fn declarations(&self) -> String {
-        let (file, ranged) = (self.translation.file, self.translation.ranged_terms());
+        let file = self.translation.file;
+        let ranged = self.translation.ranged_terms();
         let mut out = String::from("    operators {\n");
         for Signature { name, operands, result } in &self.translation.signatures {
             let payload = if ranged.contains(name.text.as_str()) { "[i64]" } else { "" };
@@ -60,8 +66,9 @@ impl Writer<'_> {
 
     fn rules(&self) -> String {
         let rules = self.translation.rules();
-        let lines: Vec<_> =
-            rules.map(|(rule, it)| (self.rule(rule, it), comment(rule, it))).collect();
+        let lines: Vec<_> = rules
+            .map(|(rule, pricing)| (self.rule(rule, pricing), comment(rule, pricing)))
+            .collect();
         let lengths = lines.iter().map(|(code, _)| code.len());
         let width = lengths.filter(|&length| length <= ALIGNED_WIDTH).max().unwrap_or(0);
         let line = |(code, comment): (String, String)| match comment.is_empty() {
@@ -72,8 +79,8 @@ impl Writer<'_> {
     }
 
     fn rule(&self, rule: &Rule, pricing: &Pricing) -> String {
-        let (nonterminal, pattern) =
-            (self.name(&rule.nonterminal.text), self.pattern(&rule.pattern));
+        let nonterminal = self.name(&rule.nonterminal.text);
+        let pattern = self.pattern(&rule.pattern);
         let range = in_brackets(pricing.range.iter().map(|range| format!("{range:?}")).collect());
         let guard = pricing.condition.as_ref().map(|condition| &self.translation.guards[condition]);
         let guard = guard.map_or(String::new(), |function| format!(" if {function}()"));
@@ -81,8 +88,8 @@ impl Writer<'_> {
     }
 
     fn pattern(&self, pattern: &PatternSyntax) -> String {
-        let Form::Names(names, operands) = &pattern.form else { return String::new() };
-        let operands = operands.iter().flatten().map(|operand| self.pattern(operand));
+        let Form::Names { names, arguments } = &pattern.form else { return String::new() };
+        let operands = arguments.iter().flatten().map(|operand| self.pattern(operand));
         format!("{}{}", self.name(&names[0].text), in_brackets(operands.collect()))
     }
 
@@ -123,7 +130,7 @@ fn printable(text: &str) -> String {
 }
 
 fn selector_name(file_stem: &str) -> String {
-    let name = variant_name(&file_stem.replace(|it: char| !it.is_ascii_alphanumeric(), "_"));
+    let name = variant_name(&file_stem.replace(|next: char| !next.is_ascii_alphanumeric(), "_"));
     let is_usable = name.starts_with(char::is_alphabetic) && !is_keyword(&name);
     if is_usable { name } else { format!("Imported{name}") }
 }
@@ -133,29 +140,32 @@ fn rust_names(file: &File) -> Map<String, String> {
     let all = || {
         file.terms
             .iter()
-            .map(|it| (it, false))
-            .chain(file.nonterminals().into_iter().map(|it| (it, true)))
+            .map(|name| (name, false))
+            .chain(file.nonterminals().into_iter().map(|name| (name, true)))
     };
-    let mut taken: Map<String, ()> = all().map(|(name, _)| (name.text.clone(), ())).collect();
-    let (mut variants, mut renamed) = (Map::default(), Map::default());
+    let mut taken: Set<String> = all().map(|(name, _)| name.text.clone()).collect();
+    let mut variants = Set::default();
+    let mut renamed = Map::default();
     for (name, is_nonterminal) in all() {
         let is_free = |name: &str| {
             let variant = variant_name(name);
             let is_good = variant.starts_with(char::is_alphabetic) && !is_keyword(&variant);
             // `ALL` is a constant on the operators' enum.
             let is_reserved = is_keyword(name) || name == "ALL";
-            !is_reserved && (!is_nonterminal || (is_good && !variants.contains_key(&variant)))
+            !is_reserved && (!is_nonterminal || (is_good && !variants.contains(&variant)))
         };
         let mut chosen = name.text.clone();
         if !is_free(&chosen) {
             let stem =
                 if variant_name(&chosen).starts_with(char::is_alphabetic) { "" } else { "n" };
             let mut others = (2_usize..).map(|number| format!("{stem}{}{number}", name.text));
-            chosen = others.find(|it| is_free(it) && !taken.contains_key(it)).unwrap_or_default();
-            taken.insert(chosen.clone(), ());
+            chosen = others.find(|name| is_free(name) && !taken.contains(name)).unwrap_or_default();
+            taken.insert(chosen.clone());
             renamed.insert(name.text.clone(), chosen.clone());
         }
-        variants.extend(is_nonterminal.then(|| (variant_name(&chosen), ())));
+        if is_nonterminal {
+            variants.insert(variant_name(&chosen));
+        }
     }
     renamed
 }

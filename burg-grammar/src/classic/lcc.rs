@@ -28,7 +28,7 @@ pub(super) struct Operator<'a> {
 
 impl<'a> Operator<'a> {
     pub(super) fn named(name: &'a str) -> Option<Self> {
-        let stem = name.trim_end_matches(|it: char| it.is_ascii_digit());
+        let stem = name.trim_end_matches(|last: char| last.is_ascii_digit());
         let letter = stem.chars().next_back().filter(|&letter| "BCDFIPSUV".contains(letter))?;
         let generic = &stem[..stem.len() - 1];
         let operator = Self { generic, letter, size: &name[stem.len()..] };

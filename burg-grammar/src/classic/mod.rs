@@ -15,10 +15,11 @@ mod scanner;
 mod signatures;
 mod translation;
 
-pub use import::import;
+pub(crate) use import::import;
 
+use crate::diagnostic::{Diagnostic, Place};
+use crate::options::Options;
 use crate::syntax::{Form, Name, PatternSyntax, Syntax};
-use crate::{Diagnostic, Options, Place};
 use translation::Translation;
 
 #[derive(Default)]
@@ -54,11 +55,10 @@ pub(crate) fn is_classic(text: &str) -> bool {
         && (text.lines().any(is_directive) || dialects::recognise(text).is_some())
 }
 
-pub(crate) fn read(text: &str, options: &Options, diagnostics: &mut Vec<Diagnostic>) -> Syntax {
-    match parser::parse(text) {
-        Ok(file) => Translation::new(&file, options).syntax(),
-        Err(errors) => Syntax::unreadable(errors, diagnostics),
-    }
+/// The grammar in such a file, or its syntax errors.
+pub(crate) fn read(text: &str, options: &Options) -> Result<Syntax, Vec<Diagnostic>> {
+    let file = parser::parse(text)?;
+    Ok(Translation::new(&file, options).syntax())
 }
 
 /// Visits every name in a pattern, with its operands and its depth.
@@ -67,8 +67,8 @@ fn visit<'a>(
     depth: usize,
     visitor: &mut impl FnMut(&'a Name, &'a [PatternSyntax], usize),
 ) {
-    if let Form::Names(names, operands) = &pattern.form {
-        let operands = operands.as_deref().unwrap_or_default();
+    if let Form::Names { names, arguments } = &pattern.form {
+        let operands = arguments.as_deref().unwrap_or_default();
         visitor(&names[0], operands, depth);
         operands.iter().for_each(|operand| visit(operand, depth + 1, visitor));
     }
@@ -96,6 +96,9 @@ impl Rule {
 
     /// The name that is its whole pattern, if that has no operands.
     fn lone_name(&self) -> Option<&Name> {
-        if let Form::Names(names, None) = &self.pattern.form { Some(&names[0]) } else { None }
+        match &self.pattern.form {
+            Form::Names { names, arguments: None } => Some(&names[0]),
+            _ => None,
+        }
     }
 }

@@ -3,8 +3,9 @@
 use super::dialects::{self, FOREIGN, foreign};
 use super::scanner::{Scanned, Scanner};
 use super::{File, Rule, WrittenCost};
-use crate::syntax::{Form, PatternSyntax};
-use crate::{Diagnostic, limits};
+use crate::diagnostic::Diagnostic;
+use crate::limits;
+use crate::syntax::{Extent, Form, PatternSyntax};
 
 const RULE: &str = "a rule looks like `reg: ADD(reg,reg) = 7 (1);` in burg and iburg, \
                     and like `reg: ADD(reg,reg) \"add\\n\" 1` in lburg";
@@ -14,20 +15,23 @@ pub(super) fn parse(text: &str) -> Result<File<'_>, Vec<Diagnostic>> {
     if let Some(refusal) = dialects::recognise(text) {
         return Err(vec![*refusal]);
     }
-    let (mut scanner, mut file, mut errors) = (Scanner::new(text), File::default(), Vec::new());
+    let mut scanner = Scanner::new(text);
+    let mut file = File::default();
+    let mut errors = Vec::new();
     declarations(&mut scanner, &mut file).map_err(|error| vec![*error])?;
     while errors.len() < limits::ERRORS {
         match rule(&mut scanner) {
             Ok(None) => break,
             Ok(Some(rule)) if file.rules.len() == limits::DECLARATIONS => {
-                let message = format!("this passes the limit of {} rules", limits::DECLARATIONS);
-                return Err(vec![Diagnostic::error(rule.place, message)]);
+                let error = Diagnostic::past_limit(rule.place, limits::DECLARATIONS, "rules");
+                return Err(vec![error]);
             }
             Ok(Some(rule)) => file.rules.push(rule),
             Err(error) if error.message.contains(FOREIGN) => return Err(vec![*error]),
             Err(error) => {
                 // The rule may lack only its end, and the error be at the start of the next.
-                if error.place.start().1 > 0 || scanner.ahead().name("").is_err() {
+                let (_, column) = error.place.start();
+                if column > 0 || scanner.ahead().name("").is_err() {
                     scanner.take_line();
                 }
                 errors.push(*error);
@@ -49,7 +53,8 @@ fn declarations(scanner: &mut Scanner, file: &mut File) -> Scanned<()> {
             return Err(scanner.expected("`%term`, `%start`, or `%%` before the rules"));
         }
         let word = scanner.word()?;
-        let (place, feature) = (place.to(scanner.place(0)), format!("`%{word}`"));
+        let place = place.to(scanner.place(0));
+        let feature = format!("`%{word}`");
         match word {
             "term" => terms(scanner, file)?,
             "start" if file.start.is_some() => {
@@ -129,8 +134,8 @@ struct Ending {
 /// rafts' `#COST# REDUCING #ASSEMBLING`, to the end of the line. Any other `#` starts a comment.
 fn hash_separated(scanner: &mut Scanner) -> Option<Ending> {
     let fields = scanner.rest.trim_start_matches([' ', '\t']).strip_prefix('#')?;
-    let is_cost = |it: char| it.is_ascii_digit() || it == ' ' || it == '\t';
-    let (cost, rest) = fields.split_at(fields.find(|it| !is_cost(it))?);
+    let is_cost = |next: char| next.is_ascii_digit() || next == ' ' || next == '\t';
+    let (cost, rest) = fields.split_at(fields.find(|next| !is_cost(next))?);
     let forth = rest.strip_prefix('#')?.lines().next().unwrap_or_default();
     if cost.trim().is_empty() {
         return None;
@@ -169,13 +174,16 @@ fn numbered(scanner: &mut Scanner) -> Scanned<Ending> {
     }
 }
 
+/// `depth` is the level of this part, and `size` counts the parts before it.
 fn pattern(scanner: &mut Scanner, depth: usize, size: &mut usize) -> Scanned<PatternSyntax> {
     let name = scanner.name("a term or a nonterminal")?;
     *size += 1;
-    if let Some(error) = PatternSyntax::past_limits(name.place, depth, *size) {
+    if let Some(error) = (Extent { depth, size: *size }).past_limits(name.place) {
         return Err(error.into());
     }
-    let (mut place, mut operands, mut ahead) = (name.place, None, scanner.ahead());
+    let mut place = name.place;
+    let mut operands = None;
+    let mut ahead = scanner.ahead();
     // A cost can follow a leaf directly, as in `reg: CONST (1);`.
     if ahead.eat("(")? && !ahead.word()?.starts_with(|first: char| first.is_ascii_digit()) {
         scanner.eat("(")?;
@@ -193,6 +201,6 @@ fn pattern(scanner: &mut Scanner, depth: usize, size: &mut usize) -> Scanned<Pat
         node_name: None,
         one_use: None,
         place,
-        form: Form::Names(vec![name], operands),
+        form: Form::Names { names: vec![name], arguments: operands },
     })
 }

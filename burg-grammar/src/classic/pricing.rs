@@ -36,9 +36,7 @@ impl Pricing {
         let cases = c::evaluate(rule.expression, definitions);
         let applying: Vec<&Case> = cases.iter().filter(|case| !case.value.refuses()).collect();
         let ranges = if rule.is_leaf { common_ranges(&applying) } else { Vec::new() };
-        let range =
-            ranges.iter().copied().reduce(|one, other| (one.0.max(other.0), one.1.min(other.1)));
-        let range = range.map(|(low, high)| low..=high);
+        let range = ranges.iter().cloned().reduce(intersection);
         let whole_condition = || format!("{} < LBURG_MAX", rule.expression);
         if applying.is_empty() || range.as_ref().is_some_and(RangeInclusive::is_empty) {
             return Self {
@@ -49,7 +47,7 @@ impl Pricing {
         }
 
         let is_about_range =
-            |test: &Test| ranges.iter().any(|&(low, high)| *test == Test::InRange(low, high));
+            |test: &Test| matches!(test, Test::InRange(range) if ranges.contains(range));
         let is_in_range = |case: &&Case| {
             case.outcomes.iter().all(|(test, holds)| *holds || !is_about_range(test))
         };
@@ -69,13 +67,17 @@ impl Pricing {
     }
 }
 
+fn intersection(left: RangeInclusive<i64>, right: RangeInclusive<i64>) -> RangeInclusive<i64> {
+    *left.start().max(right.start())..=*left.end().min(right.end())
+}
+
 /// The ranges that the payload is in, in all of these cases.
-fn common_ranges(cases: &[&Case]) -> Vec<(i64, i64)> {
+fn common_ranges(cases: &[&Case]) -> Vec<RangeInclusive<i64>> {
     let outcomes = cases.first().into_iter().flat_map(|case| &case.outcomes);
     let common =
         outcomes.filter(|outcome| cases.iter().all(|case| case.outcomes.contains(outcome)));
-    let range = |outcome: &(Test, bool)| match *outcome {
-        (Test::InRange(low, high), true) => Some((low, high)),
+    let range = |outcome: &(Test, bool)| match outcome {
+        (Test::InRange(range), true) => Some(range.clone()),
         _ => None,
     };
     common.filter_map(range).collect()
@@ -84,8 +86,10 @@ fn common_ranges(cases: &[&Case]) -> Vec<(i64, i64)> {
 /// The C expression for all of these outcomes at once.
 fn conjunction(outcomes: &[&(Test, bool)]) -> String {
     let text = |(test, holds): &&(Test, bool)| match (test, holds) {
-        (Test::InRange(low, high), true) => format!("range(a, {low}, {high}) == 0"),
-        (Test::InRange(low, high), false) => format!("range(a, {low}, {high}) != 0"),
+        (Test::InRange(range), _) => {
+            let comparison = if *holds { "==" } else { "!=" };
+            format!("range(a, {}, {}) {comparison} 0", range.start(), range.end())
+        }
         (Test::Holds(text), true) if outcomes.len() == 1 => text.clone(),
         (Test::Holds(text), true) => format!("({text})"),
         (Test::Holds(text), false) => format!("!({text})"),

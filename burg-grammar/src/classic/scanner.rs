@@ -1,7 +1,7 @@
 //! Stepping through a burg file, past comments and embedded C.
 
+use crate::diagnostic::{Diagnostic, Place};
 use crate::syntax::Name;
-use crate::{Diagnostic, Place};
 
 pub(super) type Scanned<T> = Result<T, Box<Diagnostic>>;
 
@@ -31,8 +31,12 @@ impl<'a> Scanner<'a> {
     pub(super) fn take(&mut self, bytes: usize) -> &'a str {
         let (taken, rest) = self.rest.split_at(bytes);
         for character in taken.chars() {
-            (self.line, self.column) =
-                if character == '\n' { (self.line + 1, 0) } else { (self.line, self.column + 1) };
+            if character == '\n' {
+                self.line += 1;
+                self.column = 0;
+            } else {
+                self.column += 1;
+            }
         }
         self.rest = rest;
         taken
@@ -55,21 +59,24 @@ impl<'a> Scanner<'a> {
             _ => return Ok(false),
         };
         // C can have `%}` in a string, so it must start or end its line.
-        let ends = |&(at, _): &(usize, &str)| {
-            let (before, after) = (&self.rest[..at + 2], &self.rest[at + 4..]);
-            let after = after.trim_start_matches([' ', '\t', '\r']);
+        let inside = &self.rest[open.len()..];
+        let ends = |&(length, _): &(usize, &str)| {
+            let before = &inside[..length];
+            let after = inside[length + close.len()..].trim_start_matches([' ', '\t', '\r']);
             open == "/*"
                 || before.trim_end_matches([' ', '\t']).ends_with('\n')
                 || after.is_empty()
                 || after.starts_with('\n')
         };
-        let Some((at, _)) = self.rest[2..].match_indices(close).find(ends) else {
+        let Some((length, _)) = inside.match_indices(close).find(ends) else {
             let error = Diagnostic::error(self.place(2), format!("this `{open}` has no `{close}`"));
             self.take(self.rest.len());
             return Err(error.into());
         };
-        let taken = self.take(at + 4);
-        self.blocks.extend((open == "%{").then_some(&taken[2..at + 2]));
+        self.take(open.len() + length + close.len());
+        if open == "%{" {
+            self.blocks.push(&inside[..length]);
+        }
         Ok(true)
     }
 
@@ -85,7 +92,8 @@ impl<'a> Scanner<'a> {
 
     /// The text up to the end of the line, or up to an unmatched `)`, without comments.
     pub(super) fn expression(&mut self, is_bracketed: bool) -> Scanned<String> {
-        let (mut text, mut depth) = (String::new(), 0_usize);
+        let mut text = String::new();
+        let mut depth = 0_usize;
         while let Some(next) = self.rest.chars().next() {
             match next {
                 '\n' if !is_bracketed => break,
@@ -122,16 +130,18 @@ impl<'a> Scanner<'a> {
         if !self.rest.starts_with(|first: char| first.is_ascii_alphabetic() || first == '_') {
             return Err(self.expected(what));
         }
-        let (line, column, text) = (self.line, self.column, self.word()?.to_owned());
-        Ok(Name::made_up(&text, Place::Text { line, column, length: text.len() }))
+        let Self { line, column, .. } = *self;
+        let text = self.word()?;
+        Ok(Name::made_up(text, Place::Text { line, column, length: text.len() }))
     }
 
     /// A string or a character in its quotes, which must end on its line.
     pub(super) fn quoted(&mut self, quote: char) -> Scanned<&'a str> {
+        // The opening quote does not close, as if it were escaped.
         let mut is_escaped = true;
-        for (at, character) in self.rest.char_indices().take_while(|it| it.1 != '\n') {
+        for (offset, character) in self.rest.char_indices().take_while(|&(_, next)| next != '\n') {
             if character == quote && !is_escaped {
-                return Ok(self.take(at + 1));
+                return Ok(self.take(offset + 1));
             }
             is_escaped = character == '\\' && !is_escaped;
         }

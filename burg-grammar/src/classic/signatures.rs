@@ -48,7 +48,7 @@ pub(super) fn signatures<'a>(file: &'a File, infers_sorts: bool) -> Vec<Signatur
 /// as long as no pattern has that nonterminal as an operand.
 fn untyped<'a>(terms: &[(&'a Name, Uses)], start_is_used: bool) -> Vec<Signature<'a>> {
     let is_value = |uses: Uses| uses.is_operand || uses.derives_more_than_start;
-    let all_are_values = start_is_used || !terms.iter().any(|term| is_value(term.1));
+    let all_are_values = start_is_used || !terms.iter().any(|&(_, uses)| is_value(uses));
     let signature = |&(name, uses): &(&'a Name, Uses)| Signature {
         name,
         operands: vec![BTreeSet::from([ANY_SORT.to_owned()]); uses.arity],
@@ -64,7 +64,8 @@ fn typed_as_in_lcc<'a>(
     terms: &[(&'a Name, Uses)],
     untyped: &[Signature],
 ) -> Option<Vec<Signature<'a>>> {
-    let operators: Vec<_> = terms.iter().map(|term| lcc::Operator::named(&term.0.text)).collect();
+    let operators: Vec<_> =
+        terms.iter().map(|(name, _)| lcc::Operator::named(&name.text)).collect();
     if 2 * operators.iter().flatten().count() <= terms.len() {
         return None;
     }
@@ -84,9 +85,10 @@ fn typed_as_in_lcc<'a>(
     for (signature, user) in signatures.iter_mut().zip(operators) {
         for (position, sorts) in signature.operands.iter_mut().enumerate() {
             let fits = |value: Option<_>| {
-                user.zip(value).is_none_or(|(user, it)| user.takes(position, it))
+                user.zip(value).is_none_or(|(user, value)| user.takes(position, value))
             };
-            sorts.extend(values.iter().filter(|value| fits(*value.1)).map(|value| value.0.clone()));
+            let fitting = values.iter().filter(|&(_, &value)| fits(value));
+            sorts.extend(fitting.map(|(sort, _)| sort.clone()));
         }
     }
     admit_what_rules_match(file, &mut signatures)?;
@@ -100,7 +102,7 @@ fn admit_what_rules_match(file: &File, signatures: &mut [Signature]) -> Option<(
     let positions: Map<&str, usize> = signatures
         .iter()
         .enumerate()
-        .map(|(position, it)| (it.name.text.as_str(), position))
+        .map(|(position, signature)| (signature.name.text.as_str(), position))
         .collect();
     let mut is_sensible = true;
     for rule in &file.rules {
@@ -118,7 +120,8 @@ fn admit_what_rules_match(file: &File, signatures: &mut [Signature]) -> Option<(
             }
         });
     }
-    let takes_nothing = signatures.iter().flat_map(|it| &it.operands).any(BTreeSet::is_empty);
+    let takes_nothing =
+        signatures.iter().flat_map(|signature| &signature.operands).any(BTreeSet::is_empty);
     (is_sensible && !takes_nothing).then_some(())
 }
 
@@ -132,8 +135,10 @@ fn yields(file: &File, signatures: &[Signature]) -> Map<String, BTreeSet<Option<
             .push(&rule.nonterminal.text);
     }
     let mut yields: Map<String, BTreeSet<Option<String>>> = Map::default();
-    let mut pending: Vec<_> =
-        signatures.iter().map(|it| (it.name.text.as_str(), &it.result)).collect();
+    let mut pending: Vec<_> = signatures
+        .iter()
+        .map(|signature| (signature.name.text.as_str(), &signature.result))
+        .collect();
     while let Some((name, result)) = pending.pop() {
         if yields.entry(name.to_owned()).or_default().insert(result.clone()) {
             pending
@@ -144,5 +149,5 @@ fn yields(file: &File, signatures: &[Signature]) -> Map<String, BTreeSet<Option<
 }
 
 fn head(pattern: &PatternSyntax) -> Option<&str> {
-    if let Form::Names(names, _) = &pattern.form { Some(&names[0].text) } else { None }
+    if let Form::Names { names, .. } = &pattern.form { Some(&names[0].text) } else { None }
 }

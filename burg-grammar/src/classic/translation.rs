@@ -4,12 +4,12 @@ use super::c::Definitions;
 use super::pricing::{Pricing, Written};
 use super::signatures::{Signature, signatures};
 use super::{File, Rule, WrittenCost};
-use crate::Options;
 use crate::numbering::Map;
+use crate::options::Options;
 use crate::syntax::{
-    Attributes, Cost, Form, Header, Layer, Name, NonterminalSyntax, OperatorSyntax,
+    Attributes, Cost, Form, Header, Layer, LayerId, Name, NonterminalSyntax, OperatorSyntax,
+    PatternSyntax, RangeSyntax, ResultSyntax, RuleSyntax, StartSyntax, Syntax,
 };
-use crate::syntax::{PatternSyntax, RangeSyntax, ResultSyntax, RuleSyntax, Syntax};
 use quote::{format_ident, quote};
 use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
@@ -42,7 +42,8 @@ impl<'a> Translation<'a> {
             }
         };
         let pricings: Vec<Pricing> = file.rules.iter().map(price).collect();
-        let guards = name_guards(pricings.iter().filter_map(|it| it.condition.as_ref()).collect());
+        let guards =
+            name_guards(pricings.iter().filter_map(|pricing| pricing.condition.as_ref()).collect());
         Self { file, signatures: signatures(file, !options.without_sorts), pricings, guards }
     }
 
@@ -58,7 +59,8 @@ impl<'a> Translation<'a> {
     }
 
     pub(super) fn syntax(&self) -> Syntax {
-        let (start, ranged) = (self.file.start(), self.ranged_terms());
+        let start = self.file.start();
+        let ranged = self.ranged_terms();
         let operator = |Signature { name, operands, result }: &Signature| {
             let sort = |sort: &String| Name::made_up(sort, name.place);
             OperatorSyntax {
@@ -70,21 +72,21 @@ impl<'a> Translation<'a> {
                 further_operands: Vec::new(),
                 result: result
                     .as_ref()
-                    .map_or(ResultSyntax::None, |it| ResultSyntax::One(sort(it))),
-                layer: 0,
+                    .map_or(ResultSyntax::None, |result| ResultSyntax::One(sort(result))),
+                layer: LayerId::FIRST,
             }
         };
         let nonterminal = |name: &Name| NonterminalSyntax {
             attributes: Attributes::default(),
             name: name.clone(),
             rust_type: None,
-            layer: 0,
+            layer: LayerId::FIRST,
         };
         let header = Header { name: Some(start.clone()), ..Header::default() };
         Syntax {
-            layers: vec![Layer { header, declares_operators: true, ..Layer::default() }],
+            layers: vec![Layer { header, declares_operators: true, ..Layer::default() }].into(),
             operators: self.signatures.iter().map(operator).collect(),
-            starts: vec![(start.clone(), 0)],
+            starts: vec![StartSyntax { name: start.clone(), layer: LayerId::FIRST }],
             nonterminals: self.file.nonterminals().into_iter().map(nonterminal).collect(),
             rules: self.rules().map(|(rule, pricing)| self.rule_syntax(rule, pricing)).collect(),
             classic: true,
@@ -93,7 +95,8 @@ impl<'a> Translation<'a> {
     }
 
     fn rule_syntax(&self, rule: &Rule, pricing: &Pricing) -> RuleSyntax {
-        let guard = pricing.condition.as_ref().map(|it| format_ident!("{}", self.guards[it]));
+        let guard =
+            pricing.condition.as_ref().map(|condition| format_ident!("{}", self.guards[condition]));
         let assumed_for = match &rule.cost {
             WrittenCost::Expression(expression) if pricing.is_assumed => Some(expression.clone()),
             _ => None,
@@ -105,7 +108,7 @@ impl<'a> Translation<'a> {
             guard: guard.map(|function| quote!(#function())),
             emits: rule.emits(),
             assumed_for,
-            ..RuleSyntax::new(rule.nonterminal.clone(), 0)
+            ..RuleSyntax::new(rule.nonterminal.clone(), LayerId::FIRST)
         }
     }
 }
@@ -114,10 +117,11 @@ impl<'a> Translation<'a> {
 fn with_range(mut leaf: PatternSyntax, range: Option<&RangeInclusive<i64>>) -> PatternSyntax {
     let Some(range) = range else { return leaf };
     let bound = |bound: &i64| syn::parse_str(&bound.to_string()).ok();
-    let (low, high) = (bound(range.start()), bound(range.end()));
+    let low = bound(range.start());
+    let high = bound(range.end());
     let range = RangeSyntax { low, high, includes_high: true, place: leaf.place };
     let test = PatternSyntax { form: Form::Ranges(vec![range]), ..leaf.clone() };
-    if let Form::Names(_, arguments) = &mut leaf.form {
+    if let Form::Names { arguments, .. } = &mut leaf.form {
         *arguments = Some(vec![test]);
     }
     leaf
@@ -129,7 +133,8 @@ fn name_guards(conditions: BTreeSet<&String>) -> Map<String, String> {
     let mut uses: Map<String, usize> = Map::default();
     let mut name = |condition: &str| {
         let text = condition.trim_end_matches(" < LBURG_MAX").replace("!(", " not ").to_lowercase();
-        let words = text.split(|it: char| !it.is_ascii_alphanumeric()).filter(|it| !it.is_empty());
+        let words = text.split(|next: char| !next.is_ascii_alphanumeric());
+        let words = words.filter(|word| !word.is_empty());
         let words = words.take(NAME_WORDS).map(|word| &word[..word.len().min(WORD_LETTERS)]);
         let stem = words.collect::<Vec<_>>().join("_");
         let count = uses.entry(stem.clone()).or_default();

@@ -1,22 +1,29 @@
 //! Reading `#[..]`: the grammar's own attributes, and those of Rust.
 
 use super::cfg::Conditions;
-use super::input::{self, Parsed, enter, expected, fail};
-use super::{Attributes, Name, Property};
-use crate::diagnostic::{list, nearest};
-use crate::{Diagnostic, Lint, Place};
+use super::input::{self, Parsed, attempt, enter, expected, fail};
+use super::name::Name;
+use super::tree::{Attributes, Property, Requirement};
+use crate::diagnostic::{Diagnostic, Lint, Place, list, nearest};
 use burg_core::tables::Storage;
-use proc_macro2::{Delimiter, TokenStream};
+use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
-use syn::parse::{ParseStream, Parser};
+use syn::parse::{ParseStream, Parser as _};
 use syn::punctuated::Punctuated;
 use syn::{Attribute, Meta, Token};
 
-const PROPERTIES: [(Property, &str); 3] = [
-    (Property::Complete, "complete"),
-    (Property::DagOptimal, "dag_optimal"),
-    (Property::Rtg, "rtg"),
-];
+impl Property {
+    const ALL: [Self; 3] = [Self::Complete, Self::DagOptimal, Self::Rtg];
+
+    /// Its name in `#[require(..)]`.
+    fn name(self) -> &'static str {
+        match self {
+            Self::Complete => "complete",
+            Self::DagOptimal => "dag_optimal",
+            Self::Rtg => "rtg",
+        }
+    }
+}
 
 /// What attributes can stand on.
 #[derive(Clone, Copy)]
@@ -29,13 +36,24 @@ pub(super) enum Owner {
 }
 
 impl Owner {
-    fn describe(self) -> (&'static str, &'static [&'static str]) {
+    fn noun(self) -> &'static str {
         match self {
-            Self::Header => ("a grammar", &["require", "allow", "extensible"]),
-            Self::Operator => ("an operator", &["commutative"]),
-            Self::Nonterminal => ("a nonterminal", &["register", "registers", "memory", "allow"]),
-            Self::Rule => ("a rule", &["commutative", "clobbers", "replace", "allow"]),
-            Self::Other => ("this item", &[]),
+            Self::Header => "a grammar",
+            Self::Operator => "an operator",
+            Self::Nonterminal => "a nonterminal",
+            Self::Rule => "a rule",
+            Self::Other => "this item",
+        }
+    }
+
+    /// The grammar's own attributes that it can have.
+    fn attributes(self) -> &'static [&'static str] {
+        match self {
+            Self::Header => &["require", "allow", "extensible"],
+            Self::Operator => &["commutative"],
+            Self::Nonterminal => &["register", "registers", "memory", "allow"],
+            Self::Rule => &["commutative", "clobbers", "replace", "allow"],
+            Self::Other => &[],
         }
     }
 }
@@ -45,7 +63,9 @@ pub(super) fn take(input: ParseStream, errors: &mut Vec<Diagnostic>) -> Vec<Attr
     let mut attributes = Vec::new();
     while input.peek(Token![#]) && input.peek2(syn::token::Bracket) {
         let start = input.cursor();
-        let _ = (input.parse::<Token![#]>(), input.parse::<proc_macro2::TokenTree>());
+        attempt::<Token![#]>(input);
+        attempt::<TokenTree>(input);
+        // Each is parsed apart, so that a bad one does not hide those after it.
         match Attribute::parse_outer.parse2(input::since(start, input)) {
             Ok(parsed) => attributes.extend(parsed),
             Err(error) => {
@@ -56,7 +76,7 @@ pub(super) fn take(input: ParseStream, errors: &mut Vec<Diagnostic>) -> Vec<Attr
     attributes
 }
 
-/// `None` if a `cfg` leaves the owner out.
+/// What the attributes say, or `None` if a `cfg` leaves their owner out.
 pub(super) fn interpret(
     written: Vec<Attribute>,
     owner: Owner,
@@ -64,7 +84,9 @@ pub(super) fn interpret(
     errors: &mut Vec<Diagnostic>,
 ) -> Option<Attributes> {
     let mut attributes = Attributes::default();
-    let mut pending: Vec<Meta> = written.into_iter().rev().map(|it| it.meta).collect();
+    // This is a stack, so that `cfg_attr` can put its attributes in its own place.
+    let mut pending: Vec<Meta> =
+        written.into_iter().rev().map(|attribute| attribute.meta).collect();
     while let Some(meta) = pending.pop() {
         match &meta {
             _ if meta.path().is_ident("doc") => attributes.docs.extend(quote!(#[#meta])),
@@ -82,36 +104,33 @@ pub(super) fn interpret(
                     pending.extend(parts.into_iter().skip(1).rev());
                 }
             }
-            _ => {
-                let mut outcome = Ok(());
-                let read = |input: ParseStream| {
-                    outcome = read_one(input, owner, &mut attributes);
-                    Ok(())
-                };
-                // What is left after an error is of no interest.
-                let _ = read.parse2(meta.into_token_stream());
-                errors.extend(outcome.err().map(|error| *error));
-            }
+            _ => input::parse_leniently(meta.into_token_stream(), |input| {
+                if let Err(error) = read_one(input, owner, &mut attributes) {
+                    errors.push(*error);
+                }
+            }),
         }
     }
     Some(attributes)
 }
 
+/// Reads what stands between one `#[` and its `]`.
 fn read_one(input: ParseStream, owner: Owner, attributes: &mut Attributes) -> Parsed<()> {
     let name = input::name(input, "an attribute")?;
     if matches!(name.text.as_str(), "allow" | "expect" | "warn" | "deny" | "forbid") {
         return read_lints(input, &name, attributes);
     }
-    let (owner, known) = owner.describe();
+    let known = owner.attributes();
     if !known.contains(&name.text.as_str()) {
-        let message = format!("`{}` is not an attribute of {owner}", name.text);
+        let message = format!("`{}` is not an attribute of {}", name.text, owner.noun());
         return fail(unknown(&name, message, known));
     }
     let names = || arguments(input, &name, |input| input::name(input, "a name"));
     match name.text.as_str() {
         "require" => {
             for name in names()? {
-                attributes.required.push((look_up(&name, "property", &PROPERTIES)?, name.place));
+                let property = look_up(&name, "property", &Property::ALL, Property::name)?;
+                attributes.required.push(Requirement { property, place: name.place });
             }
         }
         "extensible" => {
@@ -124,13 +143,15 @@ fn read_one(input: ParseStream, owner: Owner, attributes: &mut Attributes) -> Pa
         "clobbers" => attributes.clobbers.extend(names()?),
         "commutative" => attributes.commutative = Some(name.place),
         "replace" => attributes.replace = Some(name.place),
-        "register" => mark(attributes, Storage::Register, name.place)?,
-        "registers" => mark(attributes, Storage::Registers, name.place)?,
-        _ => mark(attributes, Storage::Memory, name.place)?,
+        "register" => set_storage(attributes, Storage::Register, name.place)?,
+        "registers" => set_storage(attributes, Storage::Registers, name.place)?,
+        "memory" => set_storage(attributes, Storage::Memory, name.place)?,
+        unread => unreachable!("`Owner::attributes` lists `{unread}`, but nothing reads it"),
     }
     if input.is_empty() { Ok(()) } else { fail(expected(input, "the end of the attribute")) }
 }
 
+/// Reads the list in parentheses after an attribute's name. It must not be empty.
 fn arguments<T>(
     input: ParseStream,
     attribute: &Name,
@@ -149,20 +170,13 @@ fn read_lints(input: ParseStream, level: &Name, attributes: &mut Attributes) -> 
     let mut passed_on = Vec::<TokenStream>::new();
     for meta in arguments(input, level, |input| input::expect::<Meta>(input, "a lint"))? {
         let Meta::Path(path) = &meta else { continue };
-        let ours = Lint::NAMES.iter().map(|(_, name)| *name);
-        // Rust's `unreachable_code` is no slip of the pen, so only near lengths count.
-        let text = path.get_ident().map(ToString::to_string).unwrap_or_default();
-        if nearest(&text, ours.filter(|name| name.len().abs_diff(text.len()) <= 2)).is_none() {
+        let Some(ident) = path.get_ident().filter(|ident| is_meant_for_us(&ident.to_string()))
+        else {
             passed_on.push(path.to_token_stream());
             continue;
-        }
-        let name = Name {
-            text,
-            place: Place::of(path.segments[0].ident.span()),
-            ident: None,
-            owner: None,
         };
-        let lint = look_up(&name, "warning", &Lint::NAMES)?;
+        let name = Name::made_up(ident.to_string(), Place::of(ident.span()));
+        let lint = look_up(&name, "warning", &Lint::ALL, Lint::name)?;
         if !matches!(level.text.as_str(), "allow" | "expect") {
             let message = format!("`{}` can only be allowed", name.text);
             let help = "`#[require(..)]` makes an error of a property that does not hold";
@@ -179,7 +193,14 @@ fn read_lints(input: ParseStream, level: &Name, attributes: &mut Attributes) -> 
     Ok(())
 }
 
-fn mark(attributes: &mut Attributes, storage: Storage, place: Place) -> Parsed<()> {
+/// Whether a lint is one of the grammar's own, or a misspelling of one.
+fn is_meant_for_us(lint: &str) -> bool {
+    // Rust's `unreachable_code` is no slip of the pen, so only near lengths count.
+    let ours = Lint::ALL.map(Lint::name).into_iter();
+    nearest(lint, ours.filter(|name| name.len().abs_diff(lint.len()) <= 2)).is_some()
+}
+
+fn set_storage(attributes: &mut Attributes, storage: Storage, place: Place) -> Parsed<()> {
     match attributes.storage.replace(storage) {
         None => Ok(()),
         Some(_) => fail(
@@ -189,13 +210,17 @@ fn mark(attributes: &mut Attributes, storage: Storage, place: Place) -> Parsed<(
     }
 }
 
-fn look_up<T: Copy>(name: &Name, kind: &str, table: &[(T, &str)]) -> Parsed<T> {
-    match table.iter().find(|entry| entry.1 == name.text) {
-        Some(entry) => Ok(entry.0),
-        None => {
-            let known: Vec<_> = table.iter().map(|entry| entry.1).collect();
-            fail(unknown(name, format!("unknown {kind} `{}`", name.text), &known))
-        }
+/// The choice that is called `name`. `kind` says what the choices are.
+fn look_up<T: Copy>(
+    name: &Name,
+    kind: &str,
+    choices: &[T],
+    name_of: fn(T) -> &'static str,
+) -> Parsed<T> {
+    let known: Vec<&str> = choices.iter().copied().map(name_of).collect();
+    match known.iter().position(|known| *known == name.text) {
+        Some(position) => Ok(choices[position]),
+        None => fail(unknown(name, format!("unknown {kind} `{}`", name.text), &known)),
     }
 }
 

@@ -17,10 +17,16 @@ use syn::{LitBool, Meta, Token};
 pub(super) struct Conditions<'a> {
     /// Outside a build, the options that are set, such as `unix` or `feature="x"`.
     options: Option<&'a [String]>,
-    /// Each condition that rustc has answered, as text.
-    answers: Vec<(String, bool)>,
+    answers: Vec<Answer>,
     /// The first condition that has no answer yet.
     pub(super) open: Option<TokenStream>,
+}
+
+/// What rustc has said about one condition.
+struct Answer {
+    /// The condition, as [`text`] gives it.
+    condition: String,
+    holds: bool,
 }
 
 /// What to put before a grammar to tell it whether a condition holds.
@@ -28,6 +34,7 @@ pub fn cfg_answer(condition: &TokenStream, holds: bool) -> TokenStream {
     quote!(@ #holds (#condition))
 }
 
+/// The tokens without any spaces.
 fn text(tokens: &impl ToTokens) -> String {
     tokens.to_token_stream().to_string().split_whitespace().collect()
 }
@@ -41,7 +48,8 @@ impl<'a> Conditions<'a> {
             && let Some(holds) = attempt::<LitBool>(input)
             && let Some(inside) = enter(input, Delimiter::Parenthesis)
         {
-            answers.push((text(&inside.cursor().token_stream()), holds.value));
+            let condition = text(&inside.cursor().token_stream());
+            answers.push(Answer { condition, holds: holds.value });
         }
         Self { options, answers, open: None }
     }
@@ -51,29 +59,31 @@ impl<'a> Conditions<'a> {
         self.answers.len()
     }
 
-    /// Whether a condition holds. One that is still open is taken to.
+    /// Whether a condition holds. One without an answer is noted as open, and taken to hold.
     pub(super) fn holds(&mut self, condition: TokenStream) -> bool {
         if let Some(options) = self.options {
             return evaluate(condition, options);
         }
         let wanted = text(&condition);
-        let answer = self.answers.iter().find(|(known, _)| *known == wanted).map(|it| it.1);
-        answer.unwrap_or_else(|| {
-            self.open.get_or_insert(condition);
-            true
-        })
+        if let Some(answer) = self.answers.iter().find(|answer| answer.condition == wanted) {
+            return answer.holds;
+        }
+        self.open.get_or_insert(condition);
+        true
     }
 }
 
-/// Only `options` are set, and those that describe this machine's system and processor.
+/// Whether a condition holds outside a build. Only `options` are set then, and those that describe
+/// the system and the processor that this runs on.
 fn evaluate(condition: TokenStream, options: &[String]) -> bool {
     if let Ok(Meta::List(list)) = syn::parse2(condition.clone()) {
         let parts = list.parse_args_with(Punctuated::<Meta, Token![,]>::parse_terminated);
         let mut parts =
-            parts.into_iter().flatten().map(|it| evaluate(it.into_token_stream(), options));
+            parts.into_iter().flatten().map(|part| evaluate(part.into_token_stream(), options));
         return match text(&list.path).as_str() {
             "all" => parts.all(|holds| holds),
             "any" => parts.any(|holds| holds),
+            // This is `not`.
             _ => !parts.any(|holds| holds),
         };
     }

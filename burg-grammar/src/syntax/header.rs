@@ -1,7 +1,7 @@
 //! Reading `pub Name<Op, Generics>(context: &mut Type) -> Error where Bounds;`.
 
-use super::Header;
 use super::input::{Parsed, after_word, attempt, enter, expect, expected, fail, rust_name, word};
+use super::tree::{ContextSyntax, Header};
 use proc_macro2::Delimiter;
 use quote::ToTokens;
 use syn::parse::ParseStream;
@@ -26,7 +26,9 @@ pub(super) fn parse(input: ParseStream, header: &mut Header) -> Parsed<()> {
     if attempt::<Token![<]>(input).is_some() {
         parse_generics(input, header)?;
     }
-    if let Some(inside) = enter(input, Delimiter::Parenthesis).filter(|it| !it.is_empty()) {
+    if let Some(inside) = enter(input, Delimiter::Parenthesis)
+        && !inside.is_empty()
+    {
         parse_context(&inside, header)?;
     }
     if attempt::<Token![->]>(input).is_some() {
@@ -41,10 +43,10 @@ pub(super) fn parse(input: ParseStream, header: &mut Header) -> Parsed<()> {
 fn parse_context(input: ParseStream, header: &mut Header) -> Parsed<()> {
     let name = rust_name(input, "the context's name")?;
     expect::<Token![:]>(input, "`:` and the context's type")?;
-    if attempt::<Token![&]>(input).and_then(|_| attempt::<Token![mut]>(input)).is_none() {
+    if attempt::<Token![&]>(input).is_none() || attempt::<Token![mut]>(input).is_none() {
         return fail(expected(input, "`&mut` and the context's type").help(SHAPE));
     }
-    header.context = Some((name, expect(input, "the context's type")?));
+    header.context = Some(ContextSyntax { name, rust_type: expect(input, "the context's type")? });
     attempt::<Token![,]>(input);
     if !input.is_empty() {
         let help = "a grammar has one context: put what the actions need in a struct";
@@ -58,8 +60,8 @@ fn parse_generics(input: ParseStream, header: &mut Header) -> Parsed<()> {
     let mut after_type = false;
     while attempt::<Token![>]>(input).is_none() {
         let is_lifetime = input.peek(Lifetime);
-        if is_lifetime || after_type || input.peek(Token![const]) || after_word(input) == Some(':')
-        {
+        let has_bounds = input.peek(Token![const]) || after_word(input) == Some(':');
+        if is_lifetime || has_bounds || after_type {
             header.generics.push(expect(input, "a generic parameter or `>`")?);
         } else {
             header.operators = Some(expect::<Type>(input, "a type or `>`")?.into_token_stream());

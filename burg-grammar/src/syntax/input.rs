@@ -1,18 +1,33 @@
 //! What the parsers add to syn's stream: names with places, and errors in the grammar's own terms.
 
-use super::{Name, is_keyword};
-use crate::{Diagnostic, Place};
+use super::name::{Name, is_keyword};
+use crate::diagnostic::{Diagnostic, Place};
 use proc_macro2::{Delimiter, Ident, Spacing, TokenStream, TokenTree};
 use syn::buffer::Cursor;
 use syn::ext::IdentExt;
 use syn::parse::discouraged::Speculative;
-use syn::parse::{Parse, ParseBuffer, ParseStream};
+use syn::parse::{Parse, ParseBuffer, ParseStream, Parser};
 use syn::{Token, braced, bracketed, parenthesized};
 
+/// The error is boxed, so that a result stays small.
 pub(super) type Parsed<T> = Result<T, Box<Diagnostic>>;
 
 pub(super) fn fail<T>(diagnostic: Diagnostic) -> Parsed<T> {
     Err(Box::new(diagnostic))
+}
+
+/// Runs a parser that reports its own errors, and may leave tokens unread after one.
+pub(super) fn parse_leniently(tokens: TokenStream, parse: impl FnOnce(ParseStream)) {
+    let parser = |input: ParseStream| {
+        parse(input);
+        Ok(())
+    };
+    // The only error left is that of syn about the unread tokens.
+    let _ = parser.parse2(tokens);
+}
+
+pub(super) fn is_punct(tree: Option<&TokenTree>, wanted: char) -> bool {
+    matches!(tree, Some(TokenTree::Punct(punct)) if punct.as_char() == wanted)
 }
 
 /// The next token, or the last if there is no next.
@@ -25,6 +40,7 @@ pub(super) fn last_place(input: ParseStream) -> Place {
     Place::of(input.cursor().prev_span())
 }
 
+/// The error for a next token that is not `what` was expected.
 pub(super) fn expected(input: ParseStream, what: &str) -> Diagnostic {
     let found = match input.cursor().token_tree().map(|(tree, _)| tree) {
         None => " after this".to_owned(),
@@ -59,19 +75,26 @@ pub(super) fn word(input: ParseStream) -> Option<String> {
     input.cursor().ident().map(|(ident, _)| ident.to_string())
 }
 
+/// Takes this word if it comes next, and says whether it did.
 pub(super) fn eat_word(input: ParseStream, wanted: &str) -> bool {
     word(input).is_some_and(|word| word == wanted) && input.call(Ident::parse_any).is_ok()
 }
 
-/// The punctuation after the next token, if that is a word, and the punctuation stands alone: `:`
-/// is not the start of `::`, nor `=` that of `=>`.
+/// If a word comes next, the first character of the punctuation after it. `::`, `==` and `=>` do
+/// not count, so `:` and `=` always stand alone.
 pub(super) fn after_word(input: ParseStream) -> Option<char> {
-    let (punct, rest) = input.cursor().ident()?.1.punct()?;
-    let next = rest.punct().filter(|_| punct.spacing() == Spacing::Joint).map(|it| it.0.as_char());
-    let is_longer = matches!((punct.as_char(), next), ('=', Some('=' | '>')) | (':', Some(':')));
-    (!is_longer).then(|| punct.as_char())
+    let (_, after) = input.cursor().ident()?;
+    let (first, rest) = after.punct()?;
+    if first.spacing() == Spacing::Joint
+        && let Some((second, _)) = rest.punct()
+        && matches!([first.as_char(), second.as_char()], [':', ':'] | ['=', '=' | '>'])
+    {
+        return None;
+    }
+    Some(first.as_char())
 }
 
+/// Takes any word that can be a name, even one of Rust's keywords.
 pub(super) fn name(input: ParseStream, what: &str) -> Parsed<Name> {
     match word(input) {
         Some(word) if word != "_" && word != "$crate" => {

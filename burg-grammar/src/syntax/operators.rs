@@ -1,8 +1,13 @@
 //! Reading the `operators` block, and the enums that its fields use.
 
 use super::input::{self, Parsed, attempt, enter, expect, expected, fail};
-use super::{Attributes, EnumSyntax, FieldSyntax, Name, OperatorSyntax, ResultSyntax, pattern};
-use crate::Diagnostic;
+use super::name::Name;
+use super::pattern;
+use super::tree::{
+    Attributes, EnumSyntax, FieldSyntax, LayerId, NamedResult, OperatorSyntax, ResultSyntax,
+    Variant,
+};
+use crate::diagnostic::Diagnostic;
 use proc_macro2::Delimiter;
 use syn::Token;
 use syn::parse::ParseStream;
@@ -11,24 +16,17 @@ use syn::parse::ParseStream;
 pub(super) fn operator(
     input: ParseStream,
     attributes: Attributes,
-    layer: usize,
+    layer: LayerId,
 ) -> Parsed<OperatorSyntax> {
     let name = input::rust_name(input, "an operator")?;
-    let fields = if attempt::<Token![<]>(input).is_some() { fields(input)? } else { Vec::new() };
-    let payload = enter(input, Delimiter::Bracket).map(|inside| {
-        let payload = expect(&inside, "the payload's type")?;
-        if inside.is_empty() { Ok(payload) } else { fail(expected(&inside, "`]`")) }
-    });
-    let payload = payload.transpose()?;
-    let (mut operands, mut further_operands) = (Vec::new(), Vec::new());
+    let fields = fields(input)?;
+    let payload = payload(input)?;
+    let mut operands = Vec::new();
+    let mut further_operands = Vec::new();
     if let Some(inside) = enter(input, Delimiter::Parenthesis) {
         input::list(&inside, |input| operand(input, &mut operands, &mut further_operands))?;
     }
-    let result = match attempt::<Token![->]>(input).map(|_| enter(input, Delimiter::Parenthesis)) {
-        None => ResultSyntax::None,
-        Some(None) => ResultSyntax::One(input::path(input, "the result's sort")?),
-        Some(Some(inside)) => ResultSyntax::Several(input::list(&inside, named_result)?),
-    };
+    let result = result(input)?;
     expect::<Token![;]>(input, "`;` to end the operator")?;
     Ok(OperatorSyntax {
         attributes,
@@ -42,8 +40,30 @@ pub(super) fn operator(
     })
 }
 
+/// `[Payload]`, if that comes next.
+fn payload(input: ParseStream) -> Parsed<Option<syn::Type>> {
+    let Some(inside) = enter(input, Delimiter::Bracket) else { return Ok(None) };
+    let payload = expect(&inside, "the payload's type")?;
+    if inside.is_empty() { Ok(Some(payload)) } else { fail(expected(&inside, "`]`")) }
+}
+
+/// `-> sort` or `-> (Name: sort, ..)`, if one of them comes next.
+fn result(input: ParseStream) -> Parsed<ResultSyntax> {
+    if attempt::<Token![->]>(input).is_none() {
+        return Ok(ResultSyntax::None);
+    }
+    Ok(match enter(input, Delimiter::Parenthesis) {
+        Some(inside) => ResultSyntax::Several(input::list(&inside, named_result)?),
+        None => ResultSyntax::One(input::path(input, "the result's sort")?),
+    })
+}
+
+/// `<field: Enum, ..>`, if that comes next.
 fn fields(input: ParseStream) -> Parsed<Vec<FieldSyntax>> {
     let mut fields = Vec::new();
+    if attempt::<Token![<]>(input).is_none() {
+        return Ok(fields);
+    }
     while attempt::<Token![>]>(input).is_none() {
         let name = input::rust_name(input, "a field's name")?;
         expect::<Token![:]>(input, "`:` and the field's enum")?;
@@ -79,12 +99,12 @@ fn operand(
     Ok(())
 }
 
-fn named_result(input: ParseStream) -> Parsed<(Name, Name)> {
+fn named_result(input: ParseStream) -> Parsed<NamedResult> {
     let help =
         "name an operator for each result, as in `DivRem(int, int) -> (Quotient: int, Rest: int);`";
-    let name = input::rust_name(input, "an operator")?;
+    let operator = input::rust_name(input, "an operator")?;
     expect::<Token![:]>(input, "`:` and the result's sort").map_err(|error| error.help(help))?;
-    Ok((name, input::path(input, "the result's sort")?))
+    Ok(NamedResult { operator, sort: input::path(input, "the result's sort")? })
 }
 
 /// What follows `enum`: `Name { Variant, .. }`.
@@ -92,7 +112,7 @@ pub(super) fn enumeration(
     input: ParseStream,
     attributes: Attributes,
     is_declared_here: bool,
-    layer: usize,
+    layer: LayerId,
 ) -> Parsed<EnumSyntax> {
     let name = input::rust_name(input, "the enum's name")?;
     let Some(inside) = enter(input, Delimiter::Brace) else {
@@ -100,7 +120,7 @@ pub(super) fn enumeration(
     };
     let variants = input::list(&inside, |input| {
         let docs = input.call(syn::Attribute::parse_outer).unwrap_or_default();
-        Ok((input::rust_name(input, "a variant")?, quote::quote!(#(#docs)*)))
+        Ok(Variant { name: input::rust_name(input, "a variant")?, docs: quote::quote!(#(#docs)*) })
     })?;
-    Ok(EnumSyntax { attributes, name, variants, is_declared_here, layer })
+    Ok(EnumSyntax { attributes, name, variants: variants.into(), is_declared_here, layer })
 }

@@ -1,9 +1,11 @@
 //! Reading one rule.
 
 use super::input::{self, Parsed, after_word, attempt, enter, expect, expected, fail};
-use super::items::Parser;
-use super::{Attributes, Cost, RuleSyntax, mentions, pattern, rust};
-use crate::Diagnostic;
+use super::parser::Parser;
+use super::tree::{Attributes, Cost, RuleSyntax};
+use super::variables::mentions;
+use super::{pattern, rust};
+use crate::diagnostic::Diagnostic;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use syn::Token;
 use syn::parse::ParseStream;
@@ -16,7 +18,13 @@ fn starts_item(input: ParseStream) -> bool {
     input.peek(Token![#]) || matches!(after_word(input), Some('=' | '@' | ':'))
 }
 
+/// Whether a guard or an action stops here.
+fn ends_code(input: ParseStream) -> bool {
+    input.peek(Token![=>]) || input.peek(Token![;])
+}
+
 impl Parser<'_> {
+    /// A rule with an error is kept without its pattern. That tells which nonterminal lost a rule.
     pub(super) fn rule(&mut self, input: ParseStream, attributes: Attributes) -> Parsed<()> {
         let mut place_binding = None;
         if after_word(input) == Some('@') {
@@ -24,8 +32,9 @@ impl Parser<'_> {
             attempt::<Token![@]>(input);
         }
         let nonterminal = input::name(input, "a nonterminal")?;
-        let mut rule = RuleSyntax::new(nonterminal, self.layer_index());
-        (rule.place_binding, rule.attributes) = (place_binding, attributes);
+        let mut rule = RuleSyntax::new(nonterminal, self.layer_id());
+        rule.place_binding = place_binding;
+        rule.attributes = attributes;
         let outcome = self.rule_body(input, &mut rule);
         self.syntax.rules.push(rule);
         outcome
@@ -34,40 +43,48 @@ impl Parser<'_> {
     fn rule_body(&mut self, input: ParseStream, rule: &mut RuleSyntax) -> Parsed<()> {
         expect::<Token![=]>(input, "`=` and a pattern")?;
         let pattern = pattern::parse(input)?;
-        let Some(costs) = enter(input, Delimiter::Bracket) else {
-            return fail(expected(input, "the rule's cost in brackets").help(SHAPE));
-        };
-        rule.place = rule.place.to(input::last_place(input));
-        if costs.is_empty() {
-            return fail(Diagnostic::error(input::last_place(input), "expected a cost"));
-        }
-        rule.other_costs = input::list(&costs, |input| self.cost(input))?;
-        rule.cost = rule.other_costs.remove(0);
+        self.costs(input, rule)?;
         rule.guard = self.guard(input)?;
         let mut needs_semicolon = true;
         if attempt::<Token![=>]>(input).is_some() {
             let block = lone_block(input);
             needs_semicolon = block.is_none();
-            let is_stop = |it: ParseStream| it.peek(Token![;]) || it.peek(Token![=>]);
             let action = match block {
                 Some(block) => block,
-                None => rust::expression(input, "an action", starts_item, is_stop)?,
+                None => rust::expression(input, "an action", starts_item, ends_code)?,
             };
+            // An action can only emit an instruction through the context.
             let context = self.layer.header.context.as_ref();
-            rule.emits = context.map(|(name, _)| mentions(&action, &name.text));
+            rule.emits = context.map(|context| mentions(&action, &context.name.text));
             rule.action = Some(self.grouped(action));
         } else if !(input.is_empty() || input.peek(Token![;]) || starts_item(input)) {
             return fail(expected(input, "`if`, `=>` or `;` after the cost").help(SHAPE));
         }
         rule.pattern = Some(pattern);
         if needs_semicolon {
-            self.end(input);
+            self.end_item(input);
         }
         Ok(())
     }
 
+    /// `[cost]`, or `[cost, cost]` with one for each cost model.
+    fn costs(&self, input: ParseStream, rule: &mut RuleSyntax) -> Parsed<()> {
+        let Some(inside) = enter(input, Delimiter::Bracket) else {
+            return fail(expected(input, "the rule's cost in brackets").help(SHAPE));
+        };
+        let brackets = input::last_place(input);
+        rule.place = rule.place.to(brackets);
+        let mut costs = input::list(&inside, |input| self.cost(input))?.into_iter();
+        let Some(first) = costs.next() else {
+            return fail(Diagnostic::error(brackets, "expected a cost"));
+        };
+        rule.cost = first;
+        rule.other_costs = costs.collect();
+        Ok(())
+    }
+
     fn cost(&self, input: ParseStream) -> Parsed<Cost> {
-        let tokens = rust::expression(input, "a cost", |_| false, |it| it.peek(Token![,]))?;
+        let tokens = rust::expression(input, "a cost", |_| false, |next| next.peek(Token![,]))?;
         Ok(Cost::Computed(self.grouped(tokens)))
     }
 
@@ -75,8 +92,8 @@ impl Parser<'_> {
         if attempt::<Token![if]>(input).is_none() {
             return Ok(None);
         }
-        let is_stop = |it: ParseStream| it.peek(Token![=>]) || it.peek(Token![;]);
-        Ok(Some(self.grouped(rust::expression(input, "a condition", starts_item, is_stop)?)))
+        let condition = rust::expression(input, "a condition", starts_item, ends_code)?;
+        Ok(Some(self.grouped(condition)))
     }
 }
 

@@ -1,56 +1,83 @@
-//! Users' Rust tokens as text.
+//! Users' Rust tokens as text, for messages.
 
-use proc_macro2::{Delimiter, LineColumn, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, LineColumn, Span, TokenStream, TokenTree};
+
+/// The most characters that are shown.
+const LONGEST: usize = 60;
 
 /// The tokens on one line, spaced as their author spaced them, and cut short if they are long.
 pub(crate) fn source_text(tokens: &TokenStream) -> String {
-    const LONGEST: usize = 60;
-    let (mut text, mut end) = (String::new(), None::<LineColumn>);
-    let mut write = |piece: &str, span: Span| {
-        if end.is_some_and(|end| end != span.start()) {
-            text.push(' ');
-        }
-        text.extend(piece.chars().map(|c| if c.is_control() { ' ' } else { c }));
-        end = Some(span.end());
-        text.len() <= LONGEST * 4
-    };
-    let mut levels = vec![(tokens.clone().into_iter(), None)];
-    while let Some((level, close)) = levels.last_mut() {
-        let has_room = match level.next() {
-            Some(TokenTree::Group(group)) => {
-                let (open, close) = match group.delimiter() {
-                    Delimiter::Parenthesis => ("(", ")"),
-                    Delimiter::Bracket => ("[", "]"),
-                    Delimiter::Brace => ("{", "}"),
-                    Delimiter::None => ("", ""),
-                };
-                levels.push((group.stream().into_iter(), Some((close, group.span_close()))));
-                write(open, group.span_open())
-            }
-            Some(tree) => write(&tree.to_string(), tree.span()),
-            None => {
-                let close = *close;
-                levels.pop();
-                close.is_none_or(|(close, span)| write(close, span))
-            }
-        };
-        if !has_room {
-            break;
-        }
-    }
+    let mut line = Line::default();
+    line.write_tokens(tokens.clone());
+    let mut text = line.text;
     if let Some((cut, _)) = text.char_indices().nth(LONGEST) {
         text.replace_range(cut.., "..");
     }
     text
 }
 
-/// Whether Rust reserves the word.
-pub(crate) fn is_keyword(word: &str) -> bool {
-    matches!(word, "Self" | "abstract" | "as" | "async" | "await" | "become" | "box" | "break")
-        || matches!(word, "const" | "continue" | "crate" | "do" | "dyn" | "else" | "enum" | "fn")
-        || matches!(word, "extern" | "false" | "final" | "for" | "gen" | "if" | "impl" | "in")
-        || matches!(word, "let" | "loop" | "macro" | "match" | "mod" | "move" | "mut" | "override")
-        || matches!(word, "priv" | "pub" | "ref" | "return" | "self" | "static" | "struct")
-        || matches!(word, "super" | "trait" | "true" | "try" | "type" | "typeof" | "unsafe")
-        || matches!(word, "unsized" | "use" | "virtual" | "where" | "while" | "yield" | "_")
+#[derive(Default)]
+struct Line {
+    text: String,
+    /// Where the last piece ended in the source.
+    end: Option<LineColumn>,
+}
+
+impl Line {
+    /// Whether the text is surely too long. A character takes at most four bytes.
+    fn is_full(&self) -> bool {
+        self.text.len() > LONGEST * 4
+    }
+
+    /// This recurses into brackets, whose depth is limited before anything is parsed.
+    fn write_tokens(&mut self, tokens: TokenStream) {
+        for tree in tokens {
+            if self.is_full() {
+                return;
+            }
+            match tree {
+                TokenTree::Group(group) => self.write_group(&group),
+                token => self.write(&token.to_string(), token.span()),
+            }
+        }
+    }
+
+    fn write_group(&mut self, group: &Group) {
+        let (open, close) = match group.delimiter() {
+            Delimiter::Parenthesis => ("(", ")"),
+            Delimiter::Bracket => ("[", "]"),
+            Delimiter::Brace => ("{", "}"),
+            Delimiter::None => ("", ""),
+        };
+        self.write(open, group.span_open());
+        self.write_tokens(group.stream());
+        self.write(close, group.span_close());
+    }
+
+    /// Any gap in the source becomes one space.
+    fn write(&mut self, piece: &str, span: Span) {
+        if self.end.is_some_and(|end| end != span.start()) {
+            self.text.push(' ');
+        }
+        let on_one_line = |character: char| if character.is_control() { ' ' } else { character };
+        self.text.extend(piece.chars().map(on_one_line));
+        self.end = Some(span.end());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_spacing_is_the_authors() {
+        let tokens = "fits(k,\n    12) && !cpu.old".parse().unwrap();
+        assert_eq!(source_text(&tokens), "fits(k, 12) && !cpu.old");
+    }
+
+    #[test]
+    fn long_code_is_cut_short() {
+        let tokens = "é".repeat(200).parse().unwrap();
+        assert_eq!(source_text(&tokens), "é".repeat(LONGEST) + "..");
+    }
 }

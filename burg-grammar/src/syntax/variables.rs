@@ -1,4 +1,8 @@
 //! Which names the user's Rust uses.
+//!
+//! A macro sees only tokens, so each answer can be wrong in one direction. [`mentions`] and
+//! [`may_use`] may see a use that is none, and suit decisions where that is safe. [`free_use`] may
+//! miss a use, and suits errors, which must never be made up.
 
 use proc_macro2::{Ident, TokenStream, TokenTree};
 use syn::ext::IdentExt;
@@ -11,10 +15,10 @@ fn any_position(tokens: &TokenStream, is_found: impl Fn(&[TokenTree]) -> bool) -
     let mut levels = vec![tokens.clone()];
     while let Some(level) = levels.pop() {
         let level: Vec<TokenTree> = level.into_iter().collect();
-        for at in 0..level.len() {
-            if let TokenTree::Group(group) = &level[at] {
+        for position in 0..level.len() {
+            if let TokenTree::Group(group) = &level[position] {
                 levels.push(group.stream());
-            } else if is_found(&level[at..]) {
+            } else if is_found(&level[position..]) {
                 return true;
             }
         }
@@ -28,8 +32,8 @@ pub fn mentions(tokens: &TokenStream, name: &str) -> bool {
         TokenTree::Ident(word) => word.to_string().trim_start_matches("r#") == name,
         TokenTree::Literal(literal) => {
             let text = literal.to_string();
-            text.contains('{')
-                && text.split(|it: char| !it.is_alphanumeric() && it != '_').any(|it| it == name)
+            let ends_word = |character: char| !character.is_alphanumeric() && character != '_';
+            text.contains('{') && text.split(ends_word).any(|word| word == name)
         }
         _ => false,
     })
@@ -58,12 +62,17 @@ pub fn may_return_a_value(tokens: &TokenStream) -> bool {
 
 /// Where an expression uses the variable `name` of the scope around it, if it plainly does.
 pub(crate) fn free_use(tokens: &TokenStream, name: &str) -> Option<Ident> {
-    let expression: Expr = mentions(tokens, name).then(|| syn::parse2(tokens.clone()).ok())??;
+    // Parsing is slow, and most expressions do not even spell the name.
+    if !mentions(tokens, name) {
+        return None;
+    }
+    let expression: Expr = syn::parse2(tokens.clone()).ok()?;
     let mut search = Search { name, is_hidden: false, found: None };
     search.visit_expr(&expression);
     search.found
 }
 
+/// Looks for the first use of a variable, and follows Rust's scopes as it goes.
 struct Search<'a> {
     name: &'a str,
     /// Whether a pattern in scope binds the name anew.
@@ -72,6 +81,7 @@ struct Search<'a> {
 }
 
 impl Search<'_> {
+    /// Visits a scope, whose bindings end with it.
     fn in_scope(&mut self, visit: impl FnOnce(&mut Self)) {
         let was_hidden = self.is_hidden;
         visit(self);
@@ -83,7 +93,8 @@ impl<'ast> Visit<'ast> for Search<'_> {
     fn visit_expr(&mut self, expression: &'ast Expr) {
         match expression {
             Expr::Path(path) if !self.is_hidden && self.found.is_none() => {
-                self.found = path.path.get_ident().filter(|it| it.unraw() == self.name).cloned();
+                self.found =
+                    path.path.get_ident().filter(|word| word.unraw() == self.name).cloned();
             }
             // What a pattern is matched against comes before the pattern's names.
             Expr::Let(binding) => {
@@ -111,7 +122,9 @@ impl<'ast> Visit<'ast> for Search<'_> {
     }
 
     fn visit_local(&mut self, local: &'ast syn::Local) {
-        local.init.iter().for_each(|init| self.visit_local_init(init));
+        if let Some(init) = &local.init {
+            self.visit_local_init(init);
+        }
         self.visit_pat(&local.pat);
     }
 
@@ -133,5 +146,31 @@ impl<'ast> Visit<'ast> for Search<'_> {
         {
             self.visit_expr(first);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn tokens(text: &str) -> TokenStream {
+        text.parse().unwrap()
+    }
+
+    #[test]
+    fn a_free_use_follows_scopes() {
+        let uses_a = |text| free_use(&tokens(text), "a").is_some();
+        assert!(uses_a("{ let a = a; true }"));
+        assert!(uses_a("list.any(|a| a) || a"));
+        assert!(!uses_a("{ let a = 1; a > 0 }"));
+        assert!(!uses_a("cpu.a && matches!(k, a)"));
+    }
+
+    #[test]
+    fn a_format_string_or_a_macro_may_use_a_name() {
+        assert!(mentions(&tokens(r#"f("{a:x}")"#), "a"));
+        assert!(!mentions(&tokens(r#"f("a")"#), "a"));
+        assert!(may_use(&tokens("has_feature!()"), "a"));
+        assert!(!may_use(&tokens("matches!(k, 1)"), "a"));
     }
 }

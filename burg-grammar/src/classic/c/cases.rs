@@ -1,6 +1,7 @@
 //! What a C expression can come to, case by case.
 
 use super::REFUSAL;
+use std::ops::RangeInclusive;
 
 /// The most cases of one expression. With more, nothing is known about it.
 const MOST_CASES: usize = 32;
@@ -8,8 +9,8 @@ const MOST_CASES: usize = 32;
 /// Something about a node or the compiler that the grammar cannot decide.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(in crate::classic) enum Test {
-    /// The payload of the rule's root lies between these two, inclusive.
-    InRange(i64, i64),
+    /// The payload of the rule's root lies in this range.
+    InRange(RangeInclusive<i64>),
     /// This C expression is not zero.
     Holds(String),
 }

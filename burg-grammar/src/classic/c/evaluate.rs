@@ -125,7 +125,8 @@ impl<'a> Evaluator<'_, 'a> {
         let mut replaced = Vec::new();
         for token in body {
             let parameter = parameters.iter().position(|parameter| parameter == token);
-            let tokens = parameter.map_or(std::slice::from_ref(token), |it| arguments[it].as_ref());
+            let tokens = parameter
+                .map_or(std::slice::from_ref(token), |position| arguments[position].as_ref());
             self.spend(tokens.len())?;
             replaced.extend(tokens);
         }
@@ -224,7 +225,7 @@ impl<'a> Evaluator<'_, 'a> {
         } else if let Some(Definition::Constant { base, offset }) = self.definitions.get(token) {
             let base = self.deeper(|this| this.unexpanded(base)).and_then(|base| base.constant());
             base.and_then(|base| base.checked_add(*offset))
-                .map(|it| Cases::always(Value::Known(it)))
+                .map(|value| Cases::always(Value::Known(value)))
         } else {
             tokens::number(token).map(|number| Cases::always(Value::Known(number)))
         };
@@ -245,11 +246,13 @@ impl<'a> Evaluator<'_, 'a> {
             }
             // These two are lcc's own. The node that is being labelled is always called `a`.
             (None, "range", [node, low, high]) if tokens::text(node) == "a" => {
-                let (low, high) = (self.whole(low)?.constant()?, self.whole(high)?.constant()?);
-                Some(Cases::by_test(Test::InRange(low, high), 0, REFUSAL))
+                let low = self.whole(low)?.constant()?;
+                let high = self.whole(high)?.constant()?;
+                Some(Cases::by_test(Test::InRange(low..=high), 0, REFUSAL))
             }
             (None, "range", _) => {
-                let arguments: Vec<String> = arguments.iter().map(|it| tokens::text(it)).collect();
+                let arguments: Vec<String> =
+                    arguments.iter().map(|argument| tokens::text(argument)).collect();
                 let test = Test::Holds(format!("range({}) == 0", arguments.join(", ")));
                 Some(Cases::by_test(test, 0, REFUSAL))
             }
@@ -272,9 +275,8 @@ impl<'a> Evaluator<'_, 'a> {
         let mut values = Vec::new();
         for after_return in body.split(|&token| token == "return").skip(1) {
             let cases = self.whole(split(after_return, ";").first()?);
-            values.extend(
-                cases.unwrap_or(Cases::always(Value::ANYTHING)).0.iter().map(|it| it.value),
-            );
+            let Cases(cases) = cases.unwrap_or(Cases::always(Value::ANYTHING));
+            values.extend(cases.iter().map(|case| case.value));
         }
         let guess = values.iter().filter_map(|value| value.guess()).max();
         let may_refuse = values.is_empty() || values.iter().any(|value| value.may_refuse());

@@ -15,7 +15,7 @@ pub(super) fn tokens(mut text: &str) -> Vec<&str> {
             [b'\\', b'\n', ..] => (2, false),
             [b'\\', b'\r', b'\n', ..] => (3, false),
             [b'"' | b'\'', ..] => (quoted_length(text, first), true),
-            _ if is_word(first) => (text.find(|it| !is_word(it)).unwrap_or(text.len()), true),
+            _ if is_word(first) => (text.find(|next| !is_word(next)).unwrap_or(text.len()), true),
             _ if LONG_OPERATORS.iter().any(|operator| text.starts_with(operator)) => (2, true),
             _ => (first.len_utf8(), first == '\n' || !first.is_whitespace()),
         };
