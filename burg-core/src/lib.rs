@@ -20,6 +20,7 @@ mod select;
 mod survey;
 #[doc(hidden)]
 pub mod tables;
+mod union_find;
 pub mod view;
 
 pub use dag::{Dag, DagError};

@@ -1,49 +1,29 @@
-//! The arcs that could become fall-throughs, and a choice among them.
+//! The arcs that could become fall-throughs.
 
-use super::loops::{Heat, Loops};
-use super::sets::Predecessors;
-use super::{Entry, FlowGraph};
-use alloc::{vec, vec::Vec};
-use core::iter;
+use super::flow::{Arc, Entry, FallTargets, FlowGraph};
+use super::heat::{Heat, HeatMap};
+use super::ids::BlockId;
+use super::predecessors::Predecessors;
+use crate::ids::{IdVec, define_id};
 
-const NONE: u32 = u32::MAX;
-
-/// At most two blocks.
-#[derive(Clone, Copy)]
-pub(super) struct Targets([u32; 2]);
-
-impl Targets {
-    pub(super) fn new(blocks: impl IntoIterator<Item = u32>) -> Self {
-        let mut blocks = blocks.into_iter();
-        Self([(); 2].map(|()| blocks.next().unwrap_or(NONE)))
-    }
-
-    /// The blocks that `block` could fall into.
-    pub(super) fn of(graph: &FlowGraph, block: u32) -> Self {
-        Self::new(graph.fall_targets(block).iter().copied().filter(|&to| to != block))
-    }
-
-    pub(super) fn as_slice(&self) -> &[u32] {
-        &self.0[..usize::from(self.0[0] != NONE) + usize::from(self.0[1] != NONE)]
-    }
-
-    fn filter(self, keep: impl Fn(u32) -> bool) -> Self {
-        Self::new(self.as_slice().iter().copied().filter(|&to| keep(to)))
-    }
+define_id! {
+    /// One of the [`FallArcs`]. Each block owns two consecutive ids, whether it needs them or not.
+    pub(super) struct ArcId(u32);
 }
 
-/// The arcs along which a block could fall into the next.
-pub(super) struct Arcs {
-    targets: Vec<Targets>,
-    heat: Vec<Heat>,
+/// The arcs along which a block could fall into the next. At most two leave each block.
+pub(super) struct FallArcs {
+    targets: IdVec<BlockId, FallTargets>,
+    /// A dense copy of [`HeatMap::of_jump`], which is a key for sorting.
+    jump_heats: IdVec<BlockId, Heat>,
 }
 
-impl Arcs {
-    pub(super) fn new(graph: &FlowGraph, loops: &Loops, entry: Entry) -> Self {
-        let targets = |block| Targets::of(graph, block).filter(|to| entry != Entry::First(to));
+impl FallArcs {
+    pub(super) fn new(graph: &FlowGraph, heat: &HeatMap, entry: Entry) -> Self {
+        let targets = |block| graph.fall_targets(block).filter(|to| entry.allows_falling_into(to));
         Self {
-            targets: graph.blocks().map(targets).collect(),
-            heat: graph.blocks().map(|block| loops.heat(block)).collect(),
+            targets: graph.block_ids().map(targets).collect(),
+            jump_heats: graph.block_ids().map(|block| heat.of_jump(block)).collect(),
         }
     }
 
@@ -51,73 +31,58 @@ impl Arcs {
         self.targets.len()
     }
 
-    pub(super) fn targets(&self, block: u32) -> &[u32] {
-        self.targets[block as usize].as_slice()
+    pub(super) fn targets(&self, block: BlockId) -> &[BlockId] {
+        &self.targets[block]
     }
 
     /// The target of `block` that is not `target`.
-    pub(super) fn other_target(&self, block: u32, target: u32) -> Option<u32> {
-        self.targets(block).iter().copied().find(|&other| other != target)
+    pub(super) fn other_target(&self, block: BlockId, target: BlockId) -> Option<BlockId> {
+        self.targets(block).iter().copied().find(|&candidate| candidate != target)
     }
 
-    /// How often a jump at the end of `block` would run.
-    pub(super) fn heat(&self, block: u32) -> Heat {
-        self.heat[block as usize]
+    /// How often a jump at the end of `block` would run. That is what a link from it saves.
+    pub(super) fn jump_heat(&self, block: BlockId) -> Heat {
+        self.jump_heats[block]
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = (u32, u32)> + Clone {
-        (0..self.block_count() as u32)
-            .flat_map(|from| self.targets(from).iter().map(move |&to| (from, to)))
+    /// Every [`ArcId`] has an index below this.
+    pub(super) fn id_limit(&self) -> usize {
+        2 * self.block_count()
+    }
+
+    /// The id of `arc`, if it is one of these arcs.
+    pub(super) fn id_of(&self, arc: Arc) -> Option<ArcId> {
+        let position = self.targets(arc.from).iter().position(|&target| target == arc.to)?;
+        Some(ArcId::new(2 * arc.from.index() + position))
+    }
+
+    pub(super) fn get(&self, id: ArcId) -> Arc {
+        let from = BlockId::new(id.index() / 2);
+        Arc { from, to: self.targets(from)[id.index() % 2] }
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = Arc> + Clone {
+        let entries = self.targets.entries();
+        entries.flat_map(|(from, targets)| targets.iter().map(move |&to| Arc { from, to }))
     }
 
     pub(super) fn predecessors(&self) -> Predecessors {
         Predecessors::new(self.block_count(), self.iter())
     }
 
-    pub(super) fn retain(&mut self, keep: impl Fn(u32, u32) -> bool) {
-        for (from, targets) in (0..).zip(&mut self.targets) {
-            *targets = targets.filter(|to| keep(from, to));
+    /// Drops the arcs for which `keep` is false. The others may get new ids.
+    pub(super) fn retain(&mut self, keep: impl Fn(Arc) -> bool) {
+        for from in self.targets.ids() {
+            self.targets[from] = self.targets[from].filter(|to| keep(Arc { from, to }));
         }
     }
 }
 
-/// For each block, the block that it falls into. No two blocks fall into the same one.
-pub(super) struct Links(Vec<u32>);
-
-impl Links {
-    pub(super) fn none(blocks: usize) -> Self {
-        Self(vec![NONE; blocks])
-    }
-
-    pub(super) fn len(&self) -> usize {
-        self.0.len()
-    }
-
-    pub(super) fn next(&self, block: u32) -> Option<u32> {
-        Some(self.0[block as usize]).filter(|&next| next != NONE)
-    }
-
-    pub(super) fn set(&mut self, block: u32, next: impl Into<Option<u32>>) {
-        self.0[block as usize] = next.into().unwrap_or(NONE);
-    }
-
-    /// How many blocks fall through.
-    pub(super) fn count(&self) -> usize {
-        self.0.iter().filter(|&&next| next != NONE).count()
-    }
-
-    /// `first` and the blocks after it, to the end of their path or once around their cycle.
-    pub(super) fn path(&self, first: u32) -> impl Iterator<Item = u32> {
-        iter::successors(Some(first), move |&block| self.next(block).filter(|&next| next != first))
-    }
-
-    pub(super) fn reversed(&self) -> Self {
-        let mut reversed = Self::none(self.len());
-        for block in 0..self.len() as u32 {
-            if let Some(next) = self.next(block) {
-                reversed.set(next, block);
-            }
-        }
-        reversed
+#[cfg(test)]
+impl FallArcs {
+    /// The arcs of the graph with these successors, whose code must begin with block 0.
+    pub(super) fn from_successors(successors: &[&[u32]]) -> Self {
+        let graph = FlowGraph::from_successors(successors);
+        Self::new(&graph, &HeatMap::estimate(&graph, BlockId(0)), Entry::First(0))
     }
 }

@@ -1,10 +1,13 @@
 //! The input: a flow graph that knows nothing of any IR.
 
+use super::ids::BlockId;
+use crate::ids::IdVec;
 use alloc::vec::Vec;
-use core::{fmt, ops::Range};
+use core::fmt;
+use core::ops::{Deref, Range};
 
 /// Keeps the positions in every table within a `u32`.
-const MAX_BLOCKS: usize = 1 << 26;
+pub(super) const MAX_BLOCKS: usize = 1 << 26;
 
 /// How control leaves a block. Blocks are numbered from 0 in the order they were pushed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,19 +35,26 @@ pub enum Entry {
 }
 
 impl Entry {
-    pub(super) fn block(self) -> u32 {
+    pub(super) fn block(self) -> BlockId {
         let (Self::First(block) | Self::Anywhere(block)) = self;
-        block
+        BlockId(block)
+    }
+
+    /// Whether another block may fall into `block`. None can if the code must begin with it.
+    pub(super) fn allows_falling_into(self, block: BlockId) -> bool {
+        self != Self::First(block.number())
     }
 }
 
 /// Blocks and their successors.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct FlowGraph {
-    /// Where each block's successors end.
-    ends: Vec<usize>,
+    /// Where each block's successors end. They start where those of the block before it end.
+    ends: IdVec<BlockId, usize>,
+    /// Plain numbers, because callers borrow them, and because they are unchecked until layout.
     successors: Vec<u32>,
-    falls: Vec<bool>,
+    /// Whether each block ends in a goto or a branch.
+    falls: IdVec<BlockId, bool>,
 }
 
 /// Why a [`FlowGraph`] cannot be laid out.
@@ -93,8 +103,7 @@ impl FlowGraph {
             Exit::Switch(targets) => self.successors.extend(targets),
         }
         self.falls.push(matches!(exit, Exit::Goto(_) | Exit::Branch(..)));
-        self.ends.push(self.successors.len());
-        (self.ends.len() - 1) as u32
+        self.ends.push(self.successors.len()).number()
     }
 
     /// The numbers of all blocks.
@@ -107,7 +116,7 @@ impl FlowGraph {
     /// # Panics
     /// If the graph has no such block.
     pub fn exit(&self, block: u32) -> Exit<'_> {
-        match (self.falls(block), self.successors(block)) {
+        match (self.falls(BlockId(block)), self.successors(block)) {
             (true, &[to]) => Exit::Goto(to),
             (true, &[yes, no]) => Exit::Branch(yes, no),
             (_, []) => Exit::Return,
@@ -120,32 +129,115 @@ impl FlowGraph {
     /// # Panics
     /// If the graph has no such block.
     pub fn successors(&self, block: u32) -> &[u32] {
-        let start = block.checked_sub(1).map_or(0, |previous| self.ends[previous as usize]);
-        &self.successors[start..self.ends[block as usize]]
+        let start = block.checked_sub(1).map_or(0, |previous| self.ends[BlockId(previous)]);
+        &self.successors[start..self.ends[BlockId(block)]]
+    }
+
+    pub(super) fn block_count(&self) -> usize {
+        self.ends.len()
+    }
+
+    pub(super) fn block_ids(&self) -> impl Iterator<Item = BlockId> + Clone {
+        self.ends.ids()
+    }
+
+    pub(super) fn successor_ids(&self, block: BlockId) -> impl Iterator<Item = BlockId> + Clone {
+        self.successors(block.number()).iter().map(|&successor| BlockId(successor))
+    }
+
+    /// The successor of `block` at this position, if it has so many.
+    pub(super) fn successor(&self, block: BlockId, position: usize) -> Option<BlockId> {
+        self.successors(block.number()).get(position).copied().map(BlockId)
+    }
+
+    /// Every arc, those of switches too.
+    pub(super) fn arcs(&self) -> impl Iterator<Item = Arc> + Clone {
+        self.block_ids().flat_map(|from| self.successor_ids(from).map(move |to| Arc { from, to }))
     }
 
     /// Whether `block` needs a jump when none of its successors is next.
-    pub(super) fn falls(&self, block: u32) -> bool {
-        self.falls[block as usize]
+    pub(super) fn falls(&self, block: BlockId) -> bool {
+        self.falls[block]
     }
 
-    /// The successors of a goto or a branch.
-    pub(super) fn fall_targets(&self, block: u32) -> &[u32] {
-        if self.falls(block) { self.successors(block) } else { &[] }
+    /// The blocks that `block` could fall into. It cannot follow itself.
+    pub(super) fn fall_targets(&self, block: BlockId) -> FallTargets {
+        if !self.falls(block) {
+            return FallTargets::default();
+        }
+        self.successor_ids(block).filter(|&to| to != block).collect()
     }
 
+    /// Checks all that the rest of layout takes for granted.
     pub(super) fn check(&self, entry: Entry) -> Result<(), LayoutError> {
-        if self.ends.len() > MAX_BLOCKS {
+        if self.block_count() > MAX_BLOCKS {
             return Err(LayoutError::TooLarge);
         }
-        if !self.blocks().contains(&entry.block()) {
-            return Err(LayoutError::UnknownEntry(entry.block()));
+        let exists = |block: BlockId| block.index() < self.block_count();
+        if !exists(entry.block()) {
+            return Err(LayoutError::UnknownEntry(entry.block().number()));
         }
-        self.blocks().try_for_each(|block| {
-            let unknown = self.successors(block).iter().find(|to| !self.blocks().contains(to));
-            unknown.map_or(Ok(()), |&successor| {
-                Err(LayoutError::UnknownSuccessor { block, successor })
-            })
-        })
+        match self.arcs().find(|arc| !exists(arc.to)) {
+            Some(Arc { from, to }) => {
+                Err(LayoutError::UnknownSuccessor { block: from.number(), successor: to.number() })
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+/// A way for control to pass from one block to another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Arc {
+    pub(super) from: BlockId,
+    pub(super) to: BlockId,
+}
+
+/// The blocks that one block could fall into, as a slice. A branch has the most, which is two.
+#[derive(Clone, Copy, Default)]
+pub(super) struct FallTargets {
+    blocks: [BlockId; 2],
+    count: u8,
+}
+
+impl FallTargets {
+    /// Those for which `keep` is true.
+    pub(super) fn filter(self, keep: impl Fn(BlockId) -> bool) -> Self {
+        self.iter().copied().filter(|&target| keep(target)).collect()
+    }
+}
+
+impl Deref for FallTargets {
+    type Target = [BlockId];
+
+    fn deref(&self) -> &[BlockId] {
+        &self.blocks[..self.count.into()]
+    }
+}
+
+impl FromIterator<BlockId> for FallTargets {
+    fn from_iter<Blocks: IntoIterator<Item = BlockId>>(blocks: Blocks) -> Self {
+        let mut blocks = blocks.into_iter();
+        let Some(first) = blocks.next() else { return Self::default() };
+        let Some(second) = blocks.next() else { return Self { blocks: [first; 2], count: 1 } };
+        debug_assert!(blocks.next().is_none());
+        Self { blocks: [first, second], count: 2 }
+    }
+}
+
+#[cfg(test)]
+impl FlowGraph {
+    /// A graph of returns, gotos and branches, from the successors of each block.
+    pub(super) fn from_successors(successors: &[&[u32]]) -> Self {
+        let mut graph = Self::new();
+        for &targets in successors {
+            graph.push(match *targets {
+                [] => Exit::Return,
+                [to] => Exit::Goto(to),
+                [yes, no] => Exit::Branch(yes, no),
+                _ => Exit::Switch(targets),
+            });
+        }
+        graph
     }
 }

@@ -19,43 +19,49 @@
 //! # Ok::<(), burg_core::layout::LayoutError>(())
 //! ```
 
+// We call an arc on which control falls through a *link*. `lay_out` has three steps:
+//
+// 1. `heat` estimates how often each arc runs, from the `loops`. That only breaks ties.
+// 2. The first method that applies chooses the `links`: `partition` for a structured graph, a
+//    `matching` whose `cycles` open at no cost, or `elimination` over a `decomposition`.
+// 3. The paths are put end to end, and each block gets its `ending`.
+
 mod arcs;
+mod cycles;
 mod decomposition;
+mod depth_first;
 mod elimination;
+mod ending;
 mod flow;
+mod heat;
+mod ids;
+mod links;
 mod loops;
 mod matching;
 mod partition;
-mod sets;
+mod predecessors;
 
+pub use ending::Ending;
 pub use flow::{Entry, Exit, FlowGraph, LayoutError};
+pub use loops::LoopForest;
 
-use alloc::{vec, vec::Vec};
-use arcs::{Arcs, Links};
+use crate::ids::IdVec;
+use alloc::vec::Vec;
+use arcs::FallArcs;
+use cycles::Opened;
 use decomposition::Decomposition;
-use loops::Loops;
+use heat::HeatMap;
+use ids::BlockId;
+use links::Links;
 
 /// An order of the blocks, and the instructions that end each block in that order.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Layout {
     order: Vec<u32>,
-    endings: Vec<Ending>,
+    endings: IdVec<BlockId, Ending>,
     jumps: usize,
     lower_bound: usize,
     method: Method,
-}
-
-/// The branch and the jump that end a block, in that order. With no jump, control falls into the
-/// next block. A return or a switch has neither.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Ending {
-    /// The target of the conditional branch.
-    pub branch: Option<u32>,
-    /// Whether the branch is taken when the block's condition is false.
-    pub inverted: bool,
-    /// The target of the unconditional jump.
-    pub jump: Option<u32>,
 }
 
 /// The algorithm that found a [`Layout`].
@@ -74,17 +80,25 @@ pub enum Method {
 }
 
 impl FlowGraph {
-    /// Orders the blocks for the fewest unconditional jumps, and among such orders keeps jumps
-    /// out of inner loops, and then off the paths that fewest branches guard. Blocks that the entry cannot reach are laid out too.
+    /// Orders the blocks for the fewest unconditional jumps.
+    ///
+    /// Among such orders, it keeps jumps out of inner loops, and then off the paths that fewest
+    /// branches guard. Blocks that the entry cannot reach are laid out too.
     pub fn lay_out(&self, entry: Entry) -> Result<Layout, LayoutError> {
         self.check(entry)?;
-        let loops = Loops::find(self, entry.block());
-        let (links, method, most_links) = choose_links(self, &loops, entry);
-        let order = concatenate(&links, entry.block());
-        let endings = endings(self, &loops, &order);
-        let jumps = endings.iter().filter(|ending| ending.jump.is_some()).count();
-        let lower_bound = self.blocks().filter(|&block| self.falls(block)).count() - most_links;
-        Ok(Layout { order, endings, jumps, lower_bound, method })
+        let heat = HeatMap::estimate(self, entry.block());
+        let solution = choose_links(self, &heat, entry);
+        let order = solution.links.concatenate(entry.block());
+        let endings = ending::endings(self, &heat, &order);
+        // A goto or a branch needs a jump unless it has a link.
+        let possible_jumps = self.block_ids().filter(|&block| self.falls(block)).count();
+        Ok(Layout {
+            order: order.into_iter().map(BlockId::number).collect(),
+            jumps: endings.iter().filter(|ending| ending.jump.is_some()).count(),
+            endings,
+            lower_bound: possible_jumps - solution.most_links,
+            method: solution.method,
+        })
     }
 }
 
@@ -99,7 +113,7 @@ impl Layout {
     /// # Panics
     /// If the graph has no such block.
     pub fn ending(&self, block: u32) -> Ending {
-        self.endings[block as usize]
+        self.endings[BlockId(block)]
     }
 
     /// How many unconditional jumps the code has.
@@ -123,59 +137,44 @@ impl Layout {
     }
 }
 
-/// Tries the methods, cheapest first. Also returns a bound on the number of links in any cover.
-fn choose_links(graph: &FlowGraph, loops: &Loops, entry: Entry) -> (Links, Method, usize) {
-    let exact = |links: Links, method| {
-        let count = links.count();
-        (links, method, count)
-    };
-    if let Some(links) = partition::cover(graph, loops, entry) {
-        return exact(links, Method::Partition);
+/// Links without a cycle, and what is known of their quality.
+struct Solution {
+    links: Links,
+    method: Method,
+    /// No layout has more links than this.
+    most_links: usize,
+}
+
+impl Solution {
+    fn exact(links: Links, method: Method) -> Self {
+        Self { most_links: links.count(), links, method }
     }
-    let mut arcs = Arcs::new(graph, loops, entry);
-    let mut links = matching::maximum(&arcs, loops);
-    let most_links = links.count();
-    if !matching::open_cycles(&arcs, &mut links) {
-        return exact(links, Method::Matching);
+}
+
+/// Tries the methods, cheapest first.
+fn choose_links(graph: &FlowGraph, heat: &HeatMap, entry: Entry) -> Solution {
+    if let Some(links) = partition::cover(graph, heat, entry) {
+        return Solution::exact(links, Method::Partition);
     }
+
+    let mut arcs = FallArcs::new(graph, heat, entry);
+    let mut matched = matching::maximum(&arcs, heat);
+    let most_links = matched.count();
+    if cycles::open(&arcs, &mut matched) == Opened::AsGood {
+        return Solution::exact(matched, Method::Matching);
+    }
+
     let decomposition = Decomposition::new(&arcs);
     if let Some(links) = elimination::cover(&arcs, &decomposition) {
-        return exact(links, Method::Elimination);
+        return Solution::exact(links, Method::Elimination);
     }
-    // One tangle should not spoil the rest of the function: fix its arcs and solve around it.
-    arcs.retain(|from, to| {
-        links.next(from) == Some(to) || decomposition.holds(from) && decomposition.holds(to)
+
+    // One tangle should not spoil the rest of the function. Of the arcs that touch a tangle, keep
+    // only the matched ones, and solve what is left exactly.
+    arcs.retain(|arc| {
+        let is_matched = matched.next(arc.from) == Some(arc.to);
+        is_matched || (decomposition.has_bag(arc.from) && decomposition.has_bag(arc.to))
     });
     let improved = elimination::cover(&arcs, &Decomposition::new(&arcs));
-    (improved.unwrap_or(links), Method::Heuristic, most_links)
-}
-
-/// Puts the entry's path first, and the others in the order of their first blocks.
-fn concatenate(links: &Links, entry: u32) -> Vec<u32> {
-    let previous = links.reversed();
-    let start = previous.path(entry).last().unwrap_or(entry);
-    let others = (0..links.len() as u32).filter(|&b| b != start && previous.next(b).is_none());
-    let mut order = Vec::with_capacity(links.len());
-    [start].into_iter().chain(others).for_each(|first| order.extend(links.path(first)));
-    order
-}
-
-fn endings(graph: &FlowGraph, loops: &Loops, order: &[u32]) -> Vec<Ending> {
-    let mut endings = vec![Ending::default(); order.len()];
-    for (position, &block) in order.iter().enumerate() {
-        let next = order.get(position + 1).copied();
-        let jump = |to| Some(to).filter(|_| next != Some(to));
-        endings[block as usize] = match *graph.fall_targets(block) {
-            [to] => Ending { jump: jump(to), ..Ending::default() },
-            [yes, no] => {
-                // If neither successor follows, the jump takes the arc that runs less often.
-                let no_is_hotter = loops.arc_heat(block, no) > loops.arc_heat(block, yes);
-                let inverted = next == Some(yes) || next != Some(no) && no_is_hotter;
-                let (taken, other) = if inverted { (no, yes) } else { (yes, no) };
-                Ending { branch: Some(taken), inverted, jump: jump(other) }
-            }
-            _ => Ending::default(),
-        };
-    }
-    endings
+    Solution { links: improved.unwrap_or(matched), method: Method::Heuristic, most_links }
 }
