@@ -34,7 +34,7 @@ where
 {
     let &Task { dag, roots, .. } = task;
     let label =
-        move |selector: &mut S| selector.label(black_box(dag), &()).expect("trees are in order");
+        move |selector: &mut S| burg_benches::label(selector, black_box(dag)).expect("trees are in order");
     let (mut labeller, mut coverer, mut rules) = (S::default(), S::default(), Vec::new());
     let nodes = dag.node_count();
     vec![
@@ -91,7 +91,7 @@ fn large() -> Result<Vec<Contender<'static>>, Box<dyn Error>> {
     let operators = GuardedOp::ALL.iter().map(|&op| (op.name(), op));
     let ((dag, _), mut selector) = (as_trees(&forests_named(&text, operators)), Guarded::new());
     contenders.push(Contender::new("large with guards: label", dag.node_count(), move || {
-        selector.label(black_box(&dag), &()).expect("trees are in order");
+        burg_benches::label(&mut selector, black_box(&dag)).expect("trees are in order");
     }));
     Ok(contenders)
 }

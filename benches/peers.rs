@@ -31,7 +31,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let label = |name, dag| {
         let mut selector = Risc::new();
         Contender::new(name, Dag::node_count(dag), move || {
-            selector.label(black_box(dag), &()).expect("the trees are in order");
+            burg_benches::label(&mut selector, black_box(dag)).expect("the trees are in order");
         })
     };
     let cover = |name, nodes, inputs: Vec<_>| {

@@ -13,7 +13,7 @@ fn trees(criterion: &mut Criterion) {
         let (dag, roots) = as_trees(plain.iter().cycle().take(plain.len() * scale));
         let (id, mut selector) = (|name| BenchmarkId::new(name, dag.node_count()), Risc::new());
         group.throughput(Throughput::Elements(dag.node_count() as u64));
-        group.bench_function(id("label"), |b| b.iter(|| selector.label(&dag, &())));
+        group.bench_function(id("label"), |b| b.iter(|| burg_benches::label(&mut selector, &dag)));
         group.bench_function(id("cover"), |b| {
             b.iter(|| selector.cover(&dag, &roots, &()).map(|cover| cover.cost()));
         });
@@ -32,7 +32,7 @@ fn ir(criterion: &mut Criterion) {
     let ((dag, roots), mut selector) = (ranged::statements(40_000), ranged::Ranged::new());
     let mut group = criterion.benchmark_group("ranges and guards");
     group.throughput(Throughput::Elements(dag.node_count() as u64));
-    group.bench_function("label", |b| b.iter(|| selector.label(&dag, &())));
+    group.bench_function("label", |b| b.iter(|| burg_benches::label(&mut selector, &dag)));
     group.bench_function("cover", |b| {
         b.iter(|| selector.cover(&dag, &roots, &()).map(|it| it.cost()))
     });

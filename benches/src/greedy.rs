@@ -1,6 +1,7 @@
 //! The matcher that the cranelift-isle crate generates from the same rules, on the same arena.
 
 use crate::RiscOp as Op;
+use burg::__private::{GraphInternals, Head};
 use burg::{Dag, Graph, NodeId as Node};
 
 type Unit = ();
@@ -18,7 +19,7 @@ struct Matcher<'a> {
 impl generated::Context for Matcher<'_> {
     #[inline]
     fn node(&mut self, node: Node) -> (Op, Node, Node) {
-        let (op, [left, right]) = self.dag.head(node.index());
+        let Head { op, left, right } = self.dag.head(node.index());
         (op, left, right)
     }
 

@@ -11,11 +11,19 @@ pub mod ranged;
 pub mod timing;
 pub mod workload;
 
+use burg::{Actions, CoverError, Dag, NodeId};
+
 include!(concat!(env!("OUT_DIR"), "/risc.rs"));
 include!(concat!(env!("OUT_DIR"), "/acting.rs"));
 
 /// The burg file that every selector here was made from.
 pub const GRAMMAR: &str = include_str!(env!("GRAMMAR_PATH"));
+
+/// Labels a graph and does no more.
+#[inline]
+pub fn label<S: Actions<()>>(selector: &mut S, dag: &Dag<S::Op>) -> Result<(), CoverError> {
+    burg::__private::label(selector, dag, &[] as &[NodeId], &())
+}
 
 /// What [`Acting`]'s actions build: a rule and up to three registers for each step.
 #[derive(Debug, Default)]

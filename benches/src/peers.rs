@@ -1,5 +1,6 @@
 //! Matchers that iburg or burg generates from the same grammar, each in a process of its own.
 
+use burg::__private::{GraphInternals, Head};
 use burg::{Dag, Graph, NodeId, Operator};
 use std::collections::HashMap;
 use std::error::Error;
@@ -66,7 +67,7 @@ impl Peer {
         let numbers: HashMap<_, _> =
             grammar.split_whitespace().filter_map(|word| word.split_once('=')).collect();
         for node in dag.nodes() {
-            let (op, [left, right]) = dag.head(node.index());
+            let Head { op, left, right } = dag.head(node.index());
             let number = numbers.get(name(op)).ok_or("a term has no number")?;
             trees += &format!("{number} {left} {right}\n");
         }

@@ -1,6 +1,6 @@
 //! The forests to select on: those in `$CORPUS`, or else random ones that the grammar derives.
 
-use burg::tables::Tables;
+use burg::__private::tables::Tables;
 use burg::{Dag, Graph, NodeId, Operator, Selector};
 use burg_grammar::{Forest, Forests};
 use fastrand::Rng;

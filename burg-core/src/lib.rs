@@ -20,6 +20,7 @@ pub mod schedule;
 mod select;
 mod survey;
 mod tables;
+mod union_find;
 pub mod view;
 
 pub use dag::{Dag, DagError};

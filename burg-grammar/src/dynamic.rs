@@ -3,15 +3,16 @@
 
 use crate::automaton::Example;
 use crate::model::Model;
-use burg_core::__private::{Buffers, OperatorId, ProductionId, Values};
-use burg_core::tables::{PayloadType, Tables};
-use burg_core::{Actions, Dag, Graph, NodeId, Operator, Selector};
+use burg_core::__private::{ActionInternals, Buffers, OperatorInternals, SelectorInternals, Values};
+use burg_core::__private::{NonterminalId, OperatorId, ProductionId, select_by_cover};
+use burg_core::__private::tables::{PayloadType, Tables};
+use burg_core::{Actions, Dag, Graph, NodeId, Operator, Reduced, Root, SelectError, Selector};
 use std::convert::Infallible;
 
 /// An operator of a grammar that is read at run time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct DynamicOp {
-    index: u16,
+    id: OperatorId,
     arity: u8,
     payload: PayloadType,
 }
@@ -19,7 +20,7 @@ pub struct DynamicOp {
 impl Operator for DynamicOp {
     #[inline]
     fn index(self) -> usize {
-        self.index.into()
+        self.id.index()
     }
 
     #[inline]
@@ -28,7 +29,14 @@ impl Operator for DynamicOp {
     }
 
     #[inline]
-    fn payload_kind(self) -> PayloadType {
+    fn internals(self) -> impl OperatorInternals<Self> {
+        self
+    }
+}
+
+impl OperatorInternals<Self> for DynamicOp {
+    #[inline]
+    fn payload_type(self) -> PayloadType {
         self.payload
     }
 }
@@ -38,7 +46,7 @@ impl Model {
     pub fn op(&self, id: OperatorId) -> DynamicOp {
         let operator = &self.operators[id];
         let arity = operator.operands.len() as u8;
-        DynamicOp { index: id.0, arity, payload: operator.payload_type() }
+        DynamicOp { id, arity, payload: operator.payload_type() }
     }
 }
 
@@ -81,7 +89,7 @@ pub struct Applied<'a> {
 /// expression never applies, and every action returns 0.
 pub struct Context<'a> {
     tables: &'a Tables<'a>,
-    judge: Box<dyn Fn(u16, NodeId) -> Option<u32> + 'a>,
+    judge: Box<dyn Fn(ProductionId, NodeId) -> Option<u32> + 'a>,
     act: Box<dyn FnMut(Applied) -> i64 + 'a>,
 }
 
@@ -103,8 +111,8 @@ impl<'a> Context<'a> {
     /// Asks `price` about each rule with a guard or a cost expression, at a node that it matches.
     /// The answer is `None` if the guard fails, and else the rule's cost.
     pub fn with_guards(self, price: impl Fn(usize, NodeId) -> Option<u32> + 'a) -> Self {
-        let productions = self.tables.productions;
-        let judge = move |id: u16, node| price(productions[usize::from(id)].rule?.into(), node);
+        let tables = self.tables;
+        let judge = move |id, node| price(tables.production(id).rule?.index(), node);
         Self { judge: Box::new(judge), ..self }
     }
 
@@ -113,10 +121,8 @@ impl<'a> Context<'a> {
         self,
         holds: &'a dyn Fn(ProductionId, NodeId) -> bool,
     ) -> Self {
-        let productions = self.tables.productions;
-        let judge = move |id, node| {
-            holds(ProductionId(id), node).then_some(productions[usize::from(id)].cost)
-        };
+        let tables = self.tables;
+        let judge = move |id, node| holds(id, node).then_some(tables.production(id).cost);
         Self { judge: Box::new(judge), ..self }
     }
 
@@ -131,49 +137,64 @@ impl Selector for Dynamic<'_> {
     type Goal = u16;
     type Value = (u16, i64);
     type Error = Infallible;
+}
 
+impl SelectorInternals<DynamicOp, u16, (u16, i64)> for Dynamic<'_> {
     fn tables(&self) -> &Tables<'_> {
         self.tables
     }
 
-    fn parts(&mut self) -> (&Tables<'_>, &mut Buffers<Self::Value>) {
+    fn parts(&mut self) -> (&Tables<'_>, &mut Buffers<(u16, i64)>) {
         (self.tables, &mut self.buffers)
     }
 
-    fn nonterminal(goal: u16) -> u16 {
-        goal
+    fn nonterminal(goal: u16) -> NonterminalId {
+        NonterminalId(goal)
     }
 
-    fn goal_at(nonterminal: u16) -> u16 {
-        nonterminal
+    fn goal_at(nonterminal: NonterminalId) -> u16 {
+        nonterminal.0
     }
 
-    fn op_at(&self, index: u16) -> DynamicOp {
-        let operator = &self.tables.operators[usize::from(index)];
-        DynamicOp { index, arity: operator.arity, payload: operator.payload }
+    fn op_at(&self, id: OperatorId) -> DynamicOp {
+        let operator = &self.tables.operators[id.index()];
+        DynamicOp { id, arity: operator.arity, payload: operator.payload }
     }
 }
 
-impl Actions<Context<'_>> for Dynamic<'_> {
+impl Actions<Context<'_>> for Dynamic<'_> {}
+
+impl<'c> ActionInternals<Context<'c>> for Dynamic<'_> {
+    fn run<'a, G: Graph<Op = DynamicOp>>(
+        &'a mut self,
+        graph: &'a G,
+        roots: &[impl Root<u16>],
+        context: &mut Context<'c>,
+    ) -> Result<Reduced<'a, Self>, SelectError<Infallible>> {
+        select_by_cover(self, graph, roots, context)
+    }
+
     fn judge<G: Graph>(production: u16, _: &G, node: NodeId, context: &Context) -> Option<u32> {
-        (context.judge)(production, node)
+        (context.judge)(ProductionId(production), node)
     }
 
     fn act<G: Graph>(
-        id: u16,
+        production: u16,
         graph: &G,
         node: NodeId,
         place: u32,
         values: &Values<Self::Value>,
         context: &mut Context,
     ) -> Result<Self::Value, Infallible> {
-        let (production, mut operands) = (&context.tables.productions[usize::from(id)], Vec::new());
-        context.tables.for_each_leaf(graph, node, id, &mut |leaf, goal| {
-            let value = values.find(leaf, |value| (value.0 == goal).then_some(value.1));
-            operands.push(value.expect("operands are reduced before their users"));
+        let id = ProductionId(production);
+        let mut operands = Vec::new();
+        context.tables.for_each_leaf(graph, node, id, &mut |leaf| {
+            let number = |&(goal, number): &(u16, i64)| (goal == leaf.nonterminal.0).then_some(number);
+            operands.push(values.find(leaf.node, number).expect("operands are reduced before their users"));
         });
-        let rule = production.rule.map_or(0, usize::from);
-        let value = (context.act)(Applied { rule, node, place, operands: &operands });
-        Ok((production.nonterminal, value))
+        let production = context.tables.production(id);
+        let rule = production.rule.expect("a helper is never a step").index();
+        let number = (context.act)(Applied { rule, node, place, operands: &operands });
+        Ok((production.nonterminal.0, number))
     }
 }

@@ -7,7 +7,7 @@ use crate::matcher::Matcher;
 use crate::normal::Production;
 use crate::prover::{self, Assumption};
 use crate::rtg;
-use burg_core::tables::Tables;
+use burg_core::__private::tables::Tables;
 
 impl Grammar {
     /// The costs that the verdicts only assume, in source order.

@@ -4,7 +4,7 @@ use crate::grammar::Grammar;
 use crate::model::{Model, Operator};
 use crate::optimal::{Analysis, Subject};
 use burg_core::__private::SortId;
-use burg_core::tables::Storage;
+use burg_core::__private::tables::Storage;
 
 impl Grammar {
     /// What each stage of the pipeline made of the grammar, under a heading each. The text is for

@@ -11,7 +11,7 @@
 
 use super::parts::{Automaton, ClassId, GroupId, StateId, Transition, TransitionId};
 use burg_core::__private::IdVec;
-use burg_core::tables::OperatorSet;
+use burg_core::__private::tables::OperatorSet;
 
 impl Automaton {
     /// Marks further groups in `is_avoided`, until no well-sorted tree of the others has a

@@ -7,7 +7,7 @@ use crate::normal::Normal;
 use crate::numbering::Map;
 use crate::syntax::{LayerId, Name};
 use burg_core::__private::{IdVec, NonterminalId, OperatorId, RuleId};
-use burg_core::tables::Storage;
+use burg_core::__private::tables::Storage;
 
 /// The nonterminals in each rule's pattern.
 type Leaves = IdVec<RuleId, Vec<NonterminalId>>;

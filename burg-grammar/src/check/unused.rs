@@ -11,7 +11,7 @@ use crate::model::{Model, Rule};
 use crate::normal::Normal;
 use crate::possible::Possible;
 use burg_core::__private::{IdVec, RuleId};
-use burg_core::tables::SampleNode;
+use burg_core::__private::tables::SampleNode;
 
 /// What counts as a use of a rule.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -89,10 +89,10 @@ pub(crate) fn samples(
 /// A node's operator, with the least and the greatest payload that it may have.
 fn sample_node(model: &Model, node: &ExampleNode) -> SampleNode {
     if node.payload.is_some() {
-        return (node.operator.0, node.span.low, node.span.high);
+        return SampleNode { operator: node.operator, least: node.span.low, greatest: node.span.high };
     }
     let (least, most) = model.operators[node.operator].domain().unwrap_or((0, 0));
-    (node.operator.0, least as i64, i64::try_from(most).unwrap_or(i64::MAX))
+    SampleNode { operator: node.operator, least: least as i64, greatest: i64::try_from(most).unwrap_or(i64::MAX) }
 }
 
 /// The warnings about rules that always lose. `excused` lists the rules that are reported

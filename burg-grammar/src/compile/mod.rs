@@ -22,7 +22,7 @@ use crate::dynamic::Dynamic;
 use crate::model::{Model, Operator, Rule};
 use crate::normal::{Normal, Production};
 use burg_core::__private::{IdVec, NonterminalId, OperatorId, ProductionId, RuleId};
-use burg_core::tables::{self, Condition, PayloadType, SampleNode, Storage, Tables};
+use burg_core::__private::tables::{self, Condition, PayloadType, SampleNode, Storage, Tables};
 
 /// Owns what [`Tables`] borrows.
 #[derive(Clone, Debug, Default)]
@@ -32,7 +32,7 @@ pub(crate) struct Compiled {
     start: NonterminalId,
     rules: IdVec<RuleId, OwnedRule>,
     pub(crate) productions: IdVec<ProductionId, Production>,
-    chains: Vec<u16>,
+    chains: Vec<ProductionId>,
     pub(crate) samples: Vec<Vec<SampleNode>>,
     pub(crate) packed: Option<Packed>,
 }
@@ -44,7 +44,7 @@ struct OwnedOperator {
     payload: PayloadType,
     sort: Option<String>,
     operand_sorts: Vec<String>,
-    productions: Vec<u16>,
+    productions: Vec<ProductionId>,
 }
 
 /// Owns what [`tables::Nonterminal`] borrows.
@@ -56,12 +56,12 @@ struct OwnedNonterminal {
     helper: Option<ProductionId>,
 }
 
-/// Owns what [`tables::Rule`] borrows.
+/// Owns what [`tables::Rule`] and [`tables::RegisterUse`] borrow.
 #[derive(Clone, Debug)]
 struct OwnedRule {
     text: String,
     line: u32,
-    clobbers: Vec<u16>,
+    clobbers: Vec<NonterminalId>,
     is_placed: bool,
     /// Whether it has a guard or a cost expression.
     is_judged: bool,
@@ -70,7 +70,6 @@ struct OwnedRule {
 /// The lists that a [`tables::Production`] borrows, in the form that it needs.
 struct ProductionLists<'a> {
     conditions: Vec<Condition<&'a [u8]>>,
-    operands: Vec<u16>,
     ranges: Vec<(i64, i64)>,
 }
 
@@ -81,10 +80,10 @@ impl Compiled {
         let mut chains = Vec::new();
         for (id, production) in normal.productions.entries() {
             if production.is_chain() {
-                chains.push(id.0);
+                chains.push(id);
             }
             for &operator in &production.operators {
-                operators[operator].productions.push(id.0);
+                operators[operator].productions.push(id);
             }
         }
         let named = model.nonterminals.iter().map(|nonterminal| OwnedNonterminal {
@@ -127,8 +126,9 @@ impl Compiled {
         user(&Tables {
             operators: &operators,
             nonterminals: &Vec::from_iter(self.nonterminals.iter().map(OwnedNonterminal::borrowed)),
-            start: self.start.0,
+            start: self.start,
             rules: &Vec::from_iter(self.rules.iter().map(OwnedRule::borrowed)),
+            register_uses: &Vec::from_iter(self.rules.iter().map(OwnedRule::register_use)),
             productions: &productions,
             chains: &self.chains,
             has_conditions: conditions().next().is_some(),
@@ -145,20 +145,20 @@ impl Compiled {
 
     fn borrowed_production<'a>(
         &self,
-        production: &Production,
+        production: &'a Production,
         lists: &'a ProductionLists<'a>,
     ) -> tables::Production<'a> {
         // A remedy that is only being tried out has a production, but is not among the rules.
         let rule = production.rule().and_then(|rule| self.rules.get(rule));
         tables::Production {
-            nonterminal: production.nonterminal.0,
-            rule: production.rule().map(|rule| rule.0),
+            nonterminal: production.nonterminal,
+            rule: production.rule(),
             cost: production.cost,
             chain: production.is_chain(),
             // The selector checks conditions itself, so those alone do not make it ask the user.
             judged: rule.is_some_and(|rule| rule.is_judged),
             conditions: &lists.conditions,
-            operands: &lists.operands,
+            operands: &production.operands,
             ranges: &lists.ranges,
         }
     }
@@ -168,7 +168,6 @@ impl<'a> ProductionLists<'a> {
     fn new(production: &'a Production) -> Self {
         Self {
             conditions: production.conditions.iter().map(Condition::borrowed).collect(),
-            operands: production.operands.iter().map(|operand| operand.0).collect(),
             ranges: production.ranges.iter().map(|range| (range.low, range.high)).collect(),
         }
     }
@@ -201,8 +200,7 @@ impl OwnedOperator {
 
 impl OwnedNonterminal {
     fn borrowed(&self) -> tables::Nonterminal<'_> {
-        let helper = self.helper.map(|production| production.0);
-        tables::Nonterminal { name: &self.name, storage: self.storage, helper }
+        tables::Nonterminal { name: &self.name, storage: self.storage, helper: self.helper }
     }
 }
 
@@ -211,14 +209,17 @@ impl OwnedRule {
         Self {
             text: rule.text.clone(),
             line: rule.syntax.place.line() as u32,
-            clobbers: rule.clobbers.iter().map(|nonterminal| nonterminal.0).collect(),
+            clobbers: rule.clobbers.clone(),
             is_placed: rule.syntax.place_binding.is_some(),
             is_judged: rule.is_judged(),
         }
     }
 
     fn borrowed(&self) -> tables::Rule<'_> {
-        let Self { text, line, clobbers, is_placed, .. } = self;
-        tables::Rule { text, line: *line, clobbers, placed: *is_placed }
+        tables::rule(&self.text, self.line)
+    }
+
+    fn register_use(&self) -> tables::RegisterUse<'_> {
+        tables::RegisterUse { clobbers: &self.clobbers, is_placed: self.is_placed }
     }
 }

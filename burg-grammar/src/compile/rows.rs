@@ -21,7 +21,7 @@ use crate::automaton::{Automaton, ItemId, StateId, Transition, TransitionId};
 use crate::normal::Normal;
 use crate::numbering::Map;
 use burg_core::__private::{IdVec, NonterminalId, ProductionId};
-use burg_core::tables::{PLAN_STEPS, Plan, SWEEP_WIDTH, step_code};
+use burg_core::__private::tables::{PLAN_STEPS, Plan, SWEEP_WIDTH, step_code};
 
 /// How far back from the end of the plans a row looks for gaps that it fits.
 const REACH: usize = 48;
@@ -186,7 +186,7 @@ impl Layout<'_> {
         let productions = &self.normal.productions;
         let mut plan = Plan { nonterminal: productions[chain[0]].nonterminal.0, ..GAP };
         for (step, &id) in plan.steps.iter_mut().rev().zip(chain) {
-            *step = step_code(id.0, productions[id].rule().map(|rule| rule.0));
+            *step = step_code(id, productions[id].rule());
         }
         let base = &productions[chain[chain.len() - 1]];
         let cost = chain.iter().try_fold(0_u32, |sum, &id| sum.checked_add(productions[id].cost));

@@ -28,7 +28,7 @@ use crate::automaton::Automaton;
 use crate::model::Model;
 use crate::normal::Normal;
 use burg_core::__private::{IdVec, Inlining, NonterminalId, OperatorId};
-use burg_core::tables::OperatorSet;
+use burg_core::__private::tables::OperatorSet;
 
 /// All that the macro needs to generate a direct matcher.
 #[derive(Clone, Debug)]

@@ -2,7 +2,7 @@
 
 use crate::syntax::{Attributes, LayerId, Name, VariantId};
 use burg_core::__private::{OperatorId, SortId, define_id};
-use burg_core::tables::PayloadType;
+use burg_core::__private::tables::PayloadType;
 use proc_macro2::TokenStream;
 
 define_id! {

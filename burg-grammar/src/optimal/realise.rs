@@ -11,7 +11,7 @@ use crate::automaton::{Example, ExampleNode, ExampleNodeId};
 use crate::model::{Model, Node, Pattern};
 use crate::normal::{Normal, in_ranges};
 use burg_core::__private::{IdVec, NonterminalId};
-use burg_core::tables::Condition;
+use burg_core::__private::tables::Condition;
 
 /// How many nonterminals are tried as the goal of a further root.
 const GOALS: usize = 32;

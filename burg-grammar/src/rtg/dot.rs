@@ -4,7 +4,7 @@ use super::graph::{Edge, RegisterSet, TransferGraph};
 use super::hazard::hazards;
 use crate::model::Model;
 use burg_core::__private::{IdVec, NonterminalId, RuleId};
-use burg_core::tables::Storage;
+use burg_core::__private::tables::Storage;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// All the edges of one kind between two nonterminals are drawn as one arrow.

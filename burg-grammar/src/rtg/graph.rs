@@ -2,7 +2,7 @@
 
 use crate::model::Model;
 use burg_core::__private::{IdVec, NonterminalId, RuleId};
-use burg_core::tables::Storage;
+use burg_core::__private::tables::Storage;
 use std::collections::VecDeque;
 
 /// A set of registers, with one bit for each.

@@ -9,7 +9,7 @@ use crate::normal::Normal;
 use crate::syntax::Property;
 use crate::verdict::Verdict;
 use burg_core::__private::RuleId;
-use burg_core::tables::Storage;
+use burg_core::__private::tables::Storage;
 use std::fmt;
 
 /// Decides the criterion, and reports a failure if the grammar requires it.

@@ -5,7 +5,7 @@ use super::input::{self, Parsed, attempt, enter, expected, fail};
 use super::name::Name;
 use super::tree::{Attributes, Property, Requirement};
 use crate::diagnostic::{Diagnostic, Lint, Place, list, nearest};
-use burg_core::tables::Storage;
+use burg_core::__private::tables::Storage;
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::parse::{ParseStream, Parser as _};

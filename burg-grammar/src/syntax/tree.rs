@@ -3,7 +3,7 @@
 use super::name::Name;
 use crate::diagnostic::{Lint, Place};
 use burg_core::__private::{IdVec, define_id};
-use burg_core::tables::Storage;
+use burg_core::__private::tables::Storage;
 use proc_macro2::TokenStream;
 
 define_id! {

@@ -1,6 +1,6 @@
 //! What can be told about a Rust type from its spelling alone.
 
-use burg_core::tables::PayloadType;
+use burg_core::__private::tables::PayloadType;
 use quote::ToTokens;
 use std::ops::RangeInclusive;
 use syn::Type;

@@ -81,7 +81,7 @@ impl Resolver<'_> {
         let payload = |name: &str| Payload { name: name.into(), tokens: None, is_reference: false };
         for op in ir::Op::ALL.iter() {
             let id = self.model.operators.push(Operator {
-                payload: op.payload_type().map(payload),
+                payload: burg_core::__private::payload_type_name(*op).map(payload),
                 operands: op.operand_types().iter().map(&mut sort).collect(),
                 result: op.result_type().as_ref().map(&mut sort),
                 commutative: op.is_commutative(),

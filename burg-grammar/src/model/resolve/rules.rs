@@ -6,7 +6,7 @@ use crate::model::derivable::NonterminalSet;
 use crate::model::{Never, Pattern, Rule};
 use crate::syntax::{Cost, Name, PatternSyntax, RuleSyntax, free_use, source_text};
 use burg_core::__private::NonterminalId;
-use burg_core::tables::Storage;
+use burg_core::__private::tables::Storage;
 
 /// A variable that a rule binds.
 struct Binding<'a> {
