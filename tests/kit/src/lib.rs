@@ -51,3 +51,9 @@ mod selectors_manual {}
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/views.md")]
 mod views_manual {}
+
+// A warning from a grammar's checks fails a recipe, since readers paste these as they are.
+#[cfg(doctest)]
+#[doc(test(attr(deny(warnings))))]
+#[doc = include_str!("../../../docs/cookbook.md")]
+mod cookbook {}
