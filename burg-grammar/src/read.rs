@@ -34,7 +34,8 @@ impl Grammar {
         }
     }
 
-    /// Reads a Rust file with a `grammar!`, the bare contents of one, or a burg, iburg or lburg file.
+    /// Reads a Rust file with a `grammar!`, the bare contents of one, or a burg, iburg or lburg
+    /// file.
     pub fn parse(text: &str) -> Self {
         Self::parse_with(text, &Options::default())
     }

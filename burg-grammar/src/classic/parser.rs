@@ -152,7 +152,7 @@ fn templated(scanner: &mut Scanner) -> Scanned<Ending> {
     Ok(Ending { tag, cost })
 }
 
-/// `= NUMBER (COST, ..);`. Of burg's cost vectors only the first element counts, as by default there.
+/// `= NUMBER (COST, ..);`. Only the first of several costs counts, as by default in burg.
 fn numbered(scanner: &mut Scanner) -> Scanned<Ending> {
     let number = if scanner.eat("=")? { format!("= {}", scanner.word()?) } else { String::new() };
     let mut cost = String::new();

@@ -339,7 +339,7 @@ impl Parser<'_> {
     }
 }
 
-/// `Name [..]` or `Name(..) [..]`, as after the `:` of a rule in burg's habit. No type is like that.
+/// Whether `Name [..]` or `Name(..) [..]` comes next. No type is like that, but a rule is.
 fn looks_like_pattern_and_cost(input: ParseStream) -> bool {
     let has_cost = input.peek2(syn::token::Bracket)
         || (input.peek2(syn::token::Paren) && input.peek3(syn::token::Bracket));

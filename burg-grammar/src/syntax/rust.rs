@@ -29,7 +29,8 @@ pub(super) fn expression(
 }
 
 /// Puts real parentheses around the expressions that `macro_rules` has substituted. They arrive in
-/// invisible groups, which rustc ignores when a macro hands them back: `5 * $e` would be `5 * 1 + 1`.
+/// invisible groups, which rustc ignores when a macro hands them back. Without parentheses,
+/// `5 * $e` would be `5 * 1 + 1`.
 pub(super) fn keep_grouping(tokens: TokenStream) -> TokenStream {
     let trees: Vec<TokenTree> = tokens.into_iter().collect();
     let rewrite = |(position, tree): (usize, &TokenTree)| {
@@ -85,7 +86,7 @@ fn can_come_apart(fragment: TokenStream, has_method: bool) -> bool {
         ),
         // `&$t` would be `&dyn A + B`.
         Err(_) => {
-            matches!(syn::parse2(fragment), Ok(Type::TraitObject(object)) if object.bounds.len() > 1)
+            matches!(syn::parse2(fragment), Ok(Type::TraitObject(sum)) if sum.bounds.len() > 1)
         }
     }
 }

@@ -1,5 +1,6 @@
 //! Evaluating a cost: macros are expanded token by token, as C does, and the result is parsed by
-//! precedence. Everything here returns `None` where it does not understand the C, or passes a limit.
+//! precedence. Everything here returns `None` where it does not understand the C, or passes a
+//! limit.
 
 use super::REFUSAL;
 use super::cases::{Case, Cases, Test, Value};
