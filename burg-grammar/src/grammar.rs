@@ -1,4 +1,4 @@
-//! The pipeline from syntax to tables and verdicts. [`Grammar::stages`] prints what each stage made.
+//! The pipeline from syntax to tables and verdicts. [`Grammar::stages`] prints each stage.
 
 use crate::automaton::Automaton;
 use crate::check;

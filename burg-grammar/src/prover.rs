@@ -253,7 +253,8 @@ impl<'a> Prover<'a> {
         ))
     }
 
-    /// An author who allows a selector without tables expects no proof, and so no warnings from one.
+    /// An author who allows a selector without tables expects no proof, and so no warnings from
+    /// one.
     fn author_expects_proof(&self) -> bool {
         !self.model.header().attributes.allowed.contains(&Lint::DynamicProgramming)
     }

@@ -55,11 +55,13 @@ impl Grammar {
 /// An operator as an `operators` block would declare it, such as `Add(int, int) -> int`.
 fn operator_line(model: &Model, operator: &Operator) -> String {
     let sort = |&sort: &SortId| model.sorts[sort].as_str();
-    let payload = operator.payload.iter().map(|payload| payload.name.as_str());
-    let parts: Vec<&str> = payload.chain(operator.operands.iter().map(sort)).collect();
     let mut line = operator.name.text.clone();
-    if !parts.is_empty() {
-        line += &format!("({})", parts.join(", "));
+    if let Some(payload) = &operator.payload {
+        line += &format!("[{}]", payload.name);
+    }
+    if !operator.operands.is_empty() {
+        let operands: Vec<&str> = operator.operands.iter().map(sort).collect();
+        line += &format!("({})", operands.join(", "));
     }
     if let Some(result) = &operator.result {
         line += &format!(" -> {}", sort(result));

@@ -1,7 +1,7 @@
 //! The search for well-typed inputs that have no cover.
 //!
-//! A *root* is a statement, or a value of a sort that the start nonterminal can yield. It must derive
-//! the start nonterminal. Any other value must derive one of the user's nonterminals, unless
+//! A *root* is a statement, or a value of a sort that the start nonterminal can yield. It must
+//! derive the start nonterminal. Any other value must derive one of the user's nonterminals, unless
 //! statements can contain its sort, and so answer for it. A *gap* is a tree that fails this.
 //!
 //! All trees in one state have the same sort and derive the same nonterminals. So it is enough to

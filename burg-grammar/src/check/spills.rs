@@ -1,8 +1,8 @@
 //! Which rules that lose with enough registers could win when they run short.
 //!
-//! `reg = Add(reg, mem) [3]` may never beat a load and an `Add(reg, reg)`. But it needs one register
-//! fewer, so `allocate` may still choose it to save a spill. Such a rule is not unused. The answer
-//! here errs on the side of keeping a rule.
+//! `reg = Add(reg, mem) [3]` may never beat a load and an `Add(reg, reg)`. But it needs one
+//! register fewer, so `allocate` may still choose it to save a spill. Such a rule is not unused.
+//! The answer here errs on the side of keeping a rule.
 
 use crate::automaton::{Automaton, Candidate, Transition, TransitionId};
 use crate::model::Model;

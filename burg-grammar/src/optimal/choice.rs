@@ -7,8 +7,8 @@
 //! a = Leaf [1];    b = a [2];    c = b [4];    d = a [8];    e = Leaf [16];
 //! ```
 //!
-//! gives `c` the chain `c, b, a` at cost 7, and `d` the chain `d, a` at cost 9. They meet at `a`, so
-//! a cover that holds `d` pays 7 - 1 = 6 more for `c`. One that holds only `e` pays all 7.
+//! gives `c` the chain `c, b, a` at cost 7, and `d` the chain `d, a` at cost 9. They meet at `a`,
+//! so a cover that holds `d` pays 7 - 1 = 6 more for `c`. One that holds only `e` pays all 7.
 
 use super::subject::Subject;
 use crate::automaton::{Candidate, CandidateId, ItemId, TransitionId};

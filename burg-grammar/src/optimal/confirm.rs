@@ -2,7 +2,8 @@
 //!
 //! The witness's root and its rival's operands become the roots of a DAG, which makes those
 //! operands shared. The DAG is covered twice, by the selector and by the exact search. Only if the
-//! second cover is cheaper is there a [`Conflict`], so no mistake in the proof can give a false "no".
+//! second cover is cheaper is there a [`Conflict`], so no mistake in the proof can give a false
+//! "no".
 
 use super::conflict::Conflict;
 use super::exchange::Violation;

@@ -14,8 +14,8 @@
 //! imm = Const [0];    reg = imm [1];    reg = Add(reg, reg) [1];    reg = Add(reg, imm) [1];
 //! ```
 //!
-//! In the class of `Const`, `extra(reg, imm)` is 1, for the chain rule. `extra(imm, reg)` is 0, since
-//! the derivation of `reg` already holds `imm`. A variable can also depend on itself:
+//! In the class of `Const`, `extra(reg, imm)` is 1, for the chain rule. `extra(imm, reg)` is 0,
+//! since the derivation of `reg` already holds `imm`. A variable can also depend on itself:
 //!
 //! ```text
 //! a = Leaf [0];    b = Leaf [0];    a = Neg(a) [1];    b = Neg(b) [1];

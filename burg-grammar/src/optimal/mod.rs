@@ -10,12 +10,13 @@
 //! On the tree `Add(x, Mul(y, z))` the fused rule wins, at 3 against 1 + 3. But if another user
 //! needs the product anyway, the plain `Add` would cost only 1 more, and the fused rule costs 3.
 //!
-//! The *exchange condition* rules out just such cases. Call each rule that could derive an item, but
-//! is not chosen for it, a *rival*. The condition is that the chosen derivation adds no more than
-//! the rival costs, even if the rival's operands are already paid for. A grammar is DAG-optimal
-//! exactly if that holds for every rival on every tree. Above, 3 is more than 1, so it fails.
+//! The *exchange condition* rules out just such cases. Call each rule that could derive an item,
+//! but is not chosen for it, a *rival*. The condition is that the chosen derivation adds no more
+//! than the rival costs, even if the rival's operands are already paid for. A grammar is
+//! DAG-optimal exactly if that holds for every rival on every tree. Above, 3 is more than 1, so it
+//! fails.
 //!
-//! These modules prove the condition, and a "yes" rests on them alone:
+//! These modules prove the condition, so a "yes" rests on them and on the automaton:
 //!
 //! - [`choice`] works out what one derivation adds to another at a single node;
 //! - [`extras`] works out the most that it can add below that node;
@@ -25,7 +26,8 @@
 //! - [`analysis`] runs those steps in order.
 //!
 //! The others explain a failure, and [`report`] runs them in order. A "no" needs a DAG on which the
-//! real selector has been beaten. [`search`] looks for one where there is no whole automaton.
+//! real selector has been beaten. [`search`](mod@search) looks for one where there is no whole
+//! automaton.
 
 mod analysis;
 mod causes;

@@ -173,7 +173,8 @@ pub(super) fn mark_one_use(
     })
 }
 
-/// Marks an operand, and each operator with operands inside it, short of nodes that are named twice.
+/// Marks an operand, and each operator with operands inside it, short of nodes that are named
+/// twice.
 fn mark(pattern: &mut Pattern) {
     let Some(marks) = pattern.marks_mut().filter(|marks| marks.identity.is_none()) else { return };
     marks.has_one_use = true;

@@ -97,7 +97,8 @@ impl Reporter<'_> {
         self.model.requirement(Property::DagOptimal).is_some()
     }
 
-    /// An `allow` on the grammar or on one of its rules hides a conflict, but not against a `require`.
+    /// An `allow` on the grammar or on one of its rules hides a conflict, but not against a
+    /// `require`.
     fn is_reported(&self, conflict: &Conflict) -> bool {
         let allows = |attributes: &Attributes| attributes.allowed.contains(&Lint::NotDagOptimal);
         let mut rules = conflict.main_rules().into_iter().map(|rule| &self.model.rules[rule]);

@@ -7,8 +7,8 @@
 //! ```
 //!
 //! Both covers of `Neg(Const)` cost 2. If the selector chooses `Neg(imm)`, it pays 2 even when the
-//! constant is in a register already, and the rival's 1 beats that. If it chooses `Neg(reg)`, it adds
-//! at most 1 + 1, which the rival's 2 does not beat. So only the second choice is DAG-optimal.
+//! constant is in a register already, and the rival's 1 beats that. If it chooses `Neg(reg)`, it
+//! adds at most 1 + 1, which the rival's 2 does not beat. So only the second choice is DAG-optimal.
 //!
 //! The search is greedy, but every [`Proof`] that it returns has been checked from scratch. So a
 //! poor search can cost a "yes", but never give a false one. Neither step sees the order in which
@@ -221,7 +221,8 @@ mod tests {
     #[test]
     fn a_tie_is_broken_the_way_that_passes() {
         let fixture = Fixture::new(
-            "start reg; imm; imm = Const [0]; reg = imm [1]; reg = Neg(reg) [1]; reg = Neg(imm) [2];",
+            "start reg; imm; imm = Const [0]; reg = imm [1];
+             reg = Neg(reg) [1]; reg = Neg(imm) [2];",
         );
         let possible = &fixture.possible.transitions;
         assert!(!Proof::of_first_choices(fixture.subject(), possible).unwrap().holds());
@@ -235,7 +236,8 @@ mod tests {
     #[test]
     fn a_proof_does_not_rest_on_a_harmless_tie() {
         let fixture = Fixture::new(
-            "start reg; imm; imm = Const [0]; reg = imm [0]; reg = Neg(reg) [1]; reg = Neg(imm) [1];",
+            "start reg; imm; imm = Const [0]; reg = imm [0];
+             reg = Neg(reg) [1]; reg = Neg(imm) [1];",
         );
         let proof = settle(fixture.subject(), &fixture.possible.transitions).unwrap();
         assert!(proof.choices.iter().any(|choice| has_tie(fixture.subject(), choice)));

@@ -9,8 +9,8 @@
 //! b = Leaf [0];    b = Neg(b) [1];    stmt = Use(b) [0];
 //! ```
 //!
-//! has an unbounded `extra(a, b)`. Its front has `Neg(Leaf)` at value 1, `Neg(Neg(Leaf))` at value 2,
-//! and so on. The rival `Use(b)` costs 0, so value 1 is enough, and the witness is `Use(Neg(Leaf))`.
+//! has an unbounded `extra(a, b)`. Its front has `Neg(Leaf)` at value 1, and `Neg(Neg(Leaf))` at
+//! value 2. The rival `Use(b)` costs 0, so value 1 is enough, and the witness is `Use(Neg(Leaf))`.
 //!
 //! No point of a front is as good as another in both value and size. The fronts are grown under a
 //! limit on nodes, which doubles until each pair of rules has a witness.

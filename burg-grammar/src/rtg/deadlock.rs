@@ -5,7 +5,8 @@
 //!
 //! Trees are built in order of size, and each gets a [`Label`]. Two that look alike to an operator
 //! are interchangeable as its operands, so only the first is built upon. In the parent module's
-//! example, `Var` comes first, then `Mul(Var, Var)`, and at seven nodes the sum of two such products.
+//! example, `Var` comes first, then `Mul(Var, Var)`, and at seven nodes the sum of two such
+//! products.
 
 use super::graph::TransferGraph;
 use super::label::{Cheapest, Label};
@@ -253,7 +254,8 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// The nested parts of `never` patterns that a new tree matches; `None` if it matches a whole one.
+    /// The nested parts of `never` patterns that a new tree matches; `None` if it matches a whole
+    /// one.
     fn never_parts(&self, head: &Head, operands: &[&Tree]) -> Option<PartSet> {
         let mut parts = 0;
         for shape in &self.normal.shapes {

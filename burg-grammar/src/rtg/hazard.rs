@@ -15,7 +15,8 @@ pub(super) struct Hazard {
     pub(super) cycle: Vec<Edge>,
 }
 
-/// The first few rules that miss the criterion, in source order. The criterion holds if there is none.
+/// The first few rules that miss the criterion, in source order. The criterion holds if there is
+/// none.
 pub(super) fn hazards(graph: &TransferGraph) -> Vec<Hazard> {
     graph.model.rules.ids().filter_map(|rule| hazard(graph, rule)).take(REPORTED).collect()
 }
