@@ -63,15 +63,15 @@ impl Translator<'_> {
         match pattern {
             Pattern::Node(node) => {
                 into.size += 1;
-                let name = &self.model.operators[usize::from(node.operators[0])].name.text;
+                let name = &self.model.operators[node.operators[0]].name.text;
                 let [left, right] = [0, 1]
                     .map(|at| self.pattern(node.operands.get(at).unwrap_or(&Pattern::Any), into));
                 format!("(node (Op.{name}) {left} {right})")
             }
-            Pattern::Nonterminal(id, ..) => {
+            Pattern::Nonterminal { nonterminal: id, .. } => {
                 let leaf = format!("v{}", into.leaves);
                 into.leaves += 1;
-                if self.narrow[usize::from(*id)] {
+                if self.narrow[*id] {
                     into.size += 1;
                     into.tests += &format!("(if-let true (is_{id} {leaf})) ");
                 }

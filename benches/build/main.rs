@@ -5,6 +5,7 @@
 mod isle;
 mod variants;
 
+use burg_core::__private::NonterminalId;
 use burg_grammar::model::{Model, Pattern};
 use burg_grammar::{Grammar, Options};
 use std::path::{Path, PathBuf};
@@ -71,7 +72,7 @@ fn import(text: &str, name: &str) -> Result<String, &'static str> {
 fn with_actions(imported: &str, model: &Model) -> String {
     let declarations = imported.split_once("    start ").map_or("", |parts| parts.0);
     let mut rust = declarations.replacen("Op>;", "Op>(code: &mut Code);", 1);
-    let name = |id: u16| &model.nonterminals[usize::from(id)].name.text;
+    let name = |id: NonterminalId| &model.nonterminals[id].name.text;
     rust += &format!("start {};\n", name(model.start));
     rust.extend(model.nonterminals.iter().map(|it| format!("{}: u32;\n", it.name.text)));
     for (index, rule) in model.rules.iter().enumerate() {
@@ -88,12 +89,12 @@ fn bind(model: &Model, pattern: &Pattern, leaves: &mut Vec<String>) -> String {
     match pattern {
         Pattern::Node(node) => {
             let operands = Vec::from_iter(node.operands.iter().map(|it| bind(model, it, leaves)));
-            let operator = &model.operators[usize::from(node.operators[0])];
+            let operator = &model.operators[node.operators[0]];
             format!("{}({})", operator.name.text, operands.join(", "))
         }
-        Pattern::Nonterminal(id, ..) => {
+        Pattern::Nonterminal { nonterminal: id, .. } => {
             leaves.push(format!("v{}", leaves.len()));
-            format!("v{}: {}", leaves.len() - 1, model.nonterminals[usize::from(*id)].name.text)
+            format!("v{}: {}", leaves.len() - 1, model.nonterminals[*id].name.text)
         }
         Pattern::Any => "_".to_owned(),
     }

@@ -1,5 +1,6 @@
 //! Grammars in burg's format that are made from others.
 
+use burg_core::__private::NonterminalId;
 use burg_grammar::model::{Model, Pattern, Rule};
 use burg_grammar::syntax::Cost;
 
@@ -45,16 +46,16 @@ fn text(model: &Model, rule: &Rule, suffix: &str) -> String {
     )
 }
 
-fn nonterminal(model: &Model, id: u16, suffix: &str) -> String {
-    let name = &model.nonterminals[usize::from(id)].name.text;
+fn nonterminal(model: &Model, id: NonterminalId, suffix: &str) -> String {
+    let name = &model.nonterminals[id].name.text;
     if id == model.start { name.clone() } else { format!("{name}{suffix}") }
 }
 
 fn pattern(model: &Model, part: &Pattern, suffix: &str) -> String {
     match part {
-        Pattern::Nonterminal(id, ..) => nonterminal(model, *id, suffix),
+        Pattern::Nonterminal { nonterminal: id, .. } => nonterminal(model, *id, suffix),
         Pattern::Node(node) => {
-            let name = &model.operators[usize::from(node.operators[0])].name.text;
+            let name = &model.operators[node.operators[0]].name.text;
             let operands: Vec<_> =
                 node.operands.iter().map(|it| pattern(model, it, suffix)).collect();
             if operands.is_empty() {

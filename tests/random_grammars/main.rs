@@ -2,6 +2,7 @@
 
 mod drifting;
 
+use burg::__private::OperatorId;
 use burg::{Dag, Graph, NodeId, Operator, Selector};
 use burg_grammar::{Context, Dynamic, DynamicOp, Grammar, Lint};
 use burg_testkit::cases;
@@ -43,7 +44,7 @@ fn dag(grammar: &Grammar, nodes: &[Node]) -> Dag<DynamicOp> {
     let mut dag = Dag::new();
     for (op, payload, operands) in nodes {
         let operands: Vec<_> = operands.iter().map(|&at| NodeId(at as u32)).collect();
-        dag.push_with(grammar.model.op(*op as u16), *payload, &operands).unwrap();
+        dag.push_with(grammar.model.op(OperatorId::new(*op)), *payload, &operands).unwrap();
     }
     dag
 }

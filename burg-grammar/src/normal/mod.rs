@@ -118,7 +118,7 @@ impl Production {
     }
 
     /// The user's rule whose root it is.
-    pub(crate) fn rule(&self) -> Option<RuleId> {
+    pub fn rule(&self) -> Option<RuleId> {
         Some(self.origin?.rule)
     }
 }
