@@ -1,4 +1,6 @@
 //! The rules. A cost is the number of instructions that the action emits.
+//!
+//! Where a family gives an operator several opcodes, a struct in [`crate::families`] names them.
 
 burg::grammar! {
     /// The MIPS32 instruction selector.
@@ -8,6 +10,7 @@ burg::grammar! {
 
     use crate::Opcode as I;
     use crate::actions::*;
+    use crate::families::*;
 
     start stmt;
     #[registers] reg: crate::Reg;       // an i32, or an i16 with its sign extended
@@ -48,7 +51,7 @@ burg::grammar! {
 
     addr = base: reg                                   [0] => Address::new(base, 0);
     addr = Add(base: reg, k: simm)                     [0] => Address::new(base, k);
-    addr = h: high                                     [0] => Address::new(h.0, h.1);
+    addr = h: high                                     [0] => { let (base, low) = h; Address::new(base, low) };
     addr = offset: near                                [0] => Address::new(SP, offset);
 
     // Variables, loads and stores
@@ -82,12 +85,12 @@ burg::grammar! {
     reg  = Add(a: reg, k: simm)                        [1] => code.value(I::Addiu, (a, k));
     reg  = Mul(a: reg, Const(k))                       [1] if k.count_ones() == 1 => code.value(I::Sll, (a, k.trailing_zeros() as i32));
     reg  = op @ UpperProduct(a: reg, b: reg)           [2] => code.value(op, (a, b));
-    reg  = op @ Divide(a: reg, b: reg)                 [3] => code.value(op.0, (a, b));
-    reg  = op @ Divide(a: reg, Const(k @ 1..=65535))   [3] => { let b = code.value(I::Ori, (ZERO, k)); code.value(op.1, (a, b)) };
-    reg  = op @ Logic(a: reg, b: reg)                  [1] => code.value(op.0, (a, b));
-    reg  = op @ Logic(a: reg, k: uimm)                 [1] => code.value(op.1, (a, k));
-    reg  = op @ Shift(a: reg, b: reg)                  [1] => code.value(op.0, (a, b));
-    reg  = op @ Shift(a: reg, Const(k @ 0..=31))       [1] => code.value(op.1, (a, k));
+    reg  = op @ Divide(a: reg, b: reg)                 [3] => code.value(Division::of(op).checked, (a, b));
+    reg  = op @ Divide(a: reg, Const(k @ 1..=65535))   [3] => { let b = code.value(I::Ori, (ZERO, k)); code.value(Division::of(op).unchecked, (a, b)) };
+    reg  = op @ Logic(a: reg, b: reg)                  [1] => code.value(Twins::of(op).register, (a, b));
+    reg  = op @ Logic(a: reg, k: uimm)                 [1] => code.value(Twins::of(op).immediate, (a, k));
+    reg  = op @ Shift(a: reg, b: reg)                  [1] => code.value(Twins::of(op).register, (a, b));
+    reg  = op @ Shift(a: reg, Const(k @ 0..=31))       [1] => code.value(Twins::of(op).immediate, (a, k));
     reg  = Neg(a: reg)                                 [1] => code.value(I::Subu, (ZERO, a));
     reg  = (Not | NotI16)(a: reg)                      [1] => code.value(I::Nor, (a, ZERO));
 
@@ -125,15 +128,15 @@ burg::grammar! {
     reg  = (Ne | NeI16)(a: reg, b: reg)                [2] => { let bits = code.value(I::Xor, (a, b)); code.value(I::Sltu, (ZERO, bits)) };
     reg  = (Ne | NeI16)(a: reg, k: uimm)               [2] => { let bits = code.value(I::Xori, (a, k)); code.value(I::Sltu, (ZERO, bits)) };
     reg  = (Ne | NeI16)(a: reg, zero)                  [1] => code.value(I::Sltu, (ZERO, a));
-    reg  = slt @ Less(a: reg, b: reg)                  [1] => code.value(slt.0, (a, b));
-    reg  = slt @ Less(a: reg, k: simm)                 [1] => code.value(slt.1, (a, k));
-    reg  = slt @ Greater(a: reg, b: reg)               [1] => code.value(slt.0, (b, a));
-    reg  = slt @ AtMost(a: reg, b: reg)                [2] => then(code, slt.0, (b, a), I::Xori, 1);
-    reg  = slt @ AtMost(a: reg, k: next)               [1] => code.value(slt.1, (a, k));
-    reg  = slt @ AtLeast(a: reg, b: reg)               [2] => then(code, slt.0, (a, b), I::Xori, 1);
-    reg  = slt @ AtLeast(a: reg, k: simm)              [2] => then(code, slt.1, (a, k), I::Xori, 1);
+    reg  = slt @ Less(a: reg, b: reg)                  [1] => code.value(Twins::of(slt).register, (a, b));
+    reg  = slt @ Less(a: reg, k: simm)                 [1] => code.value(Twins::of(slt).immediate, (a, k));
+    reg  = slt @ Greater(a: reg, b: reg)               [1] => code.value(Twins::of(slt).register, (b, a));
+    reg  = slt @ AtMost(a: reg, b: reg)                [2] => then(code, Twins::of(slt).register, (b, a), I::Xori, 1);
+    reg  = slt @ AtMost(a: reg, k: next)               [1] => code.value(Twins::of(slt).immediate, (a, k));
+    reg  = slt @ AtLeast(a: reg, b: reg)               [2] => then(code, Twins::of(slt).register, (a, b), I::Xori, 1);
+    reg  = slt @ AtLeast(a: reg, k: simm)              [2] => then(code, Twins::of(slt).immediate, (a, k), I::Xori, 1);
 
-    // Floating point. The `true` of a comparison says that its operands change places.
+    // Floating point. A comparison with `B_A` takes its operands in the opposite order.
 
     family FloatBinary {
         AddF32 => I::AddS, SubF32 => I::SubS, MulF32 => I::MulS, DivF32 => I::DivS,
@@ -147,20 +150,20 @@ burg::grammar! {
     family ToInteger { F32ToI32 => I::TruncWS, F64ToI32 => I::TruncWD }
     family Bits { F32Bits => I::Mfc1, F64LowBits => I::Mfc1, F64HighBits => I::Mfc1High }
     family FloatCompare {
-        EqF32 => (I::CEqS, false, I::IsTrue), NeF32 => (I::CEqS, false, I::IsFalse),
-        LtF32 => (I::CLtS, false, I::IsTrue), GtF32 => (I::CLtS, true, I::IsTrue),
-        LeF32 => (I::CLeS, false, I::IsTrue), GeF32 => (I::CLeS, true, I::IsTrue),
-        EqF64 => (I::CEqD, false, I::IsTrue), NeF64 => (I::CEqD, false, I::IsFalse),
-        LtF64 => (I::CLtD, false, I::IsTrue), GtF64 => (I::CLtD, true, I::IsTrue),
-        LeF64 => (I::CLeD, false, I::IsTrue), GeF64 => (I::CLeD, true, I::IsTrue),
+        EqF32 => (I::CEqS, A_B, I::IsTrue), NeF32 => (I::CEqS, A_B, I::IsFalse),
+        LtF32 => (I::CLtS, A_B, I::IsTrue), GtF32 => (I::CLtS, B_A, I::IsTrue),
+        LeF32 => (I::CLeS, A_B, I::IsTrue), GeF32 => (I::CLeS, B_A, I::IsTrue),
+        EqF64 => (I::CEqD, A_B, I::IsTrue), NeF64 => (I::CEqD, A_B, I::IsFalse),
+        LtF64 => (I::CLtD, A_B, I::IsTrue), GtF64 => (I::CLtD, B_A, I::IsTrue),
+        LeF64 => (I::CLeD, A_B, I::IsTrue), GeF64 => (I::CLeD, B_A, I::IsTrue),
     }
     family FloatBranch {
-        BranchEqF32 => (I::CEqS, false, I::Bc1t), BranchNeF32 => (I::CEqS, false, I::Bc1f),
-        BranchLtF32 => (I::CLtS, false, I::Bc1t), BranchGtF32 => (I::CLtS, true, I::Bc1t),
-        BranchLeF32 => (I::CLeS, false, I::Bc1t), BranchGeF32 => (I::CLeS, true, I::Bc1t),
-        BranchEqF64 => (I::CEqD, false, I::Bc1t), BranchNeF64 => (I::CEqD, false, I::Bc1f),
-        BranchLtF64 => (I::CLtD, false, I::Bc1t), BranchGtF64 => (I::CLtD, true, I::Bc1t),
-        BranchLeF64 => (I::CLeD, false, I::Bc1t), BranchGeF64 => (I::CLeD, true, I::Bc1t),
+        BranchEqF32 => (I::CEqS, A_B, I::Bc1t), BranchNeF32 => (I::CEqS, A_B, I::Bc1f),
+        BranchLtF32 => (I::CLtS, A_B, I::Bc1t), BranchGtF32 => (I::CLtS, B_A, I::Bc1t),
+        BranchLeF32 => (I::CLeS, A_B, I::Bc1t), BranchGeF32 => (I::CLeS, B_A, I::Bc1t),
+        BranchEqF64 => (I::CEqD, A_B, I::Bc1t), BranchNeF64 => (I::CEqD, A_B, I::Bc1f),
+        BranchLtF64 => (I::CLtD, A_B, I::Bc1t), BranchGtF64 => (I::CLtD, B_A, I::Bc1t),
+        BranchLeF64 => (I::CLeD, A_B, I::Bc1t), BranchGeF64 => (I::CLeD, B_A, I::Bc1t),
     }
 
     freg = op @ FloatBinary(a: freg, b: freg)          [1] => code.value(op, (a, b));
@@ -170,10 +173,10 @@ burg::grammar! {
     reg  = op @ Bits(a: freg)                          [1] => code.value(op, a);
     freg = F32FromBits(a: reg)                         [1] => code.value(I::Mtc1, a);
     freg = F64FromBits(a: reg, b: reg)                 [2] => code.value(I::Mtc1Pair, (a, b));
-    reg  = op @ FloatCompare(a: freg, b: freg)         [3] => { code.effect(op.0, if op.1 { (b, a) } else { (a, b) }); code.value(op.2, ()) };
-    stmt = op @ FloatBranch(to, a: freg, b: freg)      [2] => { code.effect(op.0, if op.1 { (b, a) } else { (a, b) }); code.branch(op.2, (), to) };
+    reg  = op @ FloatCompare(a: freg, b: freg)         [3] => FloatTest::of(op).value(code, a, b);
+    stmt = op @ FloatBranch(to, a: freg, b: freg)      [2] => FloatTest::of(op).branch(code, a, b, to);
 
-    // Branches. The `bool` of a family is whether to branch when the `slt` gives 1.
+    // Branches. `a >= b` branches unless `a < b`, and `a <= b` unless `a > b`.
 
     family OnEqual { BranchEq => I::Beq, BranchNe => I::Bne, BranchEqI16 => I::Beq, BranchNeI16 => I::Bne }
     family OnSign {
@@ -183,22 +186,22 @@ burg::grammar! {
     family OnOne { BranchLt => I::Blez, BranchGe => I::Bgtz }
     family OnMinusOne { BranchGt => I::Bgez, BranchLe => I::Bltz }
     family OnLess {
-        BranchLt => (SIGNED, true), BranchLtU => (UNSIGNED, true), BranchLtI16 => (SIGNED, true), BranchLtUI16 => (UNSIGNED, true),
-        BranchGe => (SIGNED, false), BranchGeU => (UNSIGNED, false), BranchGeI16 => (SIGNED, false), BranchGeUI16 => (UNSIGNED, false),
+        BranchLt => (SIGNED, IF_SO), BranchLtU => (UNSIGNED, IF_SO), BranchLtI16 => (SIGNED, IF_SO), BranchLtUI16 => (UNSIGNED, IF_SO),
+        BranchGe => (SIGNED, IF_NOT), BranchGeU => (UNSIGNED, IF_NOT), BranchGeI16 => (SIGNED, IF_NOT), BranchGeUI16 => (UNSIGNED, IF_NOT),
     }
     family OnGreater {
-        BranchGt => (SIGNED, true), BranchGtU => (UNSIGNED, true), BranchGtI16 => (SIGNED, true), BranchGtUI16 => (UNSIGNED, true),
-        BranchLe => (SIGNED, false), BranchLeU => (UNSIGNED, false), BranchLeI16 => (SIGNED, false), BranchLeUI16 => (UNSIGNED, false),
+        BranchGt => (SIGNED, IF_SO), BranchGtU => (UNSIGNED, IF_SO), BranchGtI16 => (SIGNED, IF_SO), BranchGtUI16 => (UNSIGNED, IF_SO),
+        BranchLe => (SIGNED, IF_NOT), BranchLeU => (UNSIGNED, IF_NOT), BranchLeI16 => (SIGNED, IF_NOT), BranchLeUI16 => (UNSIGNED, IF_NOT),
     }
 
     stmt = op @ OnEqual(to, a: reg, b: reg)            [1] => code.branch(op, (a, b), to);
     stmt = op @ OnSign(to, a: reg, zero)               [1] => code.branch(op, a, to);
     stmt = op @ OnOne(to, a: reg, Const(1))            [1] => code.branch(op, a, to);
     stmt = op @ OnMinusOne(to, a: reg, Const(-1))      [1] => code.branch(op, a, to);
-    stmt = op @ OnLess(to, a: reg, b: reg)             [2] => branch_on(code, op.0.0, (a, b), op.1, to);
-    stmt = op @ OnLess(to, a: reg, k: simm)            [2] => branch_on(code, op.0.1, (a, k), op.1, to);
-    stmt = op @ OnGreater(to, a: reg, b: reg)          [2] => branch_on(code, op.0.0, (b, a), op.1, to);
-    stmt = op @ OnGreater(to, a: reg, k: next)         [2] => branch_on(code, op.0.1, (a, k), !op.1, to);
+    stmt = op @ OnLess(to, a: reg, b: reg)             [2] => OrderTest::of(op).less(code, a, b, to);
+    stmt = op @ OnLess(to, a: reg, k: simm)            [2] => OrderTest::of(op).below(code, a, k, to);
+    stmt = op @ OnGreater(to, a: reg, b: reg)          [2] => OrderTest::of(op).less(code, b, a, to);
+    stmt = op @ OnGreater(to, a: reg, k: next)         [2] => OrderTest::of(op).at_least(code, a, k, to);
 
     // Jumps, calls and returns
 

@@ -1,4 +1,6 @@
 //! The rules. A cost is the number of instructions that the action emits.
+//!
+//! Where a family gives an operator several opcodes, a struct in [`crate::families`] names them.
 
 burg::grammar! {
     /// The SPARC V8 instruction selector.
@@ -8,6 +10,7 @@ burg::grammar! {
 
     use crate::Opcode as I;
     use crate::actions::*;
+    use crate::families::*;
 
     start stmt;
     #[registers] reg: crate::Reg;       // an i32, or an i16 with its sign extended
@@ -45,7 +48,7 @@ burg::grammar! {
 
     addr = base: reg                                   [0] => Address::new(base, 0);
     addr = Add(base: reg, b: operand)                  [0] => Address::new(base, b);
-    addr = h: high                                     [0] => Address::new(h.0, h.1);
+    addr = h: high                                     [0] => { let (base, low) = h; Address::new(base, low) };
     addr = offset: near                                [0] => Address::new(FP, offset);
 
     // Variables, loads and stores
@@ -156,8 +159,8 @@ burg::grammar! {
     reg  = op @ Bits(a: freg)                          [2] => code.value(op, a);
     freg = F32FromBits(a: reg)                         [2] => code.value(I::FromWord, a);
     freg = F64FromBits(a: reg, b: reg)                 [3] => code.value(I::FromWords, (a, b));
-    reg  = op @ FloatCompare(a: freg, b: freg)         [5] => test(code, op.0, (a, b), op.1);
-    stmt = op @ FloatBranch(to, a: freg, b: freg)      [3] => branch_on(code, op.0, (a, b), op.1, to);
+    reg  = op @ FloatCompare(a: freg, b: freg)         [5] => FloatTest::of(op).value(code, a, b);
+    stmt = op @ FloatBranch(to, a: freg, b: freg)      [3] => FloatTest::of(op).branch(code, a, b, to);
 
     // Branches
 

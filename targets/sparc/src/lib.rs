@@ -11,6 +11,8 @@
 extern crate alloc;
 
 pub mod actions;
+#[doc(hidden)]
+pub mod families;
 mod grammar;
 mod machine;
 mod opcodes;

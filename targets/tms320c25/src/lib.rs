@@ -29,6 +29,7 @@ mod frame;
 mod link;
 mod listing;
 mod modes;
+mod operands;
 mod rules;
 mod run;
 mod sequences;

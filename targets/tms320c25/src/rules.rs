@@ -3,7 +3,7 @@
 use crate::assembler::Assembler;
 use crate::chip::{Branch, Long, Memory, Plain, Shifted, Short, Update};
 use crate::code::{AR1, Value, Word};
-use crate::sequences::{Comparand, Part, Relation, Sign, Source};
+use crate::operands::{Comparand, Division, Part, Relation, Scaled, Sign, Source, Twins};
 
 burg::grammar! {
     /// The accumulator holds a 16-bit value in its low half. What needs the high half too, such
@@ -25,19 +25,21 @@ burg::grammar! {
     dest: Word;
     // A word to read in any way, and one that is shifted left as it is read.
     src: Word;
-    scaled: (Word, u8);
+    scaled: Scaled;
     // What one instruction can store.
     result: Source;
 
     family Logic {
-        AndI16 => (Memory::And, Long::Andk),
-        OrI16 => (Memory::Or, Long::Ork),
-        XorI16 => (Memory::Xor, Long::Xork),
+        AndI16 => Twins { memory: Memory::And, immediate: Long::Andk },
+        OrI16 => Twins { memory: Memory::Or, immediate: Long::Ork },
+        XorI16 => Twins { memory: Memory::Xor, immediate: Long::Xork },
     }
     family Right { ShrI16 => Sign::Signed, ShrUI16 => Sign::Unsigned }
     family Divide {
-        DivI16 => (Part::Quotient, Sign::Signed), DivUI16 => (Part::Quotient, Sign::Unsigned),
-        RemI16 => (Part::Remainder, Sign::Signed), RemUI16 => (Part::Remainder, Sign::Unsigned),
+        DivI16 => Division { part: Part::Quotient, sign: Sign::Signed },
+        DivUI16 => Division { part: Part::Quotient, sign: Sign::Unsigned },
+        RemI16 => Division { part: Part::Remainder, sign: Sign::Signed },
+        RemUI16 => Division { part: Part::Remainder, sign: Sign::Unsigned },
     }
     family Compare {
         EqI16 => Relation::signed(Branch::Bz), NeI16 => Relation::signed(Branch::Bnz),
@@ -76,9 +78,9 @@ burg::grammar! {
     m      = LoadWord(from: fixed)                  [0] => from;
     src    = x: m                                   [0] => x;
     src    = LoadWord(ar)                           [0] => Word::Indirect(AR1);
-    scaled = x: src                                 [0] => (x, 0);
-    scaled = ShlI16(x: src, ConstI16(k @ 0..=15))   [0] => (x, k as u8);
-    scaled = MulI16(x: src, ConstI16(k))            [0] if k.count_ones() == 1 => (x, k.trailing_zeros() as u8);
+    scaled = x: src                                 [0] => Scaled { word: x, shift: 0 };
+    scaled = ShlI16(x: src, ConstI16(k @ 0..=15))   [0] => Scaled { word: x, shift: k as u8 };
+    scaled = MulI16(x: src, ConstI16(k))            [0] if k.count_ones() == 1 => Scaled { word: x, shift: k.trailing_zeros() as u8 };
 
     // Writing memory.
     result = a                                      [0] => Source::Accumulator(0);
@@ -95,19 +97,19 @@ burg::grammar! {
     // The accumulator.
     a      = ConstI16(k @ 0..=255)                  [1] => asm.short(Short::Lack, k);
     a      = k: long                                [2] => asm.long(Long::Lalk, k);
-    a      = x: scaled                              [1] => asm.load(x.0, x.1);
+    a      = x: scaled                              [1] => asm.load(x.word, x.shift);
     #[commutative]
-    a      = AddI16(a, x: scaled)                   [1] => asm.shifted(Shifted::Add, x.0, x.1);
+    a      = AddI16(a, x: scaled)                   [1] => asm.shifted(Shifted::Add, x.word, x.shift);
     a      = AddI16(a, ConstI16(k @ 0..=255))       [1] => asm.short(Short::Addk, k);
     a      = AddI16(a, ConstI16(k @ -255..=-1))     [1] => asm.short(Short::Subk, -k);
     #[commutative]
     a      = AddI16(a, k: long)                     [2] => asm.long(Long::Adlk, k);
-    a      = SubI16(a, x: scaled)                   [1] => asm.shifted(Shifted::Sub, x.0, x.1);
+    a      = SubI16(a, x: scaled)                   [1] => asm.shifted(Shifted::Sub, x.word, x.shift);
     a      = SubI16(a, k: long)                     [2] => asm.long(Long::Sblk, k);
-    a      = SubI16(x: scaled, a)                   [2] => asm.subtract_from(x.0, x.1);
+    a      = SubI16(x: scaled, a)                   [2] => asm.subtract_from(x);
     #[commutative]
-    a      = op @ Logic(a, x: src)                  [1] => asm.memory(op.0, x);
-    a      = op @ Logic(a, k: long)                 [2] => asm.long(op.1, k);
+    a      = op @ Logic(a, x: src)                  [1] => asm.memory(op.memory, x);
+    a      = op @ Logic(a, k: long)                 [2] => asm.long(op.immediate, k);
     a      = NegI16(a)                              [1] => asm.plain(Plain::Neg);
     a      = NotI16(a)                              [1] => asm.plain(Plain::Cmpl);
 
@@ -140,7 +142,7 @@ burg::grammar! {
     #[clobbers(a, t)]
     n @ m  = sign @ Right(x: src, count: m)         [6] => asm.shift_right_by(sign, x, count, n);
     #[clobbers(a, t, p)]
-    n @ m  = op @ Divide(x: m, y: m)                [30] => asm.divide(op.0, op.1, x, y, n);
+    n @ m  = op @ Divide(x: m, y: m)                [30] => asm.divide(op, x, y, n);
 
     // Comparisons. AR1 can reach one operand or the other.
     a      = op @ Compare(x: src, y: m)             [6] => asm.compare(op, x, Comparand::Word(y));

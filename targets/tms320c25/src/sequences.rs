@@ -3,50 +3,8 @@
 use crate::assembler::Assembler;
 use crate::chip::{Branch, Long, Memory, Plain, Shifted, Short};
 use crate::code::{Label, Line, Mode, Value, Word};
+use crate::operands::{Comparand, Division, Part, Relation, Scaled, Sign, Source};
 use burg::ir::{Block, CallSite, JumpTable, Targets, Variable};
-
-/// What a store reads.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Source {
-    /// The accumulator, shifted left.
-    Accumulator(u8),
-    Product,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Sign {
-    Signed,
-    Unsigned,
-}
-
-/// One result of a division.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Part {
-    Quotient,
-    Remainder,
-}
-
-/// How to widen two operands, and the branch that tests their difference.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Relation(Sign, Branch);
-
-impl Relation {
-    pub(crate) const fn signed(test: Branch) -> Self {
-        Self(Sign::Signed, test)
-    }
-
-    pub(crate) const fn unsigned(test: Branch) -> Self {
-        Self(Sign::Unsigned, test)
-    }
-}
-
-/// The right operand of a comparison.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Comparand {
-    Word(Word),
-    /// Not negative, so that it means the same signed and unsigned.
-    Constant(i16),
-}
 
 impl Assembler<'_> {
     pub(crate) fn store(&mut self, source: Source, to: Word) {
@@ -94,9 +52,9 @@ impl Assembler<'_> {
         }
     }
 
-    pub(crate) fn subtract_from(&mut self, word: Word, shift: u8) {
+    pub(crate) fn subtract_from(&mut self, minuend: Scaled) {
         self.plain(Plain::Neg);
-        self.shifted(Shifted::Add, word, shift);
+        self.shifted(Shifted::Add, minuend.word, minuend.shift);
     }
 
     fn widen(&mut self, sign: Sign, word: Word) {
@@ -140,7 +98,8 @@ impl Assembler<'_> {
     }
 
     /// Divides the magnitudes, which leaves the remainder above the quotient, then sets the sign.
-    pub(crate) fn divide(&mut self, part: Part, sign: Sign, x: Word, y: Word, place: u32) -> Word {
+    pub(crate) fn divide(&mut self, division: Division, x: Word, y: Word, place: u32) -> Word {
+        let Division { part, sign } = division;
         let result = self.frame.temporary(place);
         let magnitude = |asm: &mut Self, word| {
             asm.widen(sign, word);
@@ -187,10 +146,11 @@ impl Assembler<'_> {
         }
     }
 
-    pub(crate) fn compare(&mut self, Relation(sign, test): Relation, x: Word, y: Comparand) {
-        let (holds, done) = (self.new_label(), self.new_label());
-        self.difference(sign, x, y);
-        self.branch(test, holds);
+    pub(crate) fn compare(&mut self, relation: Relation, x: Word, y: Comparand) {
+        let holds = self.new_label();
+        let done = self.new_label();
+        self.difference(relation.sign, x, y);
+        self.branch(relation.branch, holds);
         self.short(Short::Lack, 0);
         self.branch(Branch::B, done);
         self.label(holds);
@@ -199,15 +159,14 @@ impl Assembler<'_> {
     }
 
     pub(crate) fn test(&mut self, relation: Relation, x: Word, y: Comparand, to: Targets) {
-        let Relation(sign, test) = relation;
-        self.difference(sign, x, y);
-        match test.negated().filter(|_| self.is_next(to.then)) {
+        self.difference(relation.sign, x, y);
+        match relation.branch.negated().filter(|_| self.is_next(to.then)) {
             Some(opposite) => {
                 self.branch(opposite, self.block_label(to.otherwise));
                 self.jump(to.then);
             }
             None => {
-                self.branch(test, self.block_label(to.then));
+                self.branch(relation.branch, self.block_label(to.then));
                 self.jump(to.otherwise);
             }
         }

@@ -20,6 +20,7 @@ macro_rules! on_both_targets {
 mod addresses;
 mod custom;
 mod exhaustive;
+mod families;
 mod faults;
 mod limits;
 mod random;
