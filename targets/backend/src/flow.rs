@@ -1,8 +1,9 @@
-//! The flow graph: critical edges, predecessors and dominators.
+//! The flow graph: critical edges, predecessors, dominators and loops.
 
 use crate::{BasicBlock, Code, Instruction, Target};
 use alloc::vec;
 use alloc::vec::Vec;
+use burg::layout::LoopForest;
 
 /// A list of numbers for each key, in one allocation.
 pub(crate) struct Lists {
@@ -104,6 +105,12 @@ impl Flow {
     #[inline]
     pub(crate) fn dominates(&self, above: u32, below: u32) -> bool {
         (self.first[above as usize]..self.end[above as usize]).contains(&self.first[below as usize])
+    }
+
+    /// The natural loops.
+    pub(crate) fn loops(&self) -> LoopForest {
+        let predecessors = |block| self.predecessors.of(block);
+        LoopForest::new(&self.order, predecessors, |above, below| self.dominates(above, below))
     }
 
     /// The blocks that close a loop by going to `header`, the latest first.

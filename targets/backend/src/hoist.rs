@@ -4,10 +4,10 @@
 //! that moves takes a register all through the loop, so it moves only while some seem to be free.
 
 use crate::flow::{Flow, Lists};
-use crate::loops::{Loops, NO_LOOP};
 use crate::{Code, Instruction, Kind, Opcode, Operation, Reg, Target};
 use alloc::vec;
 use alloc::vec::Vec;
+use burg::layout::LoopForest;
 
 /// The registers that are left for the values that live within one turn of a loop.
 const TEMPORARIES: usize = 5;
@@ -52,9 +52,14 @@ struct Hoister<'a, O> {
     free: usize,
 }
 
-pub(crate) fn hoist_invariants<T: Target>(code: &mut Code<T::Opcode>, flow: &Flow, loops: &Loops) {
-    let members = flow.order.iter().map(|&block| (loops.innermost[block as usize], block));
-    let members = members.filter(|&(header, _)| header != NO_LOOP);
+pub(crate) fn hoist_invariants<T: Target>(
+    code: &mut Code<T::Opcode>,
+    flow: &Flow,
+    loops: &LoopForest,
+) {
+    let innermost_loop =
+        |block| if loops.is_header(block) { Some(block) } else { loops.enclosing(block) };
+    let members = flow.order.iter().filter_map(|&block| Some((innermost_loop(block)?, block)));
     if members.clone().next().is_none() {
         return;
     }
@@ -82,10 +87,11 @@ pub(crate) fn hoist_invariants<T: Target>(code: &mut Code<T::Opcode>, flow: &Flo
             let before = &mut code.blocks[pass.before as usize];
             pass.hoisted.drain(..).for_each(|moved| before.insert_before_last(moved));
         }
-        if let Some(outer) = pressures.get_mut(loops.outer[header as usize] as usize) {
+        if let Some(outer_header) = loops.enclosing(header) {
+            let outer = &mut pressures[outer_header as usize];
             pressure.inputs = inner_inputs;
             pass.measure(code, blocks, &mut pressure);
-            pass.before = flow.dominator[loops.outer[header as usize] as usize];
+            pass.before = flow.dominator[outer_header as usize];
             let (far, near): (Vec<_>, Vec<_>) =
                 pressure.inputs.iter().partition(|&&reg| pass.is_outside(reg));
             far.into_iter().for_each(|reg| outer.read(reg));

@@ -21,7 +21,7 @@ mod flow;
 mod form;
 mod hoist;
 mod instruction;
-mod loops;
+mod listing;
 mod numbering;
 mod options;
 mod pipeline;
@@ -41,7 +41,7 @@ pub use error::Error;
 pub use form::{Form, Kind, Opcode};
 pub use instruction::{Address, Instruction, Operand, Operands, Operation, Reg};
 pub use options::{Assembly, Options, Statistics};
-pub use pipeline::{compile, compile_in_stages};
+pub use pipeline::{compile, compile_in_stages, stages};
 #[cfg(feature = "std")]
 pub use runner::{Executable, Outcome, RunError, Runner};
 pub use select::{Grammar, select};

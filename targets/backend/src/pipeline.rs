@@ -2,10 +2,11 @@
 
 use crate::allocate::Allocator;
 use crate::flow::Flow;
-use crate::loops::Loops;
+use crate::listing::Listing;
 use crate::print::Printer;
 use crate::{Assembly, Error, Grammar, Options, Statistics, Target};
 use crate::{arrange, convention, delay, flow, hoist, prune, select, simplify, ssa};
+use alloc::string::String;
 use burg::ir::Module;
 
 /// Compiles a module for the target `T`, with its own selector or an extension of that.
@@ -25,38 +26,73 @@ pub fn compile_in_stages<T: Target>(
     options: &Options,
     finished: &mut dyn FnMut(&'static str),
 ) -> Result<Assembly, Error> {
+    run(selector, module, options, finished, &mut Listing::discarded(module))
+}
+
+/// Compiles a module, and returns each function's code after every stage, for people to read.
+///
+/// Each part starts with a heading such as `== gcd: select ==`. The format is not stable.
+#[doc(hidden)]
+pub fn stages<T: Target>(
+    selector: &mut impl Grammar<T>,
+    module: &Module,
+    options: &Options,
+) -> Result<String, Error> {
+    let mut listing = Listing::kept(module);
+    run(selector, module, options, &mut |_| {}, &mut listing)?;
+    Ok(listing.into_text())
+}
+
+fn run<T: Target>(
+    selector: &mut impl Grammar<T>,
+    module: &Module,
+    options: &Options,
+    finished: &mut dyn FnMut(&'static str),
+    listing: &mut Listing<'_, T>,
+) -> Result<Assembly, Error> {
     let mut printer = Printer::<T>::new(module)?;
-    let (mut allocator, mut statistics) = (Allocator::new::<T>(), Statistics::default());
+    let mut allocator = Allocator::new::<T>();
+    let mut statistics = Statistics::default();
     for (symbol, function) in module.functions() {
         let fail = |message| Error::new::<T>(module.name(symbol), message);
 
         let mut code = select::run(selector, function, options, &mut statistics).map_err(fail)?;
+        listing.blocks(symbol, "select", &code);
         finished("select");
 
         flow::split_critical_edges::<T>(&mut code);
         let flow = Flow::new(&code.blocks);
         ssa::convert(&mut code, &flow);
-        let loops = Loops::new(&flow);
+        listing.blocks(symbol, "ssa", &code);
+        let loops = flow.loops();
         if options.simplifying {
             simplify::simplify::<T>(&mut code, &flow, &loops);
+            listing.blocks(symbol, "ssa, simplify", &code);
         }
         prune::remove_unused(&mut code, &flow);
+        listing.blocks(symbol, "ssa, prune", &code);
         if options.hoisting {
             hoist::hoist_invariants::<T>(&mut code, &flow, &loops);
+            listing.blocks(symbol, "ssa, hoist", &code);
         }
         finished("ssa");
 
         let lowered = convention::lower::<T>(&mut code, &flow, &function.signature().parameters);
         allocator.run::<T>(&mut code, &lowered, &mut statistics).map_err(fail)?;
+        listing.allocated_blocks(symbol, "allocate", &code);
         finished("allocate");
 
         let mut runs = arrange::arrange::<T>(code, options, &mut statistics).map_err(fail)?;
+        listing.runs(symbol, "layout", &runs);
         finished("layout");
 
         delay::fill_slots::<T>(&mut runs, &mut statistics);
+        listing.runs(symbol, "delay slots", &runs);
         finished("delay slots");
 
+        let start = printer.text().len();
         statistics.instructions += printer.function(symbol, &runs);
+        listing.assembly(symbol, "print", &printer.text()[start..]);
         finished("print");
     }
     Ok(Assembly { text: printer.finish()?, statistics })

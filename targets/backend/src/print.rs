@@ -72,6 +72,11 @@ impl<'m, T: Target> Printer<'m, T> {
         Ok(Self { module, names, text, pool, first_label: 0, target: PhantomData })
     }
 
+    /// All that has been written so far.
+    pub(crate) fn text(&self) -> &str {
+        &self.text
+    }
+
     /// Adds the data, and returns the whole text.
     pub(crate) fn finish(mut self) -> Result<String, Error> {
         for (symbol, data) in self.module.data() {

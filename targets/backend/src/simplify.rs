@@ -6,11 +6,11 @@
 
 use crate::code::new_register;
 use crate::flow::Flow;
-use crate::loops::Loops;
 use crate::numbering::Numbering;
 use crate::{Code, Instruction, Kind, Meaning, Operand, Operation, Reg, Target};
 use alloc::vec::Vec;
 use burg::ir::Type;
+use burg::layout::LoopForest;
 
 /// A register plus a constant.
 #[derive(Clone, Copy)]
@@ -41,14 +41,14 @@ struct Value {
 const UNSEEN: Value =
     Value { escapes: false, is_operand: false, equal: None, source: Source::Other, depth: 0 };
 
-pub(crate) fn simplify<T: Target>(code: &mut Code<T::Opcode>, flow: &Flow, loops: &Loops) {
+pub(crate) fn simplify<T: Target>(code: &mut Code<T::Opcode>, flow: &Flow, loops: &LoopForest) {
     let values = find_uses::<T>(code, flow);
     let (types, numbering) = (&mut code.types, Numbering::new());
     let mut pass =
         Pass::<T> { flow, types, values, numbering, out: Vec::new(), block: 0, depth: 0 };
     for &number in &flow.order {
         let block = &mut code.blocks[number as usize];
-        (pass.block, pass.depth) = (number, loops.depth[number as usize]);
+        (pass.block, pass.depth) = (number, loops.depth(number));
         // Hoisting decides what is worth a register all through a loop.
         if loops.is_header(number) {
             pass.numbering.forget();

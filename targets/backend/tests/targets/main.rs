@@ -25,6 +25,7 @@ mod faults;
 mod limits;
 mod random;
 mod rules;
+mod stages;
 mod with_c;
 
 use burg::Selector;
