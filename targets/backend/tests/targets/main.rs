@@ -20,10 +20,12 @@ macro_rules! on_both_targets {
 mod addresses;
 mod custom;
 mod exhaustive;
+mod families;
 mod faults;
 mod limits;
 mod random;
 mod rules;
+mod stages;
 mod with_c;
 
 use burg::Selector;
