@@ -33,8 +33,9 @@ where
     S: Actions<()> + Default + 'static,
 {
     let &Task { dag, roots, .. } = task;
-    let label =
-        move |selector: &mut S| burg_benches::label(selector, black_box(dag)).expect("trees are in order");
+    let label = move |selector: &mut S| {
+        burg_benches::label(selector, black_box(dag)).expect("trees are in order")
+    };
     let (mut labeller, mut coverer, mut rules) = (S::default(), S::default(), Vec::new());
     let nodes = dag.node_count();
     vec![
@@ -80,7 +81,7 @@ where
 /// The large grammar as iburg can have it, with fixed costs; and then with its guards and ranges.
 #[cfg(large_grammar)]
 fn large() -> Result<Vec<Contender<'static>>, Box<dyn Error>> {
-    use burg::Selector;
+    use burg::__private::SelectorInternals;
     use burg_benches::workload::{forests_named, random_trees};
     assert_eq!(Large::STATES, None, "$LARGE_GRAMMAR is small enough for tables");
     let text = random_trees(Large::new().tables());

@@ -1,5 +1,6 @@
 //! Our selector beside iburg's (`$IBURG`), burg's (`$BURG`) and ISLE's, on the same trees.
 
+use burg::__private::{RuleId, SelectorInternals};
 use burg::{Dag, Graph, Selector};
 use burg_benches::peers::{Peer, Task};
 use burg_benches::race::{Contender, Times};
@@ -70,7 +71,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let selector = Risc::new();
     let rule_cost = |&rule: &u16| {
         let mut productions = selector.tables().productions.iter();
-        productions.find(|it| it.rule == Some(rule)).map_or(0, |it| u64::from(it.cost))
+        productions.find(|it| it.rule == Some(RuleId(rule))).map_or(0, |it| u64::from(it.cost))
     };
     print!("{nodes} nodes in {} forests, ns a node:\n{times}", all.len());
     println!("cost of the covers: {cost}; of ISLE's: {}", rules.iter().map(rule_cost).sum::<u64>());

@@ -354,3 +354,18 @@ fn rust_that_nests_too_deeply_is_refused_and_long_rust_is_not() {
     }
     assert!(!is_refused(format!("{{ {} }}", "x = -y; if a < b { f(); } ".repeat(2000))));
 }
+
+#[test]
+fn too_many_kinds_of_list_are_refused() {
+    let variants: String = (0..2000).map(|number| format!("V{number},")).collect();
+    let lists = (0..9)
+        .map(|number| format!("Leaf{number} -> s{number}; Call{number}((Ty | s{number})..);"));
+    let operators: String = lists.collect();
+    let text = format!(
+        "G; enum Ty {{ {variants} }} operators {{ Num<ty: Ty> -> ty; {operators} }} start r; r = Num [0];"
+    );
+    assert_eq!(
+        first_error(&text),
+        "this passes the limit of 16384 operators, counting those of lists"
+    );
+}

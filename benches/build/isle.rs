@@ -25,7 +25,7 @@ struct Translator<'a> {
 pub(crate) fn matcher(model: &Model, scratch: &Path) -> Result<String, Box<dyn Error>> {
     let is_leaf =
         |rule: &Rule| matches!(&rule.orders[0], Pattern::Node(it) if it.operands.is_empty());
-    let own = |id: usize| model.rules.iter().filter(move |it| usize::from(it.nonterminal) == id);
+    let own = |id: usize| model.rules.iter().filter(move |it| it.nonterminal.index() == id);
     let narrow = (0..model.nonterminals.len()).map(|id| own(id).all(is_leaf)).collect();
     let translator = Translator { model, narrow };
     let operators = Vec::from_iter(model.operators.iter().map(|it| it.name.text.as_str()));
@@ -36,7 +36,7 @@ pub(crate) fn matcher(model: &Model, scratch: &Path) -> Result<String, Box<dyn E
          (decl emit (u16) Unit)\n(extern constructor emit emit)\n\
          (decl start (Node) Unit)\n(rule (start n) (as_{} n))\n",
         operators.join(" "),
-        model.start
+        model.start.index()
     );
     for id in 0..model.nonterminals.len() {
         isle += &format!("(decl rec as_{id} (Node) Unit)\n");
@@ -69,9 +69,10 @@ impl Translator<'_> {
                 format!("(node (Op.{name}) {left} {right})")
             }
             Pattern::Nonterminal { nonterminal: id, .. } => {
+                let id = id.index();
                 let leaf = format!("v{}", into.leaves);
                 into.leaves += 1;
-                if self.narrow[*id] {
+                if self.narrow[id] {
                     into.size += 1;
                     into.tests += &format!("(if-let true (is_{id} {leaf})) ");
                 }
@@ -95,7 +96,7 @@ impl Translator<'_> {
             };
             let cost = if let Cost::Fixed(cost) = rule.syntax.cost { cost } else { 0 };
             rules.push((
-                (rule.nonterminal, root),
+                (rule.nonterminal.index(), root),
                 (std::cmp::Reverse(parts.size), cost, index),
                 pattern,
                 parts,

@@ -2,7 +2,7 @@
 
 use crate::RiscOp as Op;
 use burg::__private::{GraphInternals, Head};
-use burg::{Dag, Graph, NodeId as Node};
+use burg::{Dag, NodeId as Node};
 
 type Unit = ();
 

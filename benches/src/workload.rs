@@ -1,7 +1,8 @@
 //! The forests to select on: those in `$CORPUS`, or else random ones that the grammar derives.
 
 use burg::__private::tables::Tables;
-use burg::{Dag, Graph, NodeId, Operator, Selector};
+use burg::__private::{NonterminalId, ProductionId, SelectorInternals};
+use burg::{Dag, Graph, NodeId, Operator};
 use burg_grammar::{Forest, Forests};
 use fastrand::Rng;
 use std::io::Read;
@@ -62,14 +63,18 @@ pub fn random_trees(tables: &Tables) -> String {
 /// Deeper down, it takes the rule with the fewest operands among more and more random ones.
 fn derive(
     tables: &Tables,
-    goal: u16,
+    goal: NonterminalId,
     depth: usize,
     rng: &mut Rng,
     text: &mut String,
     nodes: &mut usize,
 ) -> usize {
-    let own: Vec<_> =
-        tables.productions.iter().zip(0..).filter(|it| it.0.nonterminal == goal).collect();
+    let own: Vec<_> = tables
+        .productions
+        .iter()
+        .zip((0..).map(ProductionId))
+        .filter(|it| it.0.nonterminal == goal)
+        .collect();
     let draws = (0..=depth * 2).map(|_| own[rng.usize(..own.len())]);
     let (production, id) =
         draws.min_by_key(|it| it.0.operands.len() * 2 - usize::from(it.0.chain)).expect("one draw");

@@ -30,7 +30,9 @@ fn an_imported_grammar_gives_the_costs_of_the_original() {
     let translate = |forest: &Forest<RiscOp>| {
         let mut dag = Dag::new();
         for node in forest.dag.nodes() {
-            let op = grammar.model.op(burg::__private::OperatorId::new(burg::Graph::op(&forest.dag, node).index()));
+            let op = grammar
+                .model
+                .op(burg::__private::OperatorId::new(burg::Graph::op(&forest.dag, node).index()));
             dag.push(op, &forest.dag.operands(node).collect::<Vec<_>>()).unwrap();
         }
         Forest { dag, roots: forest.roots.clone(), lines: Vec::new() }

@@ -3,9 +3,11 @@
 
 use crate::automaton::Example;
 use crate::model::Model;
-use burg_core::__private::{ActionInternals, Buffers, OperatorInternals, SelectorInternals, Values};
-use burg_core::__private::{NonterminalId, OperatorId, ProductionId, select_by_cover};
 use burg_core::__private::tables::{PayloadType, Tables};
+use burg_core::__private::{
+    ActionInternals, Buffers, OperatorInternals, SelectorInternals, Values,
+};
+use burg_core::__private::{NonterminalId, OperatorId, ProductionId, select_by_cover};
 use burg_core::{Actions, Dag, Graph, NodeId, Operator, Reduced, Root, SelectError, Selector};
 use std::convert::Infallible;
 
@@ -189,8 +191,11 @@ impl<'c> ActionInternals<Context<'c>> for Dynamic<'_> {
         let id = ProductionId(production);
         let mut operands = Vec::new();
         context.tables.for_each_leaf(graph, node, id, &mut |leaf| {
-            let number = |&(goal, number): &(u16, i64)| (goal == leaf.nonterminal.0).then_some(number);
-            operands.push(values.find(leaf.node, number).expect("operands are reduced before their users"));
+            let number =
+                |&(goal, number): &(u16, i64)| (goal == leaf.nonterminal.0).then_some(number);
+            operands.push(
+                values.find(leaf.node, number).expect("operands are reduced before their users"),
+            );
         });
         let production = context.tables.production(id);
         let rule = production.rule.expect("a helper is never a step").index();

@@ -2,6 +2,8 @@
 
 /// Rules, and also operators, families and nonterminals with their helpers.
 pub(crate) const DECLARATIONS: usize = 4096;
+/// Operators, with the one for each end of a list and each sort of element in it.
+pub(crate) const OPERATORS_WITH_LISTS: usize = 16_384;
 /// Rules in normal form.
 pub(crate) const PRODUCTIONS: usize = 16_384;
 /// Operands of one operator.

@@ -240,3 +240,23 @@ fn a_value_outside_its_payload_type_is_an_error() {
     burg_with("cover select.rs -", "0 Const 2147483648\nroots 0")
         .fails(1, &["`i32` payload", ":1:9"]);
 }
+
+#[test]
+fn every_stage_from_rules_to_tables_is_printed_as_its_snapshot_shows() {
+    let stages = burg("check stages.rs --stages").done();
+    let path = crate::data("stages.txt");
+    if std::env::var_os("BURG_BLESS").is_some() {
+        std::fs::write(&path, &stages).unwrap();
+    }
+    assert_eq!(
+        stages,
+        std::fs::read_to_string(path).unwrap(),
+        "BURG_BLESS=1 rewrites the snapshot"
+    );
+}
+
+#[test]
+fn a_comment_in_a_burg_file_may_speak_of_its_grammar() {
+    let text = "/* What a grammar! */\n%term A\n%%\nr: A = 1;";
+    assert!(burg_with("check -", text).done().starts_with("rules        1\n"));
+}

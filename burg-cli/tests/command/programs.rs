@@ -43,3 +43,13 @@ fn compile_writes_all_of_its_output_or_none() {
     burg(&format!("compile {GCD} --target mips -o missing/out.s"))
         .fails(1, &["cannot write missing/out.s"]);
 }
+
+#[test]
+fn compile_prints_the_stages_of_the_shared_pipeline() {
+    for (target, branch) in [("mips", "bne"), ("sparc", "cmp")] {
+        let stages = burg(&format!("compile {GCD} --target {target} --stages")).done();
+        let (early, printed) = stages.split_once("== gcd: print ==").unwrap();
+        assert!(early.contains("== gcd: select ==") && printed.contains(branch), "{stages}");
+    }
+    burg(&format!("compile {GCD} --target tms320c25 --stages")).fails(2, &["`mips` and `sparc`"]);
+}

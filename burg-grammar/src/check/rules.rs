@@ -6,8 +6,8 @@ use crate::model::{Model, Pattern, PayloadRange, Rule};
 use crate::normal::Normal;
 use crate::numbering::Map;
 use crate::syntax::{LayerId, Name};
-use burg_core::__private::{IdVec, NonterminalId, OperatorId, RuleId};
 use burg_core::__private::tables::Storage;
+use burg_core::__private::{IdVec, NonterminalId, OperatorId, RuleId};
 
 /// The nonterminals in each rule's pattern.
 type Leaves = IdVec<RuleId, Vec<NonterminalId>>;

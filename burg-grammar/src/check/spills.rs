@@ -7,8 +7,8 @@
 use crate::automaton::{Automaton, Candidate, Transition, TransitionId};
 use crate::model::Model;
 use crate::normal::Normal;
-use burg_core::__private::{IdVec, NonterminalId, RuleId};
 use burg_core::__private::tables::Storage;
+use burg_core::__private::{IdVec, NonterminalId, RuleId};
 
 /// Whether `allocate` may choose each rule to spill, or to save a spill. A grammar that lacks
 /// `#[registers]` or `#[memory]` never spills.

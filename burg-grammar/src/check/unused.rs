@@ -10,8 +10,8 @@ use crate::diagnostic::{Diagnostic, Lint};
 use crate::model::{Model, Rule};
 use crate::normal::Normal;
 use crate::possible::Possible;
-use burg_core::__private::{IdVec, RuleId};
 use burg_core::__private::tables::SampleNode;
+use burg_core::__private::{IdVec, RuleId};
 
 /// What counts as a use of a rule.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -89,10 +89,18 @@ pub(crate) fn samples(
 /// A node's operator, with the least and the greatest payload that it may have.
 fn sample_node(model: &Model, node: &ExampleNode) -> SampleNode {
     if node.payload.is_some() {
-        return SampleNode { operator: node.operator, least: node.span.low, greatest: node.span.high };
+        return SampleNode {
+            operator: node.operator,
+            least: node.span.low,
+            greatest: node.span.high,
+        };
     }
     let (least, most) = model.operators[node.operator].domain().unwrap_or((0, 0));
-    SampleNode { operator: node.operator, least: least as i64, greatest: i64::try_from(most).unwrap_or(i64::MAX) }
+    SampleNode {
+        operator: node.operator,
+        least: least as i64,
+        greatest: i64::try_from(most).unwrap_or(i64::MAX),
+    }
 }
 
 /// The warnings about rules that always lose. `excused` lists the rules that are reported

@@ -51,8 +51,10 @@ pub(crate) fn is_classic(text: &str) -> bool {
     let is_directive = |line: &str| {
         ["%%", "%{", "%term", "%start"].iter().any(|start| line.trim_start().starts_with(start))
     };
-    !text.contains("grammar!")
-        && (text.lines().any(is_directive) || dialects::recognise(text).is_some())
+    // Without a bracket after it, the word is only part of some comment.
+    let mut after_word = text.split("grammar!").skip(1);
+    let calls_macro = after_word.any(|rest| rest.trim_start().starts_with(['{', '(', '[']));
+    !calls_macro && (text.lines().any(is_directive) || dialects::recognise(text).is_some())
 }
 
 /// The grammar in such a file, or its syntax errors.

@@ -21,8 +21,8 @@ pub use packed::Packed;
 use crate::dynamic::Dynamic;
 use crate::model::{Model, Operator, Rule};
 use crate::normal::{Normal, Production};
-use burg_core::__private::{IdVec, NonterminalId, OperatorId, ProductionId, RuleId};
 use burg_core::__private::tables::{self, Condition, PayloadType, SampleNode, Storage, Tables};
+use burg_core::__private::{IdVec, NonterminalId, OperatorId, ProductionId, RuleId};
 
 /// Owns what [`Tables`] borrows.
 #[derive(Clone, Debug, Default)]

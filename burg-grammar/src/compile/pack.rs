@@ -31,8 +31,8 @@ use super::rows::Rows;
 use crate::automaton::{Automaton, Cell, Group, Outcome, StateId, TransitionId, ViewId};
 use crate::normal::Normal;
 use crate::numbering::{Map, Numbering};
-use burg_core::__private::{IdVec, OperatorId};
 use burg_core::__private::tables::{Decision, OperatorSet, Push};
+use burg_core::__private::{IdVec, OperatorId};
 
 impl Packed {
     /// A transition `is_doubtful` if sharing could make another cover cheaper. `None` if the
@@ -245,7 +245,11 @@ impl<'a> Packer<'a> {
         }
         let kinds = self.links.add(map.kinds.to_vec());
         let outcomes = self.links.add(by_kind);
-        self.decision(Decision::Operand { position: position as u8, class_map: kinds as u32, outcomes: outcomes as u32 })
+        self.decision(Decision::Operand {
+            position: position as u8,
+            class_map: kinds as u32,
+            outcomes: outcomes as u32,
+        })
     }
 
     /// A cell's entry. It tests only the bounds at which the result changes.
@@ -271,7 +275,11 @@ impl<'a> Packer<'a> {
         let count = bounds.len();
         let first_bound = self.bounds.add(bounds);
         let outcomes = self.links.add(by_range);
-        self.decision(Decision::Range { first_bound: first_bound as u32, bound_count: count as u32, outcomes: outcomes as u32 })
+        self.decision(Decision::Range {
+            first_bound: first_bound as u32,
+            bound_count: count as u32,
+            outcomes: outcomes as u32,
+        })
     }
 
     /// An outcome's entry. It leaves out each guard that makes no difference to the label.
@@ -284,7 +292,11 @@ impl<'a> Packer<'a> {
                 if if_fails == if_holds {
                     return Some(if_fails);
                 }
-                self.decision(Decision::Guard { production: *production, fails: if_fails, holds: if_holds })
+                self.decision(Decision::Guard {
+                    production: *production,
+                    fails: if_fails,
+                    holds: if_holds,
+                })
             }
         }
     }

@@ -3,8 +3,8 @@
 use super::rows::last_production;
 use crate::model::Model;
 use crate::normal::Normal;
-use burg_core::__private::{IdVec, NonterminalId, OperatorId};
 use burg_core::__private::tables::{self, Decision, OperatorSet, Plan, Push, Window, window};
+use burg_core::__private::{IdVec, NonterminalId, OperatorId};
 
 /// Owns what [`tables::Automaton`] borrows. The fields that both have are documented there.
 #[derive(Clone, Debug)]

@@ -20,8 +20,8 @@
 use crate::automaton::{Automaton, ItemId, StateId, Transition, TransitionId};
 use crate::normal::Normal;
 use crate::numbering::Map;
-use burg_core::__private::{IdVec, NonterminalId, ProductionId};
 use burg_core::__private::tables::{PLAN_STEPS, Plan, SWEEP_WIDTH, step_code};
+use burg_core::__private::{IdVec, NonterminalId, ProductionId};
 
 /// How far back from the end of the plans a row looks for gaps that it fits.
 const REACH: usize = 48;

@@ -12,8 +12,8 @@
 use crate::automaton::{Automaton, GroupId, State, StateId, TransitionId};
 use crate::model::Model;
 use crate::normal::Normal;
-use burg_core::__private::{IdVec, OperatorId, RuleId};
 use burg_core::__private::tables::OperatorSet;
+use burg_core::__private::{IdVec, OperatorId, RuleId};
 
 /// The fields of [`Matcher`](super::Matcher) with the same names.
 pub(super) struct Certainty {

@@ -27,8 +27,8 @@ pub use switch::{ClassifierId, OperatorArm, PayloadArm, Switch, Tree};
 use crate::automaton::Automaton;
 use crate::model::Model;
 use crate::normal::Normal;
-use burg_core::__private::{IdVec, Inlining, NonterminalId, OperatorId};
 use burg_core::__private::tables::OperatorSet;
+use burg_core::__private::{IdVec, Inlining, NonterminalId, OperatorId};
 
 /// All that the macro needs to generate a direct matcher.
 #[derive(Clone, Debug)]

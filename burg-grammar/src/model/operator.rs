@@ -1,8 +1,8 @@
 //! Operators, the declarations that they come from, and families of them.
 
 use crate::syntax::{Attributes, LayerId, Name, VariantId};
-use burg_core::__private::{OperatorId, SortId, define_id};
 use burg_core::__private::tables::PayloadType;
+use burg_core::__private::{OperatorId, SortId, define_id};
 use proc_macro2::TokenStream;
 
 define_id! {

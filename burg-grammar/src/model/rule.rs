@@ -3,8 +3,8 @@
 use super::pattern::{Node, Pattern};
 use crate::diagnostic::Place;
 use crate::syntax::{Attributes, Cost, LayerId, Name, RuleSyntax};
-use burg_core::__private::{NonterminalId, SortId};
 use burg_core::__private::tables::Storage;
+use burg_core::__private::{NonterminalId, SortId};
 use proc_macro2::TokenStream;
 
 /// One of the user's nonterminals.

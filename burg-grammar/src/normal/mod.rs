@@ -24,8 +24,8 @@ use crate::diagnostic::Diagnostic;
 use crate::limits;
 use crate::model::{Model, Node, Pattern, PayloadRange};
 use crate::numbering::Map;
-use burg_core::__private::{IdVec, NonterminalId, OperatorId, ProductionId, RuleId};
 use burg_core::__private::tables::Condition;
+use burg_core::__private::{IdVec, NonterminalId, OperatorId, ProductionId, RuleId};
 use std::cmp::Reverse;
 
 /// A grammar in normal form.

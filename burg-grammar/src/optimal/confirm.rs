@@ -14,7 +14,7 @@ use crate::automaton::{Example, ExampleNodeId, GuardAnswer};
 use crate::compile::Compiled;
 use crate::dynamic::{Context, Dynamic, DynamicOp};
 use crate::model::Model;
-use burg_core::__private::{ProductionId};
+use burg_core::__private::ProductionId;
 use burg_core::__private::SelectorInternals;
 use burg_core::{Cover, Dag, Explanation, NodeId, Selector};
 use std::cell::Cell;
@@ -132,7 +132,8 @@ impl Trial<'_> {
         let root = example.root();
         let mut roots = vec![Root { node: root, goal: self.subject.production(rival).nonterminal }];
         selector.tables().for_each_leaf(dag, node_id(root), rival, &mut |leaf| {
-            roots.push(Root { node: ExampleNodeId::new(leaf.node.index()), goal: leaf.nonterminal });
+            roots
+                .push(Root { node: ExampleNodeId::new(leaf.node.index()), goal: leaf.nonterminal });
         });
         roots
     }

@@ -10,8 +10,8 @@
 use crate::automaton::{Example, ExampleNode, ExampleNodeId};
 use crate::model::{Model, Node, Pattern};
 use crate::normal::{Normal, in_ranges};
-use burg_core::__private::{IdVec, NonterminalId};
 use burg_core::__private::tables::Condition;
+use burg_core::__private::{IdVec, NonterminalId};
 
 /// How many nonterminals are tried as the goal of a further root.
 const GOALS: usize = 32;

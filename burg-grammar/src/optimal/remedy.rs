@@ -10,8 +10,8 @@ use super::subject::Subject;
 use crate::automaton::{Example, ExampleNode, ExampleNodeId};
 use crate::model::{Model, Pattern};
 use crate::normal::{Normal, Origin, Production};
-use burg_core::__private::{NonterminalId, RuleId};
 use burg_core::__private::tables::Storage;
+use burg_core::__private::{NonterminalId, RuleId};
 
 /// How many more remedies of one kind may be tried. Each takes a proof of its own.
 pub(super) struct Attempts {

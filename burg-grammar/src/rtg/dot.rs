@@ -3,8 +3,8 @@
 use super::graph::{Edge, RegisterSet, TransferGraph};
 use super::hazard::hazards;
 use crate::model::Model;
-use burg_core::__private::{IdVec, NonterminalId, RuleId};
 use burg_core::__private::tables::Storage;
+use burg_core::__private::{IdVec, NonterminalId, RuleId};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// All the edges of one kind between two nonterminals are drawn as one arrow.

@@ -1,8 +1,8 @@
 //! The register transfer graph, and the registers that each nonterminal can occupy and overwrite.
 
 use crate::model::Model;
-use burg_core::__private::{IdVec, NonterminalId, RuleId};
 use burg_core::__private::tables::Storage;
+use burg_core::__private::{IdVec, NonterminalId, RuleId};
 use std::collections::VecDeque;
 
 /// A set of registers, with one bit for each.

@@ -2,8 +2,8 @@
 
 use super::name::Name;
 use crate::diagnostic::{Lint, Place};
-use burg_core::__private::{IdVec, define_id};
 use burg_core::__private::tables::Storage;
+use burg_core::__private::{IdVec, define_id};
 use proc_macro2::TokenStream;
 
 define_id! {

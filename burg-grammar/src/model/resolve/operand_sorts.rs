@@ -65,6 +65,18 @@ impl Resolver<'_> {
         let choice = self.sort_names(&elements).join("|");
         let name =
             if elements.len() == 1 { format!("{choice}..") } else { format!("({choice})..") };
+        let is_too_many =
+            self.model.operators.len() + elements.len() >= limits::OPERATORS_WITH_LISTS;
+        if is_too_many && self.model.sort_named(&name).is_none() {
+            if !self.lost_declaration {
+                let limit = limits::OPERATORS_WITH_LISTS;
+                let message =
+                    format!("this passes the limit of {limit} operators, counting those of lists");
+                self.errors.push(Diagnostic::error(self.model.operators[user].name.place, message));
+            }
+            self.lost_declaration = true;
+            return;
+        }
         let sort = self.model.sort_named(&name).unwrap_or_else(|| {
             let sort = self.model.sorts.push(name);
             self.declare_list(sort, &elements, self.model.operators[user].name.place);
