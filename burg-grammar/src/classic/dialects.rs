@@ -2,19 +2,29 @@
 
 use crate::diagnostic::{Diagnostic, Place};
 
-/// Ends the message of every such refusal.
-pub(super) const FOREIGN: &str = "a dialect that burg does not read";
+/// A feature of another generator, which shows that the whole file is in its dialect.
+pub(super) struct Foreign {
+    place: Place,
+    feature: String,
+    dialect: &'static str,
+}
 
-/// The error for a feature of another generator.
-pub(super) fn foreign(place: Place, feature: &str, dialect: &str) -> Box<Diagnostic> {
-    let message = format!("{feature} belongs to {dialect}, {FOREIGN}");
-    Diagnostic::error(place, message)
-        .help("burg reads the files of burg, iburg, lburg and rafts")
-        .into()
+impl Foreign {
+    pub(super) fn new(place: Place, feature: &str, dialect: &'static str) -> Self {
+        Self { place, feature: feature.to_owned(), dialect }
+    }
+
+    /// The error that refuses the file.
+    pub(super) fn diagnostic(&self) -> Diagnostic {
+        let Self { place, feature, dialect } = self;
+        let message = format!("{feature} belongs to {dialect}, a dialect that burg does not read");
+        Diagnostic::error(*place, message)
+            .help("burg reads the files of burg, iburg, lburg and rafts")
+    }
 }
 
 /// Recognises the dialects that differ from their first line on, by a line that only they have.
-pub(super) fn recognise(text: &str) -> Option<Box<Diagnostic>> {
+pub(super) fn recognise(text: &str) -> Option<Foreign> {
     let mut has_declarations = false;
     let mut sections = 0;
     for (line, number) in text.lines().zip(1..) {
@@ -40,11 +50,8 @@ pub(super) fn recognise(text: &str) -> Option<Box<Diagnostic>> {
             }
         };
         let column = line.chars().take_while(|character| character.is_whitespace()).count();
-        return Some(foreign(
-            Place::Text { line: number, column, length: first.len() },
-            &feature,
-            dialect,
-        ));
+        let place = Place::Text { line: number, column, length: first.len() };
+        return Some(Foreign { place, feature, dialect });
     }
     None
 }

@@ -1,24 +1,57 @@
 //! One parser for all the dialects, which differ only in what follows a rule's pattern.
 
-use super::dialects::{self, FOREIGN, foreign};
+use super::dialects::{self, Foreign};
 use super::scanner::{Scanned, Scanner};
 use super::{File, Rule, WrittenCost};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Place};
 use crate::limits;
 use crate::syntax::{Extent, Form, PatternSyntax};
 
 const RULE: &str = "a rule looks like `reg: ADD(reg,reg) = 7 (1);` in burg and iburg, \
                     and like `reg: ADD(reg,reg) \"add\\n\" 1` in lburg";
 
+/// Why a declaration or a rule cannot be read.
+enum ParseError {
+    /// It has a mistake. The rules after it may still be worth reading.
+    Malformed(Box<Diagnostic>),
+    /// The file is in another dialect, so any further error would only be noise.
+    Foreign(Foreign),
+}
+
+impl ParseError {
+    fn into_diagnostic(self) -> Diagnostic {
+        match self {
+            Self::Malformed(error) => *error,
+            Self::Foreign(foreign) => foreign.diagnostic(),
+        }
+    }
+}
+
+impl From<Box<Diagnostic>> for ParseError {
+    fn from(error: Box<Diagnostic>) -> Self {
+        Self::Malformed(error)
+    }
+}
+
+impl From<Diagnostic> for ParseError {
+    fn from(error: Diagnostic) -> Self {
+        Self::Malformed(Box::new(error))
+    }
+}
+
+fn foreign(place: Place, feature: &str, dialect: &'static str) -> ParseError {
+    ParseError::Foreign(Foreign::new(place, feature, dialect))
+}
+
 /// The file has at least one rule.
 pub(super) fn parse(text: &str) -> Result<File<'_>, Vec<Diagnostic>> {
-    if let Some(refusal) = dialects::recognise(text) {
-        return Err(vec![*refusal]);
+    if let Some(foreign) = dialects::recognise(text) {
+        return Err(vec![foreign.diagnostic()]);
     }
     let mut scanner = Scanner::new(text);
     let mut file = File::default();
     let mut errors = Vec::new();
-    declarations(&mut scanner, &mut file).map_err(|error| vec![*error])?;
+    declarations(&mut scanner, &mut file).map_err(|error| vec![error.into_diagnostic()])?;
     while errors.len() < limits::ERRORS {
         match rule(&mut scanner) {
             Ok(None) => break,
@@ -27,8 +60,8 @@ pub(super) fn parse(text: &str) -> Result<File<'_>, Vec<Diagnostic>> {
                 return Err(vec![error]);
             }
             Ok(Some(rule)) => file.rules.push(rule),
-            Err(error) if error.message.contains(FOREIGN) => return Err(vec![*error]),
-            Err(error) => {
+            Err(ParseError::Foreign(foreign)) => return Err(vec![foreign.diagnostic()]),
+            Err(ParseError::Malformed(error)) => {
                 // The rule may lack only its end, and the error be at the start of the next.
                 let (_, column) = error.place.start();
                 if column > 0 || scanner.ahead().name("").is_err() {
@@ -46,11 +79,11 @@ pub(super) fn parse(text: &str) -> Result<File<'_>, Vec<Diagnostic>> {
     if errors.is_empty() { Ok(file) } else { Err(errors) }
 }
 
-fn declarations(scanner: &mut Scanner, file: &mut File) -> Scanned<()> {
+fn declarations(scanner: &mut Scanner, file: &mut File) -> Result<(), ParseError> {
     while !scanner.eat("%%")? {
         let place = scanner.place(1);
         if !scanner.eat("%")? {
-            return Err(scanner.expected("`%term`, `%start`, or `%%` before the rules"));
+            return Err(scanner.expected("`%term`, `%start`, or `%%` before the rules").into());
         }
         let word = scanner.word()?;
         let place = place.to(scanner.place(0));
@@ -73,7 +106,7 @@ fn declarations(scanner: &mut Scanner, file: &mut File) -> Scanned<()> {
 }
 
 /// The terms' numbers are ignored: operators go by their names.
-fn terms(scanner: &mut Scanner, file: &mut File) -> Scanned<()> {
+fn terms(scanner: &mut Scanner, file: &mut File) -> Result<(), ParseError> {
     loop {
         while scanner.eat(",")? || scanner.eat(";")? {}
         if scanner.rest.starts_with('|') {
@@ -89,13 +122,13 @@ fn terms(scanner: &mut Scanner, file: &mut File) -> Scanned<()> {
             let number =
                 if scanner.rest.starts_with('\'') { scanner.quoted('\'') } else { scanner.word() };
             if number?.is_empty() {
-                return Err(scanner.expected("the term's number"));
+                return Err(scanner.expected("the term's number").into());
             }
         }
     }
 }
 
-fn rule(scanner: &mut Scanner) -> Scanned<Option<Rule>> {
+fn rule(scanner: &mut Scanner) -> Result<Option<Rule>, ParseError> {
     while scanner.eat(";")? {}
     if scanner.rest.is_empty() || scanner.rest.starts_with("%%") {
         return Ok(None);
@@ -103,7 +136,7 @@ fn rule(scanner: &mut Scanner) -> Scanned<Option<Rule>> {
     let with_help = |error: Box<Diagnostic>| Box::new(error.help(RULE));
     let nonterminal = scanner.name("a rule").map_err(with_help)?;
     if !scanner.eat(":")? {
-        return Err(with_help(scanner.expected("`:` after the nonterminal")));
+        return Err(with_help(scanner.expected("`:` after the nonterminal")).into());
     }
     let pattern = pattern(scanner, 1, &mut 0)?;
     let place = nonterminal.place.to(pattern.place);
@@ -153,13 +186,13 @@ fn templated(scanner: &mut Scanner) -> Scanned<Ending> {
 }
 
 /// `= NUMBER (COST, ..);`. Only the first of several costs counts, as by default in burg.
-fn numbered(scanner: &mut Scanner) -> Scanned<Ending> {
+fn numbered(scanner: &mut Scanner) -> Result<Ending, ParseError> {
     let number = if scanner.eat("=")? { format!("= {}", scanner.word()?) } else { String::new() };
     let mut cost = String::new();
     if scanner.eat("(")? {
         cost = scanner.expression(true)?;
         if !scanner.eat(")")? {
-            return Err(scanner.expected("`)` after the cost"));
+            return Err(scanner.expected("`)` after the cost").into());
         }
         if !cost.contains('(') {
             cost = cost.split(',').next().unwrap_or_default().trim().to_owned();

@@ -6,8 +6,14 @@
 //! | `range(a, -8, 7)` | `CNST(-8..=7) [0]` |
 //! | `fast ? 3 : LBURG_MAX` | `[3] if guard_fast()` |
 //! | `weigh(a) + 2` | `[2] if guard_weigh_a_2()`, where the 2 is an assumption |
+//!
+//! In lburg, a cost also says whether its rule applies: a cost of `LBURG_MAX` or more *refuses* the
+//! node, which is always called `a`. burg needs those two facts apart, and the cost as a constant.
+//!
+//! The module [`c`] understands the C, and splits a cost into [`Case`]s. This one only combines
+//! them. The cases that do not refuse give the cost and the range, and a guard rules out the rest.
 
-use super::c::{self, Case, Definitions, REFUSAL, Test, Value};
+use super::c::{self, Answer, Case, Definitions, REFUSAL, Test, Value};
 use std::ops::RangeInclusive;
 
 /// When a rule applies, and what it costs then.
@@ -16,14 +22,15 @@ pub(super) struct Pricing {
     pub(super) cost: u32,
     /// Where the payload of the pattern's root must lie. It is not empty.
     pub(super) range: Option<RangeInclusive<i64>>,
-    /// What else must hold, in C.
+    /// What else must hold, in C. It becomes the guard.
     pub(super) condition: Option<String>,
     /// Whether the real cost may be another.
     pub(super) is_assumed: bool,
 }
 
 /// What pricing needs to know about a rule.
-pub(super) struct Written<'a> {
+pub(super) struct UnpricedRule<'a> {
+    /// Its cost, in C.
     pub(super) expression: &'a str,
     /// Whether its pattern is one term without operands. Only such a node has a number to test.
     pub(super) is_leaf: bool,
@@ -32,34 +39,40 @@ pub(super) struct Written<'a> {
 }
 
 impl Pricing {
-    pub(super) fn new<'a>(rule: &Written<'a>, definitions: &Definitions<'a>) -> Self {
+    pub(super) fn new<'a>(rule: &UnpricedRule<'a>, definitions: &Definitions<'a>) -> Self {
         let cases = c::evaluate(rule.expression, definitions);
         let applying: Vec<&Case> = cases.iter().filter(|case| !case.value.refuses()).collect();
         let ranges = if rule.is_leaf { common_ranges(&applying) } else { Vec::new() };
         let range = ranges.iter().cloned().reduce(intersection);
-        let whole_condition = || format!("{} < LBURG_MAX", rule.expression);
+        let does_not_refuse = || format!("{} < LBURG_MAX", rule.expression);
         if applying.is_empty() || range.as_ref().is_some_and(RangeInclusive::is_empty) {
+            // The rule never applies. It is kept, behind a guard that says so.
             return Self {
                 cost: REFUSAL as u32,
-                condition: Some(whole_condition()),
+                condition: Some(does_not_refuse()),
                 ..Self::default()
             };
         }
 
-        let is_about_range =
-            |test: &Test| matches!(test, Test::InRange(range) if ranges.contains(range));
+        // The pattern tests the range, so a guard is needed only for a refusal within the range.
+        let is_about_range = |answer: &Answer| match &answer.test {
+            Test::InRange(range) => ranges.contains(range),
+            Test::Holds(_) => false,
+        };
         let is_in_range = |case: &&Case| {
-            case.outcomes.iter().all(|(test, holds)| *holds || !is_about_range(test))
+            case.answers.iter().all(|answer| answer.holds || !is_about_range(answer))
         };
         let needs_guard = cases.iter().filter(is_in_range).any(|case| case.value.may_refuse());
         let condition = needs_guard.then(|| match applying[..] {
-            [Case { outcomes, value: Value::Known(_) }] => {
-                let others = outcomes.iter().filter(|(test, _)| !is_about_range(test));
+            // If just one case applies, its answers say exactly when.
+            [Case { answers, value: Value::Known(_) }] => {
+                let others = answers.iter().filter(|answer| !is_about_range(answer));
                 conjunction(&others.collect::<Vec<_>>())
             }
-            _ => whole_condition(),
+            _ => does_not_refuse(),
         });
 
+        // A rule has one cost, so the dearest case stands for them all.
         let guess = applying.iter().filter_map(|case| case.value.guess()).max();
         let cost = guess.map_or(rule.usual_cost, |guess| guess.clamp(0, REFUSAL - 1) as u32);
         let is_assumed = applying.iter().any(|case| case.value != Value::Known(cost.into()));
@@ -73,28 +86,27 @@ fn intersection(left: RangeInclusive<i64>, right: RangeInclusive<i64>) -> RangeI
 
 /// The ranges that the payload is in, in all of these cases.
 fn common_ranges(cases: &[&Case]) -> Vec<RangeInclusive<i64>> {
-    let outcomes = cases.first().into_iter().flat_map(|case| &case.outcomes);
-    let common =
-        outcomes.filter(|outcome| cases.iter().all(|case| case.outcomes.contains(outcome)));
-    let range = |outcome: &(Test, bool)| match outcome {
-        (Test::InRange(range), true) => Some(range.clone()),
+    let answers = cases.first().into_iter().flat_map(|case| &case.answers);
+    let common = answers.filter(|answer| cases.iter().all(|case| case.answers.contains(answer)));
+    let range = |answer: &Answer| match answer {
+        Answer { test: Test::InRange(range), holds: true } => Some(range.clone()),
         _ => None,
     };
     common.filter_map(range).collect()
 }
 
-/// The C expression for all of these outcomes at once.
-fn conjunction(outcomes: &[&(Test, bool)]) -> String {
-    let text = |(test, holds): &&(Test, bool)| match (test, holds) {
-        (Test::InRange(range), _) => {
-            let comparison = if *holds { "==" } else { "!=" };
+/// The C expression for all of these answers at once.
+fn conjunction(answers: &[&Answer]) -> String {
+    let text = |answer: &&Answer| match &answer.test {
+        Test::InRange(range) => {
+            let comparison = if answer.holds { "==" } else { "!=" };
             format!("range(a, {}, {}) {comparison} 0", range.start(), range.end())
         }
-        (Test::Holds(text), true) if outcomes.len() == 1 => text.clone(),
-        (Test::Holds(text), true) => format!("({text})"),
-        (Test::Holds(text), false) => format!("!({text})"),
+        Test::Holds(text) if !answer.holds => format!("!({text})"),
+        Test::Holds(text) if answers.len() == 1 => text.clone(),
+        Test::Holds(text) => format!("({text})"),
     };
-    outcomes.iter().map(text).collect::<Vec<_>>().join(" && ")
+    answers.iter().map(text).collect::<Vec<_>>().join(" && ")
 }
 
 #[cfg(test)]
@@ -118,8 +130,9 @@ mod tests {
         static int bonus(Node p, int cost) { if (p->x.hot) return cost - 1; return cost; }
         static int forever(Node p) { return forever(p) + forever(p); }";
 
+    /// The pricing as text. A `?` marks an assumed cost, and 9 is the usual cost.
     fn priced(expression: &str) -> String {
-        let rule = Written { expression, is_leaf: true, usual_cost: 9 };
+        let rule = UnpricedRule { expression, is_leaf: true, usual_cost: 9 };
         let Pricing { cost, range, condition, is_assumed } =
             Pricing::new(&rule, &Definitions::new(&[C]));
         let range = range.map_or(String::new(), |range| format!(" in {range:?}"));

@@ -1,7 +1,7 @@
 //! A burg file in the terms of `grammar!`.
 
 use super::c::Definitions;
-use super::pricing::{Pricing, Written};
+use super::pricing::{Pricing, UnpricedRule};
 use super::signatures::{Signature, signatures};
 use super::{File, Rule, WrittenCost};
 use crate::numbering::Map;
@@ -38,7 +38,7 @@ impl<'a> Translation<'a> {
                 let is_leaf =
                     rule.lone_name().is_some_and(|name| terms.contains(name.text.as_str()));
                 let usual_cost = u32::from(rule.emits() != Some(false));
-                Pricing::new(&Written { expression, is_leaf, usual_cost }, &definitions)
+                Pricing::new(&UnpricedRule { expression, is_leaf, usual_cost }, &definitions)
             }
         };
         let pricings: Vec<Pricing> = file.rules.iter().map(price).collect();

@@ -88,10 +88,17 @@ fn calculate(left: i64, operator: &str, right: i64) -> Option<i64> {
     }
 }
 
-/// A value, and the outcomes of tests that lead to it.
+/// How a test came out.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(in crate::classic) struct Answer {
+    pub(in crate::classic) test: Test,
+    pub(in crate::classic) holds: bool,
+}
+
+/// A value, and the answers that lead to it.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(in crate::classic) struct Case {
-    pub(in crate::classic) outcomes: Vec<(Test, bool)>,
+    pub(in crate::classic) answers: Vec<Answer>,
     pub(in crate::classic) value: Value,
 }
 
@@ -101,12 +108,12 @@ pub(super) struct Cases(pub(super) Vec<Case>);
 
 impl Cases {
     pub(super) fn always(value: Value) -> Self {
-        Self(vec![Case { outcomes: Vec::new(), value }])
+        Self(vec![Case { answers: Vec::new(), value }])
     }
 
     pub(super) fn by_test(test: Test, if_true: i64, if_false: i64) -> Self {
-        let case = |outcome: bool, value: i64| Case {
-            outcomes: vec![(test.clone(), outcome)],
+        let case = |holds: bool, value: i64| Case {
+            answers: vec![Answer { test: test.clone(), holds }],
             value: Value::Known(value),
         };
         Self(vec![case(true, if_true), case(false, if_false)])
@@ -120,6 +127,7 @@ impl Cases {
         }
     }
 
+    /// Whether each case has a known value. Which case applies may still be unknown.
     pub(super) fn is_known(&self) -> bool {
         self.0.iter().all(|case| matches!(case.value, Value::Known(_)))
     }
@@ -128,13 +136,13 @@ impl Cases {
     pub(super) fn then(&self, next: impl Fn(Value) -> Self) -> Self {
         let mut all = Vec::new();
         for first in &self.0 {
-            for Case { mut outcomes, value } in next(first.value).0 {
-                let contradicts = |(test, outcome): &(Test, bool)| {
-                    first.outcomes.contains(&(test.clone(), !outcome))
+            for Case { mut answers, value } in next(first.value).0 {
+                let contradicts = |Answer { test, holds }: &Answer| {
+                    first.answers.contains(&Answer { test: test.clone(), holds: !holds })
                 };
-                if !outcomes.iter().any(contradicts) {
-                    outcomes.retain(|outcome| !first.outcomes.contains(outcome));
-                    all.push(Case { outcomes: [&first.outcomes[..], &outcomes].concat(), value });
+                if !answers.iter().any(contradicts) {
+                    answers.retain(|answer| !first.answers.contains(answer));
+                    all.push(Case { answers: [&first.answers[..], &answers].concat(), value });
                 }
             }
         }

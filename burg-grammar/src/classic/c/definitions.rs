@@ -90,28 +90,41 @@ fn parameter_names<'a>(list: &[&'a str]) -> Vec<&'a str> {
     split(list, ",").into_iter().filter_map(name).filter(|&name| name != "void").collect()
 }
 
+/// A `name(..)` that may turn out to start a function.
+struct Header<'t, 'a> {
+    name: &'a str,
+    parameters: &'t [&'a str],
+    /// How many tokens have come since its `)`.
+    distance: usize,
+}
+
 /// Finds the enums and functions at the top level.
 fn read_declarations<'a>(mut code: &[&'a str], found: &mut Vec<(&'a str, Definition<'a>)>) {
-    // The latest `name(..)` that a body could belong to, and how far back it is.
-    let mut header: Option<(&str, &[&str], usize)> = None;
-    let mut previous = ["", ""];
+    let mut latest_header: Option<Header> = None;
+    let mut previous = "";
+    let mut before_previous = "";
+    // Each turn takes one token, or a pair of brackets with all that is inside.
     while let Some(end) = closing(code) {
         let inside = code.get(1..end).unwrap_or_default();
         match code[0] {
-            "(" if is_name(previous[1]) => header = Some((previous[1], inside, 0)),
-            "{" if previous.contains(&"enum") => read_enum(inside, found),
+            "(" if is_name(previous) => {
+                latest_header = Some(Header { name: previous, parameters: inside, distance: 0 });
+            }
+            "{" if previous == "enum" || before_previous == "enum" => read_enum(inside, found),
             "{" => {
-                if let Some((name, parameters, distance)) = header.take()
-                    && distance <= PARAMETER_DECLARATIONS
-                    && matches!(previous[1], ")" | ";")
+                if let Some(header) = latest_header.take()
+                    && header.distance <= PARAMETER_DECLARATIONS
+                    && matches!(previous, ")" | ";")
                 {
-                    let (parameters, body) = (parameter_names(parameters), inside.to_vec());
-                    found.push((name, Definition::Function { parameters, body }));
+                    let parameters = parameter_names(header.parameters);
+                    let body = inside.to_vec();
+                    found.push((header.name, Definition::Function { parameters, body }));
                 }
             }
-            _ => header.iter_mut().for_each(|(_, _, distance)| *distance += 1),
+            _ => latest_header.iter_mut().for_each(|header| header.distance += 1),
         }
-        previous = [previous[1], code[end]];
+        before_previous = previous;
+        previous = code[end];
         code = &code[end + 1..];
     }
 }

@@ -1,6 +1,12 @@
 //! Evaluating a cost: macros are expanded token by token, as C does, and the result is parsed by
-//! precedence. Everything here returns `None` where it does not understand the C, or passes a
-//! limit.
+//! precedence. There is no syntax tree: each step of the parser returns the [`Cases`] of what it
+//! has read. For example, `fast ? 3 : 5` has the value 3 if `fast` holds, and 5 if not.
+//!
+//! A name means what [`Definitions`] says. Constants that no file defines itself, such as
+//! `INT_MAX`, are in the `PRELUDE` of [`definitions`](super::definitions). Any other name, and any
+//! operation whose result cannot be told, has the value [`Value::ANYTHING`], and parsing goes on.
+//! A step returns `None` if it cannot parse the C, or passes a limit. The nearest enclosing call,
+//! or else the whole cost, then has that value.
 
 use super::REFUSAL;
 use super::cases::{Case, Cases, Test, Value};
@@ -25,7 +31,9 @@ const PRECEDENCE: [&[&str]; 10] = [
     &["+", "-"],
     &["*", "/", "%"],
 ];
-const COMPARISONS: [&str; 8] = ["||", "&&", "==", "!=", "<", "<=", ">", ">="];
+/// The binary operators whose result is 1 or 0.
+const TRUTH_OPERATORS: [&str; 8] = ["||", "&&", "==", "!=", "<", "<=", ">", ">="];
+/// The words by which a cast is recognised.
 const TYPE_WORDS: [&str; 7] = ["int", "long", "short", "char", "signed", "unsigned", "size_t"];
 
 /// The cases of a rule's cost. There is at least one.
@@ -33,7 +41,7 @@ pub(in crate::classic) fn evaluate<'a>(cost: &'a str, definitions: &Definitions<
     let mut evaluator = Evaluator { definitions, depth: 0, tokens_left: TOKENS };
     let mut written = tokens::tokens(cost);
     written.retain(|&token| token != "\n");
-    evaluator.unexpanded(&written).unwrap_or(Cases::always(Value::ANYTHING)).0
+    evaluator.expand_and_evaluate(&written).unwrap_or(Cases::always(Value::ANYTHING)).0
 }
 
 struct Evaluator<'d, 'a> {
@@ -70,6 +78,7 @@ fn truth(text: String) -> Cases {
 }
 
 impl<'a> Evaluator<'_, 'a> {
+    /// Takes a step one level further in, unless that passes [`DEPTH`].
     fn deeper<T>(&mut self, step: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         if self.depth == DEPTH {
             return None;
@@ -86,9 +95,9 @@ impl<'a> Evaluator<'_, 'a> {
         left.map(drop)
     }
 
-    fn unexpanded(&mut self, tokens: Input<'_, 'a>) -> Option<Cases> {
+    fn expand_and_evaluate(&mut self, tokens: Input<'_, 'a>) -> Option<Cases> {
         let expanded = self.expand(tokens)?;
-        self.whole(&expanded)
+        self.whole_expression(&expanded)
     }
 
     fn expand(&mut self, mut input: Input<'_, 'a>) -> Option<Vec<&'a str>> {
@@ -114,6 +123,7 @@ impl<'a> Evaluator<'_, 'a> {
         Some(expanded)
     }
 
+    /// The body, with the tokens of each argument in place of its parameter.
     fn substitute(
         &mut self,
         body: Input<'_, 'a>,
@@ -134,11 +144,13 @@ impl<'a> Evaluator<'_, 'a> {
         Some(replaced)
     }
 
-    fn whole(&mut self, mut input: Input<'_, 'a>) -> Option<Cases> {
+    /// Evaluates tokens whose macros are already expanded. They must form just one expression.
+    fn whole_expression(&mut self, mut input: Input<'_, 'a>) -> Option<Cases> {
         let cases = self.conditional(&mut input)?;
         input.is_empty().then_some(cases)
     }
 
+    /// `condition ? if_true : if_false`, or just a `condition`.
     fn conditional(&mut self, input: &mut Input<'_, 'a>) -> Option<Cases> {
         let start = *input;
         let mut condition = self.deeper(|this| this.binary(input, 0))?;
@@ -146,6 +158,7 @@ impl<'a> Evaluator<'_, 'a> {
         if !eat(input, "?") {
             return Some(condition);
         }
+        // An unknown condition becomes a test, so that each branch keeps its own value.
         if !condition.is_known() {
             condition = truth(text_between(start, end));
         }
@@ -169,7 +182,7 @@ impl<'a> Evaluator<'_, 'a> {
             self.spend(left.0.len() * right.0.len() - 1)?;
             left =
                 left.then(|left| right.then(|right| Cases::always(left.combine(operator, right))));
-            if COMPARISONS.contains(operator) && !left.is_known() {
+            if TRUTH_OPERATORS.contains(operator) && !left.is_known() {
                 left = truth(text_between(start, input));
             }
         }
@@ -189,6 +202,7 @@ impl<'a> Evaluator<'_, 'a> {
         };
         let operand_start = *input;
         let operand = self.deeper(|this| this.unary(input))?;
+        // The operators that are understood have a binary form: `0 == x`, `0 - x` and `-1 ^ x`.
         let (constant, operator) = match prefix {
             ["+"] | ["int" | "long"] => return Some(operand),
             ["!"] if !operand.is_known() => {
@@ -202,6 +216,7 @@ impl<'a> Evaluator<'_, 'a> {
         Some(operand.then(|value| Cases::always(Value::Known(constant).combine(operator, value))))
     }
 
+    /// Nothing is known about a field, an element, or the result of a call through a pointer.
     fn postfix(&mut self, input: &mut Input<'_, 'a>) -> Option<Cases> {
         let mut cases = self.primary(input)?;
         loop {
@@ -217,14 +232,15 @@ impl<'a> Evaluator<'_, 'a> {
     fn primary(&mut self, input: &mut Input<'_, 'a>) -> Option<Cases> {
         let (&token, rest) = input.split_first()?;
         if token == "(" {
-            return self.whole(bracketed(input)?);
+            return self.whole_expression(bracketed(input)?);
         }
         *input = rest;
         let cases = if is_name(token) && rest.first() == Some(&"(") {
             let arguments = split(bracketed(input)?, ",");
             self.deeper(|this| this.call(token, &arguments))
         } else if let Some(Definition::Constant { base, offset }) = self.definitions.get(token) {
-            let base = self.deeper(|this| this.unexpanded(base)).and_then(|base| base.constant());
+            let base =
+                self.deeper(|this| this.expand_and_evaluate(base)).and_then(|base| base.constant());
             base.and_then(|base| base.checked_add(*offset))
                 .map(|value| Cases::always(Value::Known(value)))
         } else {
@@ -233,9 +249,11 @@ impl<'a> Evaluator<'_, 'a> {
         Some(cases.unwrap_or(Cases::always(Value::ANYTHING)))
     }
 
+    /// A call of one of the file's own functions, or of lcc's `range` or `move`.
     fn call(&mut self, name: &str, arguments: &[Input<'_, 'a>]) -> Option<Cases> {
         match (self.definitions.get(name), name, arguments) {
             (Some(Definition::Function { parameters, body }), ..) => {
+                // A function's argument is one value, unlike a macro's, so it needs brackets.
                 let enclose = |&argument: &Input<'_, 'a>| match argument {
                     [_] => argument.to_vec(),
                     _ => [&["("], argument, &[")"]].concat(),
@@ -243,12 +261,13 @@ impl<'a> Evaluator<'_, 'a> {
                 let arguments: Vec<_> = arguments.iter().map(enclose).collect();
                 let body = self.expand(body)?;
                 let body = self.substitute(&body, parameters, &arguments)?;
-                self.function(&body)
+                self.returned_by(&body)
             }
-            // These two are lcc's own. The node that is being labelled is always called `a`.
+            // lcc's `range` is 0 if a node's constant lies within the bounds, and else refuses.
+            // The node that is being labelled is always called `a`.
             (None, "range", [node, low, high]) if tokens::text(node) == "a" => {
-                let low = self.whole(low)?.constant()?;
-                let high = self.whole(high)?.constant()?;
+                let low = self.whole_expression(low)?.constant()?;
+                let high = self.whole_expression(high)?.constant()?;
                 Some(Cases::by_test(Test::InRange(low..=high), 0, REFUSAL))
             }
             (None, "range", _) => {
@@ -265,17 +284,24 @@ impl<'a> Evaluator<'_, 'a> {
         }
     }
 
-    /// What a function returns. Only one with a single `return` beside its assertions is followed.
-    /// Of any other, the `return`s just hint at the cost.
-    fn function(&mut self, body: Input<'_, 'a>) -> Option<Cases> {
+    /// What a function returns. Its body already has the arguments in place of the parameters.
+    ///
+    /// A single `return`, with or without assertions, is evaluated exactly. The control flow of any
+    /// other body is not followed, so its result is unknown.
+    fn returned_by(&mut self, body: Input<'_, 'a>) -> Option<Cases> {
         let mut statements = split(body, ";");
         statements.retain(|statement| !matches!(statement, [] | ["assert", "(", .., ")"]));
         if let [["return", expression @ ..]] = statements[..] {
-            return self.whole(expression);
+            return self.whole_expression(expression);
         }
+        self.guess_from_returns(body)
+    }
+
+    /// An unknown value, whose guess is the greatest cost that any `return` in the body hints at.
+    fn guess_from_returns(&mut self, body: Input<'_, 'a>) -> Option<Cases> {
         let mut values = Vec::new();
         for after_return in body.split(|&token| token == "return").skip(1) {
-            let cases = self.whole(split(after_return, ";").first()?);
+            let cases = self.whole_expression(split(after_return, ";").first()?);
             let Cases(cases) = cases.unwrap_or(Cases::always(Value::ANYTHING));
             values.extend(cases.iter().map(|case| case.value));
         }

@@ -7,13 +7,16 @@
 //!
 //! That cost has two [`Case`]s: the rule is refused if `cpu < 6`, and otherwise it costs 22.
 //! Whatever is not understood becomes [`Value::Unknown`], and never an error.
+//!
+//! [`tokens`] splits the text, and [`definitions`] finds what names stand for, including those of
+//! `<limits.h>`. [`evaluate`](mod@evaluate) parses a cost, and computes with [`cases`].
 
 mod cases;
 mod definitions;
 mod evaluate;
 mod tokens;
 
-pub(super) use cases::{Case, Test, Value};
+pub(super) use cases::{Answer, Case, Test, Value};
 pub(super) use definitions::Definitions;
 pub(super) use evaluate::evaluate;
 

@@ -57,7 +57,8 @@ pub(super) fn number(token: &str) -> Option<i64> {
     }
 }
 
-/// The position of the bracket that closes the one at the start of `tokens`.
+/// The position of the bracket that closes the one at the start of `tokens`. It is 0 if the
+/// first token opens no bracket.
 pub(super) fn closing(tokens: &[&str]) -> Option<usize> {
     let mut depth = 0_usize;
     tokens.iter().position(|&token| {
