@@ -101,6 +101,7 @@ pub enum Lint {
 }
 
 impl Lint {
+    /// What `#[allow(..)]` accepts. The compiler does not notice if a variant is missing here.
     pub(crate) const ALL: [Self; 8] = [
         Self::Duplicate,
         Self::DynamicProgramming,

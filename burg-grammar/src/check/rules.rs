@@ -12,7 +12,8 @@ use burg_core::__private::{IdVec, NonterminalId, OperatorId, RuleId};
 /// The nonterminals in each rule's pattern.
 type Leaves = IdVec<RuleId, Vec<NonterminalId>>;
 
-/// Adds the warnings, and returns the rules that repeat another.
+/// Adds the warnings. It returns the rules that repeat another, so that they are not also reported
+/// as never chosen.
 pub(crate) fn lint_rules(
     model: &Model,
     normal: &Normal,
