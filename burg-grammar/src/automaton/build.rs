@@ -15,7 +15,22 @@
 //! ```
 //!
 //! The invariant is that a group has exactly one cell for each choice among the classes that have
-//! had their turn. When no class is left, the automaton is complete.
+//! had their turn. When no class is left, the automaton is complete. The [parent module](super)
+//! defines states, views and classes, and a *group* holds operators that the rules treat alike.
+//!
+//! # When costs drift
+//!
+//! With `a = Neg(a) [1]` and `b = Neg(b) [2]`, each `Neg` widens the gap between the costs of `a`
+//! and `b`. We say that they *drift*. Each depth then has a new state, and the worklist never
+//! empties. [`Automaton::new`] deals with that in three steps.
+//!
+//! 1. It builds exact states, and now and then asks [`divergence`] whether costs drift. It stops if
+//!    they do, or at the limit on states or on work.
+//! 2. Whatever stopped it, it starts again with [trimmed](super::trim) states. They keep the gaps
+//!    up to some width, the *window*, and only bound the wider ones. If that leaves the choice of
+//!    some rule in doubt, it starts again with a wider window.
+//! 3. If no window works, it returns the failure of step 1, which says most about the grammar. The
+//!    [prover](crate::prover) reports that, and the selector builds its states at run time.
 
 use super::derive::Deriver;
 use super::divergence::{self, Divergence};
@@ -38,7 +53,7 @@ const TRANSITION_WORK: usize = 24;
 /// The most guards that one node can be asked.
 const GUARD_DEPTH: usize = 256;
 /// How many states there are when the builder first looks for drifting costs.
-const FIRST_INSPECTION: usize = 16;
+const FIRST_DRIFT_CHECK: usize = 16;
 /// Each attempt at trimming keeps gaps that are this many times as wide as the one before.
 const WINDOW_GROWTH: i64 = 3;
 /// The widest window that is tried, as a multiple of the highest cost.
@@ -46,10 +61,12 @@ const WIDEST_WINDOW: i64 = 12;
 
 /// Why there is no automaton.
 pub(crate) enum Failure {
+    /// Two costs drift apart for ever.
     Diverges(Divergence),
     TooManyStates,
     TooMuchWork,
-    /// A trimmed state has forgotten a difference that matters.
+    /// A trimmed state has forgotten a difference that matters. This only asks for a wider window,
+    /// and [`Automaton::new`] never returns it.
     OverTrimmed,
 }
 
@@ -69,19 +86,19 @@ pub(crate) struct Explored {
 /// What the states know about costs.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Costs {
+    /// Nothing. The states only tell what is derivable.
     Ignored,
-    /// All of them. The builder gives up as soon as it sees them drift.
+    /// Every gap between two costs. The builder gives up as soon as it sees them drift.
     Exact,
-    /// All of them, for as long as the work lasts.
-    Unchecked,
-    /// The gaps up to this width.
-    Trimmed {
-        window: i64,
-    },
+    /// Every gap too, but the builder does not look for drift. It goes on until it meets a limit.
+    ExactDespiteDrift,
+    /// The gaps up to this width, and bounds on the wider ones.
+    Trimmed { window: i64 },
 }
 
 impl Automaton {
-    /// The exact automaton if there is one, or else a trimmed one. The error is the exact one's.
+    /// The exact automaton if there is one, or else a trimmed one. If both fail, the error says
+    /// why there is no exact one.
     pub(crate) fn new(model: &Model, normal: &Normal) -> Result<Self, Failure> {
         Self::build(model, normal, Costs::Exact, &mut Work::new())
             .or_else(|failure| Self::trimmed(model, normal).ok_or(failure))
@@ -102,6 +119,7 @@ impl Automaton {
             match Self::build(model, normal, Costs::Trimmed { window }, &mut work) {
                 Ok(automaton) => return Some(Self { is_trimmed: true, ..automaton }),
                 Err(Failure::OverTrimmed) => window *= WINDOW_GROWTH,
+                // A wider window would only give more states, and take more work.
                 Err(_) => break,
             }
         }
@@ -109,12 +127,13 @@ impl Automaton {
     }
 
     /// Builds exact states from the leaves up, until there are no more or a limit is reached.
+    /// A grammar without tables is searched for a counterexample to DAG-optimality among these.
     pub(crate) fn explore(
         model: &Model,
         normal: &Normal,
         mut work: Work,
     ) -> Result<Explored, TooMuchWork> {
-        let mut builder = Builder::new(model, normal, Costs::Unchecked, &mut work)?;
+        let mut builder = Builder::new(model, normal, Costs::ExactDespiteDrift, &mut work)?;
         let levels = match builder.run() {
             Ok(()) => None,
             Err(_) => Some(builder.finished_levels),
@@ -159,7 +178,7 @@ struct Builder<'a> {
     /// Every tree of up to this many levels has its transition.
     finished_levels: usize,
     /// How many states there must be before the next look for drifting costs.
-    next_inspection: usize,
+    next_drift_check: usize,
     work: &'a mut Work,
 }
 
@@ -195,7 +214,7 @@ impl<'a> Builder<'a> {
             costs,
             deriver: Deriver::new(normal, costs != Costs::Ignored),
             finished_levels: 0,
-            next_inspection: FIRST_INSPECTION,
+            next_drift_check: FIRST_DRIFT_CHECK,
             work,
         })
     }
@@ -205,7 +224,7 @@ impl<'a> Builder<'a> {
         self.add_leaves()?;
         let slots = self.slots_by_view();
         // For each group and position, how many classes have had their turn there.
-        let mut combined: IdVec<GroupId, Vec<usize>> =
+        let mut turns_taken: IdVec<GroupId, Vec<usize>> =
             self.automaton.groups.iter().map(|group| vec![0; group.views.len()]).collect();
         let mut next = 0;
         // The search is breadth first, so the classes of each height of tree follow one another.
@@ -217,11 +236,11 @@ impl<'a> Builder<'a> {
             }
             let view = self.automaton.classes[ClassId::new(next)].view;
             for &slot in &slots[view] {
-                self.combine(slot, &combined[slot.group])?;
-                combined[slot.group][slot.position] += 1;
+                self.combine(slot, &turns_taken[slot.group])?;
+                turns_taken[slot.group][slot.position] += 1;
             }
             next += 1;
-            self.look_for_divergence()?;
+            self.check_for_drift()?;
         }
         Ok(())
     }
@@ -247,11 +266,11 @@ impl<'a> Builder<'a> {
     }
 
     /// Looks only each time that the states have grown by half, so that looking stays cheap.
-    fn look_for_divergence(&mut self) -> Result<(), Failure> {
-        if self.costs != Costs::Exact || self.automaton.states.len() < self.next_inspection {
+    fn check_for_drift(&mut self) -> Result<(), Failure> {
+        if self.costs != Costs::Exact || self.automaton.states.len() < self.next_drift_check {
             return Ok(());
         }
-        self.next_inspection = self.automaton.states.len() * 3 / 2;
+        self.next_drift_check = self.automaton.states.len() * 3 / 2;
         match divergence::find(self.model, &self.automaton, &mut self.deriver, self.work)? {
             Some(divergence) => Err(Failure::Diverges(divergence)),
             None => Ok(()),
@@ -259,21 +278,22 @@ impl<'a> Builder<'a> {
     }
 
     /// Adds the cells that have the next class at `slot`. At each other position they have one of
-    /// the first `combined[position]` classes.
-    fn combine(&mut self, slot: Slot, combined: &[usize]) -> Result<(), Failure> {
+    /// the first `turns_taken[position]` classes.
+    fn combine(&mut self, slot: Slot, turns_taken: &[usize]) -> Result<(), Failure> {
         let mut cells = 1_usize;
-        for (position, &count) in combined.iter().enumerate() {
+        for (position, &count) in turns_taken.iter().enumerate() {
             if position != slot.position {
                 cells = cells.saturating_mul(count);
             }
         }
-        self.work.spend(cells.saturating_mul(combined.len()))?;
+        self.work.spend(cells.saturating_mul(turns_taken.len()))?;
         for cell in 0..cells {
             // The cell's number has a digit for each other position, in the base of its count.
             let mut digits = cell;
-            let mut classes = Vec::with_capacity(combined.len());
+            let mut classes = Vec::with_capacity(turns_taken.len());
             for (position, &view) in self.automaton.groups[slot.group].views.iter().enumerate() {
-                let count = combined[position];
+                let count = turns_taken[position];
+                // At `slot` itself, the next class is the one after those that have had their turn.
                 let mut rank = count;
                 if position != slot.position {
                     rank = digits % count;
@@ -343,16 +363,18 @@ impl<'a> Builder<'a> {
             reached.gaps = derivation.certify(window).ok_or(Failure::OverTrimmed)?;
         }
         let state = self.intern_state(reached)?;
-        // Only an exploration meets cost expressions, and it cannot tell who wins beside one.
+        // Of the builds that heed costs, only `explore` meets cost expressions. It cannot tell
+        // which rule wins beside one, so it leaves such a transition out of the search.
         let is_computed =
             |candidate: &Candidate| self.normal.productions[candidate.production].is_computed;
-        let is_open = self.costs == Costs::Unchecked && choices.candidates.iter().any(is_computed);
+        let winner_is_unknown =
+            self.costs == Costs::ExactDespiteDrift && choices.candidates.iter().any(is_computed);
         Ok(self.automaton.transitions.push(Transition {
             group: input.group,
             classes: input.classes.to_vec(),
             payload_class: input.payload_class,
             guards: guards.to_vec(),
-            is_excluded: self.deriver.is_excluded() || is_open,
+            is_excluded: self.deriver.is_excluded() || winner_is_unknown,
             state,
             candidates: choices.candidates,
             chosen: choices.chosen,

@@ -6,9 +6,14 @@
 //! entries[op][offsets[op][left class][0] + offsets[op][right class][1]]
 //! ```
 //!
-//! A table with an entry for every pair of label classes would be large. But each operand of an
-//! operator tells only a few *kinds* of class apart, so the offsets map a class to its kind first.
-//! These are Chase's index maps (1987). With `reg = Add(reg, reg)` and `reg = Add(reg, imm)`:
+//! The classes here are *label classes*: the low bits of an operand's label, which say all that its
+//! user needs to know (see [`labels`](super::labels)). A table with an entry for every pair of them
+//! would be large. But each operand of an operator tells only a few *kinds* of class apart, so the
+//! offsets map a class to its kind first. These are Chase's index maps (1987).
+//!
+//! Take `imm = Const`, `reg = imm`, `reg = Add(reg, reg)` and `reg = Add(reg, imm)`. Below are the
+//! offsets of the three classes for `Add`, and its entries. These have a line for each kind on the
+//! left and a column for each kind on the right, so a left offset is 3 times its kind.
 //!
 //! ```text
 //!            on the left   on the right        entries:   dead   dead        dead
@@ -19,9 +24,17 @@
 //!
 //! Kind 0 is always an operand that is of no use, so ill-sorted input gets the label [`DEAD`].
 //!
-//! An entry is a [`Decision`] in place of a label if the payload or a guard matters. An operator
-//! with more than two operands, or with too many kinds, has one entry, which asks about each
-//! operand in turn. Equal runs of the arrays, and equal decisions, are stored once.
+//! Operators that the grammar treats alike form a [`Group`], and share a table. All tables lie in
+//! the same two arrays. An operator sees a *window* of each: the [`WINDOW`] places from its own
+//! start, which a byte can index. Equal runs of the arrays, and equal decisions, are stored once.
+//!
+//! An entry is a [`Decision`] in place of a label if the payload or a guard matters. And a whole
+//! table becomes one entry, a [`Decision::Operand`] that asks about each operand in turn, if
+//!
+//! - the operator has more than two operands; or
+//! - the numbers of kinds of its operands, counting kind 0, multiply to more than a window; or
+//! - the grammar has more label classes than a byte can number. This affects every operator that
+//!   has operands.
 
 use super::grid::{Dimension, Grid};
 use super::labels::{DEAD, Entry, LabelClassId, Labels, NARROW_CLASS_BITS, RowNumbers, WINDOW};
@@ -35,8 +48,8 @@ use burg_core::__private::tables::{Decision, OperatorSet, Push};
 use burg_core::__private::{IdVec, OperatorId};
 
 impl Packed {
-    /// A transition `is_doubtful` if sharing could make another cover cheaper. `None` if the
-    /// tables' indices would overflow.
+    /// Packs the automaton, or gives `None` if its labels and decisions do not fit an [`Entry`].
+    /// `is_doubtful` marks the transitions at which sharing could make another cover cheaper.
     pub(crate) fn new(
         normal: &Normal,
         automaton: &Automaton,
@@ -44,6 +57,7 @@ impl Packed {
     ) -> Option<Self> {
         let rows = Rows::new(normal, automaton, is_doubtful);
         let blocks = minimise::blocks(automaton, &rows.of_transition);
+        // Absolute row numbers make the faster selector, but leave room for fewer labels.
         [RowNumbers::Absolute, RowNumbers::ByClass].into_iter().find_map(|row_numbers| {
             let labels = Labels::new(automaton, &rows.of_transition, &blocks, row_numbers)?;
             let mut packer = Packer::new(automaton, &blocks, labels);
@@ -83,6 +97,7 @@ struct Table {
 
 /// How one operand's label picks an entry of a [`Table`].
 struct IndexMap {
+    /// The kind of each label class.
     kinds: IdVec<LabelClassId, u16>,
     /// By kind, what it adds to an index into the entries; `None` if such an operand is of no use.
     offsets: Vec<Option<usize>>,
@@ -98,7 +113,8 @@ struct Runs {
 impl Table {
     /// The table in the form that needs no branch, if it has at most two operands and fits a
     /// window.
-    fn direct_runs(&self, label_classes: usize) -> Option<Runs> {
+    fn branchless_runs(&self, label_classes: usize) -> Option<Runs> {
+        // A missing operand has one kind and adds nothing, so all arities share the lookup.
         let absent = IndexMap { kinds: IdVec::filled(0, label_classes), offsets: vec![Some(0)] };
         let left = self.maps.first().unwrap_or(&absent);
         let right = self.maps.get(1).unwrap_or(&absent);
@@ -126,12 +142,16 @@ impl Table {
 struct Packer<'a> {
     automaton: &'a Automaton,
     labels: Labels,
-    /// For each view and label class, the rank of a class in that view, if the sort fits.
+    /// The automaton's cells go by the classes of each operand's view, and not by label classes.
+    /// This translates: it gives the position, among a view's classes, of the one that holds a
+    /// label class's states. It is `None` if the view does not take their sort.
     ranks: IdVec<ViewId, IdVec<LabelClassId, Option<usize>>>,
     offsets: Pool<[u8; 2]>,
     entries: Pool<Entry>,
     decisions: Numbering<Decision>,
+    /// The lists that decisions point to: the kinds of label classes, and the entries for answers.
     links: Pool<u16>,
+    /// The payloads at which the answer of a [`Decision::Range`] changes.
     bounds: Pool<i64>,
 }
 
@@ -183,17 +203,19 @@ impl<'a> Packer<'a> {
         Some(windows)
     }
 
+    /// Lays a group's table out for the lookup without a branch if it can, or else as decisions.
     fn runs(&mut self, group: &Group) -> Option<Runs> {
         let table = self.table(group)?;
-        let is_narrow = self.labels.class_bits == NARROW_CLASS_BITS;
-        // The selector indexes the offsets by a label's low byte, even if that is not all its
-        // class.
-        let low_bytes = if is_narrow { self.labels.blocks.len() } else { WINDOW };
-        if is_narrow && let Some(runs) = table.direct_runs(low_bytes) {
+        let label_classes = self.labels.blocks.len();
+        let class_is_a_byte = self.labels.class_bits == NARROW_CLASS_BITS;
+        if class_is_a_byte && let Some(runs) = table.branchless_runs(label_classes) {
             return Some(runs);
         }
-        let decision = self.ask_operands(&table, 0, 0)?;
-        Some(Runs { offsets: vec![[0; 2]; low_bytes], entries: vec![decision] })
+        // The selector still does its lookup, so all offsets are 0 and lead to the only entry. It
+        // indexes them by a label's low byte, which can have any value if the class is wider.
+        let low_bytes = if class_is_a_byte { label_classes } else { WINDOW };
+        let only_entry = self.ask_operands(&table, 0, 0)?;
+        Some(Runs { offsets: vec![[0; 2]; low_bytes], entries: vec![only_entry] })
     }
 
     fn table(&mut self, group: &Group) -> Option<Table> {
@@ -220,6 +242,7 @@ impl<'a> Packer<'a> {
         let mut kind_of_rank = Vec::with_capacity(classes);
         for (rank, slice) in slices.into_iter().enumerate() {
             let kind = distinct.number(slice);
+            // The first class of a new kind stands for all of that kind.
             if kind == offsets.len() {
                 offsets.push(Some(rank * stride));
             }
@@ -229,8 +252,8 @@ impl<'a> Packer<'a> {
         IndexMap { kinds: self.ranks[view].iter().map(kind).collect(), offsets }
     }
 
-    /// The entry that asks about the operands from `position` on. Those before it add up to
-    /// `index`.
+    /// The entry that asks about the operands from `position` on. The offsets of those before
+    /// it add up to `index`. It asks nothing if no operand is left, or if every answer is dead.
     fn ask_operands(&mut self, table: &Table, position: usize, index: usize) -> Option<Entry> {
         let Some(map) = table.maps.get(position) else { return Some(table.entries[index]) };
         let mut by_kind = Vec::with_capacity(map.offsets.len());

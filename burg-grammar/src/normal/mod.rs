@@ -289,6 +289,9 @@ impl Flattener<'_> {
 }
 
 /// What decides a tie between rules. The fields are compared in order, and the least wins.
+///
+/// The fields from `text` on only make the order total, so a new criterion belongs before them.
+/// The proof of DAG-optimality may overrule this order, in `optimal/ties.rs`.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Preference<'a> {
     is_unconditional: bool,

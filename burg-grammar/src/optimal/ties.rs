@@ -1,4 +1,5 @@
-//! Choosing among rules that are equally cheap on trees, so that the condition holds.
+//! Choosing among rules that are equally cheap on trees, so that the exchange condition holds.
+//! The [parent module](super) states that condition, and defines a *rival*.
 //!
 //! Rules that tie on trees need not tie on DAGs. For example, take
 //!
@@ -10,9 +11,16 @@
 //! constant is in a register already, and the rival's 1 beats that. If it chooses `Neg(reg)`, it
 //! adds at most 1 + 1, which the rival's 2 does not beat. So only the second choice is DAG-optimal.
 //!
-//! The search is greedy, but every [`Proof`] that it returns has been checked from scratch. So a
-//! poor search can cost a "yes", but never give a false one. Neither step sees the order in which
-//! the rules were written.
+//! The automaton arrives with a *first choice* for every tie, which follows `Preference` in
+//! [`normal`](crate::normal). That is the place to change which rule wins a tie in general.
+//! [`settle`] keeps the first choices if the condition holds for them. Only otherwise does it
+//! search. It takes one transition at a time, and picks the [`Choice`] with the least [`Score`].
+//! A choice, or *way* to break the ties, names one rule for each nonterminal that the node derives.
+//!
+//! A [`Proof`] is the result of testing every rival, and it may hold or fail. The search is greedy,
+//! but every proof that it returns has been checked from scratch. So a poor search can miss that a
+//! grammar is DAG-optimal, but never claim so falsely. Neither the first choices nor the search
+//! depend on the order in which the rules were written.
 
 use super::choice::Choice;
 use super::exchange::{Proof, Violation, test_rivals};
@@ -33,24 +41,31 @@ struct Alternative {
     candidate: CandidateId,
 }
 
-/// How bad a choice looks. The fields are compared in order, and the least score wins.
+/// How bad a choice looks. The fields are compared in order, and the least score wins. Of equal
+/// scores, the choice that is already in place stays.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Score {
+    /// How many rivals can beat the choice when their operands are already paid for.
     violations: usize,
-    /// Those that waste cost on a leaf. It is inner nodes that others tend to have paid for.
+    /// How many of those violations waste cost on a leaf. They count as worse, because other users
+    /// tend to have paid for inner nodes, and not for leaves.
     violations_on_leaves: usize,
-    /// The sum of the extras that the choice gives to the users above.
+    /// The sum of the bounds that the choice puts on the [`Extras`] of the node's classes. The
+    /// tests at the node's users add those extras in, so smaller ones help them to pass.
     burden: u128,
 }
 
-/// The proof for the best way to break the ties that can be found.
+/// The proof for the best choices that can be found. It need not hold. `possible` lists the
+/// transitions that inputs can contain.
 pub(super) fn settle(subject: Subject, possible: &[TransitionId]) -> Result<Proof, TooMuchWork> {
     let mut best = Proof::of_first_choices(subject, possible)?;
     // From here on, running out of work leaves a proof that stands.
     if best.holds() {
+        // If the other ways cannot all be tested, it is safe to say that the ties may matter.
         best.rests_on_ties = !holds_for_all_ties(subject, &best, &mut Work::new()).unwrap_or(false);
     } else {
         let _ = improve(subject, &mut best, &mut Work::new());
+        // The first choices failed, so a proof that holds now owes that to its ties.
         best.rests_on_ties = best.holds();
     }
     Ok(best)
@@ -61,6 +76,7 @@ pub(super) fn has_tie(subject: Subject, choice: &Choice) -> bool {
     !alternatives(subject, choice).is_empty()
 }
 
+/// The candidates that tie with the chosen ones, for all the items of the transition.
 fn alternatives(subject: Subject, choice: &Choice) -> Vec<Alternative> {
     let mut alternatives = Vec::new();
     for (id, candidate) in subject.transition(choice.transition).candidates.entries() {
@@ -102,6 +118,7 @@ fn single_changes(subject: Subject, choice: &Choice) -> Vec<Choice> {
 }
 
 /// Whether a proof that holds would also hold for a selector that breaks each tie at random.
+/// A transition with more than [`WAYS`] ways counts as too much work.
 fn holds_for_all_ties(
     subject: Subject,
     proof: &Proof,
@@ -126,14 +143,16 @@ fn holds_for_all_ties(
         // The solution is the same for the other ways, so every test has seen its final values.
         return Ok(true);
     }
+    // Some tests saw extras that have risen since, so solve and test again with all ways at once.
     all_ways.extend_from_slice(&proof.choices);
     Ok(Proof::of_choices(subject, extras, all_ways, work)?.holds())
 }
 
 /// Replaces `best` by proofs with no more violations, until one holds or the passes run out.
 ///
-/// Each pass goes from the leaves up. The first judges a choice by what is known below it so far,
-/// and each later one by the solution for the choices of the pass before.
+/// Each pass goes from the leaves up. The first forgets the extras of the choices that failed, and
+/// raises them from 0 as it makes its own. Each later pass judges a choice by the extras that were
+/// solved for the pass before.
 fn improve(subject: Subject, best: &mut Proof, work: &mut Work) -> Result<(), TooMuchWork> {
     let mut choices = best.choices.clone();
     let mut extras = best.extras.clone();
@@ -170,6 +189,7 @@ fn choose_again(
     choice: &mut Choice,
     work: &mut Work,
 ) -> Result<bool, TooMuchWork> {
+    // If the ways are too many to try, each pass changes the rule of just one item.
     let ways = other_ways(subject, choice).unwrap_or_else(|| single_changes(subject, choice));
     if ways.is_empty() {
         return Ok(false);
@@ -196,6 +216,7 @@ fn score(subject: Subject, extras: &Extras, choice: &Choice) -> Score {
     let mut burden = 0;
     for pair in &extras.pairs[transition.state] {
         let value = extras.value(subject, transition, choice.between(pair.wanted, pair.given));
+        // The pair has one variable in each class that sees both items, and each gets this bound.
         burden += u128::from(value) * pair.variables.len() as u128;
     }
     Score { violations: violations.len(), violations_on_leaves: on_leaves.count(), burden }
@@ -208,6 +229,7 @@ fn wastes_on_leaf(subject: Subject, extras: &Extras, violation: &Violation) -> b
     let term = violation.term;
     !term.shares_base()
         && transition.classes.iter().enumerate().any(|(position, &class)| {
+            // Leaves are discovered first, so a class that holds one was discovered by one.
             let holds_leaf = automaton.classes[class].first_state.index() < automaton.leaf_states;
             holds_leaf && extras.values[extras.variable(subject, transition, term, position)] > 0
         })
