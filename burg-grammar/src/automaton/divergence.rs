@@ -222,7 +222,7 @@ mod tests {
         // `Pair` sets the gap on its left against the gap on its right, so no trimming can help.
         let (model, normal) = Fixture::normalise(
             "Leaf -> int; Neg(int) -> int; Pair(int, int) -> out;",
-            "a = Leaf [0]; a = Neg(a) [1]; b = Leaf [0]; b = Neg(b) [3];
+            "a; b; a = Leaf [0]; a = Neg(a) [1]; b = Leaf [0]; b = Neg(b) [3];
              reg = Pair(a, b) [1]; reg = Pair(b, a) [1];",
         );
         let Err(Failure::Diverges(found)) = Automaton::new(&model, &normal) else {

@@ -17,7 +17,8 @@ impl Fixture {
     pub(crate) fn sums() -> Self {
         Self::new(
             "Const -> int; Add(int, int) -> int;",
-            "imm = Const [0]; reg = imm [1]; reg = Add(reg, reg) [1]; reg = Add(reg, imm) [1];",
+            "imm; imm = Const [0]; reg = imm [1];
+             reg = Add(reg, reg) [1]; reg = Add(reg, imm) [1];",
         )
     }
 
@@ -28,7 +29,7 @@ impl Fixture {
         Self { model, normal, automaton }
     }
 
-    /// The start nonterminal is `reg`.
+    /// The start nonterminal is `reg`, and `rules` must declare any other.
     pub(crate) fn normalise(operators: &str, rules: &str) -> (Model, Normal) {
         let grammar = Grammar::parse(&format!("G; operators {{ {operators} }} start reg; {rules}"));
         assert!(grammar.is_well_formed, "{:?}", grammar.diagnostics);

@@ -227,8 +227,9 @@ mod tests {
     #[test]
     fn alike_operators_share_a_group_and_alike_segments_a_class() {
         let Fixture { automaton, .. } = Fixture::new(
-            "Const(i64) -> int; Add(int, int) -> int; Sub(int, int) -> int;",
-            "reg = (Add | Sub)(reg, reg) [1]; imm = Const(-8..8) [0]; zero = Const(0) [0];
+            "Const[i64] -> int; Add(int, int) -> int; Sub(int, int) -> int;",
+            "imm; zero;
+             reg = (Add | Sub)(reg, reg) [1]; imm = Const(-8..8) [0]; zero = Const(0) [0];
              reg = Const [2]; reg = imm [1]; reg = zero [0];",
         );
         let [constants, sums] = &*automaton.groups else { panic!("expected two groups") };

@@ -118,7 +118,8 @@ mod tests {
         // Over n `Neg`s, `Use` costs n + 4 by its first rule and 2n + 1 by its second.
         let Fixture { normal, automaton, .. } = Fixture::new(
             "Leaf -> int; Neg(int) -> int; Use(int) -> out;",
-            "fast = Leaf [0]; fast = Neg(fast) [1]; slow = Leaf [0]; slow = Neg(slow) [2];
+            "fast; slow;
+             fast = Leaf [0]; fast = Neg(fast) [1]; slow = Leaf [0]; slow = Neg(slow) [2];
              reg = Use(fast) [4]; reg = Use(slow) [1];",
         );
         assert!(automaton.is_trimmed);

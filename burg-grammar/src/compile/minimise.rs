@@ -187,7 +187,7 @@ mod tests {
     fn states_merge_unless_a_user_chooses_differently() {
         let fixture = Fixture::new(
             "A -> int; B -> int; C -> int; Unused -> int; Neg(int) -> int;",
-            "reg = A [1]; imm = A [0]; reg = B [2]; imm = B [0]; reg = C [1];
+            "imm; reg = A [1]; imm = A [0]; reg = B [2]; imm = B [0]; reg = C [1];
              reg = Neg(reg) [5]; reg = Neg(imm) [1];",
         );
         assert_ne!(fixture.state_of("A"), fixture.state_of("B"));
@@ -202,7 +202,8 @@ mod tests {
         // `Neg` has the same row over both leaves, but `Use` then weighs their costs.
         let fixture = Fixture::new(
             "A -> int; B -> int; Neg(int) -> mid; Use(mid) -> out;",
-            "x = A [0]; y = A [1]; x = B [1]; y = B [0]; p = Neg(x) [1]; q = Neg(y) [1];
+            "x; y; p; q;
+             x = A [0]; y = A [1]; x = B [1]; y = B [0]; p = Neg(x) [1]; q = Neg(y) [1];
              reg = Use(p) [1]; reg = Use(q) [1];",
         );
         let [a, b] = blocks_of(&fixture, ["A", "B"]);

@@ -363,6 +363,7 @@ mod tests {
             "G;
              operators { Const -> int; Add(int, int) -> int; Load(int) -> int; Store(int, int); }
              start stmt;
+             reg;
              reg = Load(Add(reg, Const)) [1];
              stmt = Store(Add(reg, Const), reg) [1];
              reg = Const [1];",
