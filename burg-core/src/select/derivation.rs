@@ -5,6 +5,7 @@
 //! The base rule `addr = Add(reg, con) [0]` then offers `addr` at cost 1. After that, the chain
 //! rule `reg = addr [1]` offers `reg` at cost 2. Each nonterminal keeps its cheapest offer.
 
+use crate::NodeId;
 use crate::ids::{NonterminalId, OperatorId, ProductionId};
 use crate::tables::{Production, Tables};
 use alloc::vec::Vec;
@@ -26,6 +27,11 @@ pub(crate) struct Best {
     /// exponentially on a DAG.
     pub(super) above_floor: u64,
 }
+
+/// Gives a production's cost at a node, or `None` if a condition or its guard fails there.
+pub(crate) trait Judge: Fn(ProductionId, NodeId) -> Option<u32> {}
+
+impl<F: Fn(ProductionId, NodeId) -> Option<u32>> Judge for F {}
 
 /// All that a derivation depends on.
 pub(super) trait NodeFacts {

@@ -6,8 +6,7 @@
 //! | no tables | [`OnDemand`] | a [`Walk`] |
 //! | no tables, and its cache is full | [`Matches`] | a [`Walk`] |
 
-use super::conditions::Judge;
-use super::derivation::Match;
+use super::derivation::{Judge, Match};
 use super::error::CoverError;
 use super::label;
 use super::matches::Matches;

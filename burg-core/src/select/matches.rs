@@ -3,8 +3,7 @@
 //! It keeps every production that applies, and not only the cheapest. So it also serves the exact
 //! search, explanations, scheduling and register allocation, which all look past the cheapest.
 
-use super::conditions::Judge;
-pub(crate) use super::derivation::{Best, Match};
+pub(crate) use super::derivation::{Best, Judge, Match};
 use super::derivation::{Derivation, NodeFacts};
 use crate::graph::{self, operator_id};
 use crate::ids::{NonterminalId, ProductionId};

@@ -42,6 +42,7 @@ mod sharing;
 pub(crate) mod step;
 mod sweep;
 mod tree_sweep;
+mod uses;
 pub(crate) mod values;
 mod walk;
 

@@ -1,10 +1,11 @@
 //! A cover that is ready to be read, improved or reduced.
 
-use super::conditions::{Uses, judge};
+use super::conditions::judge;
 use super::derivation::Match;
 use super::engine::Engine;
 use super::items::ItemMap;
 use super::scratch::Scratch;
+use super::uses::Uses;
 use super::values::Values;
 use super::{ActionError, Actions, CoverError, Reduced, Selector, exact, sharing};
 use crate::tables::{Item, Tables};

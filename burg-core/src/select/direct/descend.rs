@@ -5,11 +5,12 @@
 //! frames. Past that, a loop reduces what lies below in the same order, operands first, so that
 //! each rule finds its operands ready and goes no deeper.
 
-use super::operands::Descend;
+use super::operands::Operands;
 use super::probe::{self, Prober};
 use super::{Derives, Direct, Inlining, automaton};
 use crate::graph::GraphInternals;
 use crate::ids::{NonterminalId, ProductionId};
+use crate::select::Selector;
 use crate::select::buffers::Buffers;
 use crate::select::matches::Match;
 use crate::select::step::Step;
@@ -119,7 +120,7 @@ where
     S: Derives<N, C, T>,
     G: Graph<Op = S::Op>,
 {
-    if stack_position() < buffers.descent.stack_floor {
+    if stack_position() < buffers.direct.stack_floor {
         reduce_in_a_loop::<S, G, C>(
             buffers,
             graph,
@@ -157,9 +158,54 @@ where
             Ok(output)
         }
         Err(error) => {
-            note_failure(&mut buffers.descent.failure, S::TABLES, node, production);
+            note_failure(&mut buffers.direct.failure, S::TABLES, node, production);
             Err(error)
         }
+    }
+}
+
+/// Reduces operands when they are asked for.
+struct Descend<'a, S: Selector, G> {
+    buffers: &'a mut Buffers<S::Value>,
+    graph: &'a G,
+}
+
+impl<S: Selector, G: Graph<Op = S::Op>> Operands<S> for Descend<'_, S, G> {
+    #[inline(always)]
+    fn get<const N: u16, C: ?Sized, T>(
+        &mut self,
+        node: NodeId,
+        context: &mut C,
+    ) -> Result<T, S::Error>
+    where
+        S: Derives<N, C, T>,
+    {
+        value::<N, S, G, C, T>(self.buffers, self.graph, node, context)
+    }
+
+    #[inline(always)]
+    fn skip<const N: u16, C: ?Sized, T>(
+        &mut self,
+        node: NodeId,
+        context: &mut C,
+    ) -> Result<(), S::Error>
+    where
+        S: Derives<N, C, T>,
+    {
+        reduce::<N, S, G, C, T>(self.buffers, self.graph, node, context)
+    }
+
+    fn settle(&mut self) {
+        self.buffers.values.0.link();
+    }
+
+    fn values(&self) -> &Values<S::Value> {
+        &self.buffers.values
+    }
+
+    #[inline(always)]
+    fn place(&self) -> u32 {
+        self.buffers.values.0.len() as u32
     }
 }
 
@@ -207,12 +253,12 @@ fn reduce_in_a_loop<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     item: Item,
     context: &mut C,
 ) -> Result<(), S::Error> {
-    if !buffers.descent.is_labelled {
+    if !buffers.direct.is_labelled {
         probe::label::<S, G, C>(buffers, graph, context);
     }
     buffers.values.0.link();
     let nonterminal_of = |production| S::TABLES.production(production).nonterminal;
-    let mut steps = mem::take(&mut buffers.descent.deep_steps);
+    let mut steps = mem::take(&mut buffers.direct.deep_steps);
     let Buffers { engine, values, .. } = buffers;
     engine.walk.run(S::TABLES, graph, &[item], &mut steps, |Item { node, nonterminal }| {
         if values.0.at(node).any(|(production, _)| nonterminal_of(production) == nonterminal) {
@@ -222,11 +268,11 @@ fn reduce_in_a_loop<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
         Some(Match { production, cost: 0 })
     });
     // No step recurses, so none needs a floor.
-    let floor = mem::replace(&mut buffers.descent.stack_floor, 0);
+    let floor = mem::replace(&mut buffers.direct.stack_floor, 0);
     let outcome = steps.iter().try_for_each(|step| {
         S::reduce_as(nonterminal_of(step.production()).0, buffers, graph, step.node(), context)
     });
-    buffers.descent.stack_floor = floor;
-    buffers.descent.deep_steps = steps;
+    buffers.direct.stack_floor = floor;
+    buffers.direct.deep_steps = steps;
     outcome
 }

@@ -32,16 +32,12 @@ pub use probe::Probe;
 
 use super::buffers::Buffers;
 use super::engine::check_order;
-use super::items::ItemMap;
 use super::selector::root_item;
-use super::step::Step;
 use super::{ActionError, Actions, CoverError, Reduced, Root, SelectError};
 use crate::graph::GraphInternals;
-use crate::ids::ProductionId;
 use crate::survey::OperatorSet;
 use crate::tables::{Automaton, Item, Tables};
 use crate::{Graph, NodeId, Operator};
-use alloc::vec::Vec;
 
 /// What is copied to each place that needs a nonterminal. More is quicker to run, and slower to build.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,21 +103,6 @@ pub trait Direct<C: ?Sized>: Actions<C> {
     ) -> Result<(), Self::Error>;
 }
 
-/// The state of one call, apart from the values.
-#[derive(Debug, Default)]
-pub(super) struct Descent {
-    /// Below this address, the stack has no room for recursion.
-    stack_floor: usize,
-    /// Whether the engine's labels are those of this graph.
-    is_labelled: bool,
-    /// By node and production, what its guard said.
-    answers: ItemMap<ProductionId, bool>,
-    /// The step whose action failed.
-    failure: Option<Step>,
-    /// What is left to do below a node that is too deep for recursion.
-    deep_steps: Vec<Step>,
-}
-
 #[inline(always)]
 fn automaton<S: Direct<C>, C: ?Sized>() -> &'static Automaton<'static> {
     S::TABLES.automaton.as_ref().expect("a direct matcher is made from an automaton")
@@ -142,9 +123,9 @@ pub fn select_directly<'a, S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     }
     buffers.uses.count(S::TABLES, graph, roots.iter().map(Root::node));
     buffers.values.0.reset(graph.node_count());
-    buffers.descent.answers.reset(graph.node_count());
-    buffers.descent.is_labelled = false;
-    buffers.descent.stack_floor = descend::stack_floor();
+    buffers.direct.guard_answers.reset(graph.node_count());
+    buffers.direct.is_labelled = false;
+    buffers.direct.stack_floor = descend::stack_floor();
     if !is_sure {
         check_cover::<S, G, C>(buffers, graph, roots, context)?;
     }
@@ -156,7 +137,7 @@ pub fn select_directly<'a, S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
             }
         };
         if let Err(error) = outcome {
-            let step = buffers.descent.failure.take().expect("a failure is noted where it happens");
+            let step = buffers.direct.failure.take().expect("a failure is noted where it happens");
             return Err(ActionError { node: step.node(), rule: step.rule().index(), error }.into());
         }
     }

@@ -1,9 +1,8 @@
 //! Where a rule gets its operands' values. One copy of each action serves both the direct matcher
 //! and a list of steps, which differ only in this.
 
-use super::{Derives, descend};
+use super::Derives;
 use crate::select::Selector;
-use crate::select::buffers::Buffers;
 use crate::select::values::Values;
 use crate::{Graph, NodeId, Operator};
 
@@ -35,51 +34,6 @@ pub trait Operands<S: Selector> {
 
     /// The number of the result's place, once all operands have been reduced.
     fn place(&self) -> u32;
-}
-
-/// Reduces operands when they are asked for.
-pub(super) struct Descend<'a, S: Selector, G> {
-    pub(super) buffers: &'a mut Buffers<S::Value>,
-    pub(super) graph: &'a G,
-}
-
-impl<S: Selector, G: Graph<Op = S::Op>> Operands<S> for Descend<'_, S, G> {
-    #[inline(always)]
-    fn get<const N: u16, C: ?Sized, T>(
-        &mut self,
-        node: NodeId,
-        context: &mut C,
-    ) -> Result<T, S::Error>
-    where
-        S: Derives<N, C, T>,
-    {
-        descend::value::<N, S, G, C, T>(self.buffers, self.graph, node, context)
-    }
-
-    #[inline(always)]
-    fn skip<const N: u16, C: ?Sized, T>(
-        &mut self,
-        node: NodeId,
-        context: &mut C,
-    ) -> Result<(), S::Error>
-    where
-        S: Derives<N, C, T>,
-    {
-        descend::reduce::<N, S, G, C, T>(self.buffers, self.graph, node, context)
-    }
-
-    fn settle(&mut self) {
-        self.buffers.values.0.link();
-    }
-
-    fn values(&self) -> &Values<S::Value> {
-        &self.buffers.values
-    }
-
-    #[inline(always)]
-    fn place(&self) -> u32 {
-        self.buffers.values.0.len() as u32
-    }
 }
 
 /// Reads what earlier steps have left.

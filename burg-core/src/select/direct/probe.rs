@@ -69,17 +69,17 @@ fn holds<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     node: NodeId,
     context: &C,
 ) -> bool {
-    let descent = &mut buffers.descent;
-    if let Some(&answer) = descent.answers.get(node, production) {
+    let direct = &mut buffers.direct;
+    if let Some(&answer) = direct.guard_answers.get(node, production) {
         return answer;
     }
-    if descent.is_labelled {
+    if direct.is_labelled {
         // Labelling notes each guard that holds. It skips one only if no choice depends on it.
         return false;
     }
     let answer =
         judge::<S, G, C>(S::TABLES, &buffers.uses, graph, production, node, context).is_some();
-    descent.answers.insert(node, production, answer);
+    direct.guard_answers.insert(node, production, answer);
     answer
 }
 
@@ -91,7 +91,7 @@ fn by_label<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     nonterminal: NonterminalId,
     context: &C,
 ) -> ProductionId {
-    if !buffers.descent.is_labelled {
+    if !buffers.direct.is_labelled {
         label::<S, G, C>(buffers, graph, context);
     }
     let label = buffers.engine.labels[node.index()];
@@ -106,7 +106,7 @@ pub(super) fn label<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     graph: &G,
     context: &C,
 ) {
-    let answers = &mut buffers.descent.answers;
+    let answers = &mut buffers.direct.guard_answers;
     buffers.engine.label_by_tables(automaton::<S, C>(), graph, &mut |production, node| {
         if let Some(&answer) = answers.get(node, production) {
             return answer.then_some(0);
@@ -115,5 +115,5 @@ pub(super) fn label<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
         answers.insert(node, production, true);
         Some(cost)
     });
-    buffers.descent.is_labelled = true;
+    buffers.direct.is_labelled = true;
 }

@@ -6,7 +6,7 @@
 
 use crate::NodeId;
 use crate::ids::ProductionId;
-use crate::select::conditions::Judge;
+use crate::select::derivation::Judge;
 use alloc::vec::Vec;
 use core::cell::RefCell;
 

@@ -26,8 +26,7 @@ mod transitions;
 
 pub(super) use answers::{Answer, Answers};
 
-use super::conditions::Judge;
-use super::derivation::{Best, Derivation, Match};
+use super::derivation::{Best, Derivation, Judge, Match};
 use super::label::independent_middle;
 use crate::graph::{GraphInternals, Head, operator_id};
 use crate::ids::{Id, IdVec, OperatorId};
