@@ -5,6 +5,11 @@
 //! | `ActionInternals` | the guards, and the way from a step to its action |
 //! | `Derives`, once for each nonterminal | its decision tree and its actions |
 //! | `Direct` | the ways into the direct matcher's recursion |
+//!
+//! The selector's own type and its public constants are in [`selector`](crate::selector).
+//!
+//! Several generated functions start with `let _ = (..)`. That keeps rustc from warning of a
+//! parameter which this grammar happens not to use.
 
 use crate::actions::Arms;
 use crate::bindings::{Bound, BoundRule, bound_rules};
@@ -24,14 +29,16 @@ struct Emitter<'a> {
     model: &'a Model,
     names: &'a Names,
     locals: Locals,
+    /// Each rule with the names that its pattern binds.
     rules: Vec<BoundRule<'a>>,
-    /// The type of the context.
-    context: TokenStream,
+    /// The type of the context, which is the user's argument to guards and actions.
+    context_type: TokenStream,
     /// The generic parameter that an `impl Trait` context stands for.
     context_parameter: TokenStream,
 }
 
-/// Items that may name the constant `__BURG_TABLES`.
+/// The user's constants and all the implementations above. They name the constant `__BURG_TABLES`,
+/// so they must go into the block that defines it.
 pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
     let model = &grammar.model;
     let burg = &names.burg;
@@ -46,12 +53,13 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
     };
 
     let emitter = Emitter::new(grammar, names);
-    let mut items = constants(model);
-    items.extend(emitter.actions(quote!(#burg::__private::#select)));
+    let mut items = user_constants(model);
+    items.extend(emitter.action_internals_impl(quote!(#burg::__private::#select)));
     if model.nonterminals.is_empty() {
         return items;
     }
-    items.extend(emitter.direct(matcher.as_ref()));
+    items.extend(emitter.direct_impl(matcher.as_ref()));
+    // Without a matcher these stay empty, and `Derives` keeps its default way to choose a rule.
     let mut choosers = IdVec::filled(TokenStream::new(), model.nonterminals.len());
     if let Some(matcher) = &matcher {
         let decisions = Decisions::new(matcher);
@@ -66,12 +74,12 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names) -> TokenStream {
             };
         }
     }
-    items.extend(emitter.nonterminals(&choosers));
+    items.extend(emitter.derives_impls(&choosers));
     items
 }
 
 /// The generic parameter that an `impl Trait` stands for, and the context's type.
-fn context_type(model: &Model, burg: &TokenTree) -> (TokenStream, TokenStream) {
+fn context_parameter_and_type(model: &Model, burg: &TokenTree) -> (TokenStream, TokenStream) {
     let written = model.header().context.as_ref().map(|context| ungrouped(&context.rust_type));
     let (parameter, own) = match written {
         None => (quote!(), quote!(())),
@@ -94,7 +102,7 @@ fn context_type(model: &Model, burg: &TokenTree) -> (TokenStream, TokenStream) {
 }
 
 /// The grammar's `const` items, for its guards and actions to use.
-fn constants(model: &Model) -> TokenStream {
+fn user_constants(model: &Model) -> TokenStream {
     let item = |constant: &ConstSyntax| {
         let ConstSyntax {
             attributes: Attributes { docs, lints, .. },
@@ -114,27 +122,29 @@ impl<'a> Emitter<'a> {
     fn new(grammar: &'a Grammar, names: &'a Names) -> Self {
         let model = &grammar.model;
         let rules = bound_rules(grammar);
-        let (context_parameter, context) = context_type(model, &names.burg);
-        Self { model, names, locals: Locals::new(model), rules, context, context_parameter }
+        let (context_parameter, context_type) = context_parameter_and_type(model, &names.burg);
+        Self { model, names, locals: Locals::new(model), rules, context_type, context_parameter }
     }
 
     fn arms(&self) -> Arms<'_> {
         Arms { model: self.model, names: self.names, locals: &self.locals }
     }
 
+    /// An `impl` of a trait for the selector, with all the generic parameters that actions have.
     fn implement(&self, of_trait: TokenStream, body: TokenStream) -> TokenStream {
-        let Names { selector, of_type, .. } = self.names;
+        let Names { selector, type_generics, .. } = self.names;
         let Generics { parameters, where_clause, .. } = &self.names.generics;
-        let extra = &self.context_parameter;
-        let arguments = &of_type.arguments;
-        quote!(impl<#parameters #extra> #of_trait for #selector<#arguments> #where_clause { #body })
+        let context_parameter = &self.context_parameter;
+        let arguments = &type_generics.arguments;
+        quote!(impl<#parameters #context_parameter> #of_trait for #selector<#arguments> #where_clause { #body })
     }
 
     /// `Actions` and `ActionInternals`. `select` is the function that does the work of `select`.
-    fn actions(&self, select: TokenStream) -> TokenStream {
+    fn action_internals_impl(&self, select: TokenStream) -> TokenStream {
         let burg = &self.names.burg;
-        let context_type = &self.context;
+        let context_type = &self.context_type;
         let Locals { production, graph, node, operands, context, .. } = &self.locals;
+        // A rule is judged if it has a guard or a cost expression.
         let judged = self.rules.iter().filter(|bound| bound.rule.is_judged());
         let guards = judged.map(|bound| self.arms().judge(bound));
         let steps = self.step_arms();
@@ -218,9 +228,9 @@ impl<'a> Emitter<'a> {
     }
 
     /// `Derives` for each nonterminal. `choosers` has the items that choose its rule, if any.
-    fn nonterminals(&self, choosers: &IdVec<NonterminalId, TokenStream>) -> TokenStream {
-        let Names { burg, value: values, variants, .. } = self.names;
-        let context_type = &self.context;
+    fn derives_impls(&self, choosers: &IdVec<NonterminalId, TokenStream>) -> TokenStream {
+        let Names { burg, value: value_enum, variants, .. } = self.names;
+        let context_type = &self.context_type;
         let Locals { production, graph, node, operands, context, .. } = &self.locals;
         let mut arms = IdVec::filled(TokenStream::new(), choosers.len());
         for bound in &self.rules {
@@ -228,7 +238,7 @@ impl<'a> Emitter<'a> {
         }
         let is_named = self.named_nonterminals();
         let value = local("value");
-        let implement = |id: NonterminalId| {
+        let derives_impl = |id: NonterminalId| {
             let (output, copy) = match &self.model.nonterminals[id].rust_type {
                 Some(written) if is_named[id] => {
                     (written.clone(), quote!(::core::clone::Clone::clone(#value)))
@@ -260,23 +270,24 @@ impl<'a> Emitter<'a> {
                 #[inline(always)]
                 fn output(#value: &Self::Value) -> ::core::option::Option<#output> {
                     match #value {
-                        #values::#variant(#value) => ::core::option::Option::Some(#copy),
+                        #value_enum::#variant(#value) => ::core::option::Option::Some(#copy),
                         _ => ::core::option::Option::None,
                     }
                 }
             };
             self.implement(quote!(#burg::__private::Derives<#number, #context_type, #output>), body)
         };
-        choosers.ids().map(implement).collect()
+        choosers.ids().map(derives_impl).collect()
     }
 
     /// `Direct`: what is known about covers, and the ways into the recursion.
-    fn direct(&self, matcher: Option<&Matcher>) -> TokenStream {
+    fn direct_impl(&self, matcher: Option<&Matcher>) -> TokenStream {
         let burg = &self.names.burg;
-        let context_type = &self.context;
+        let context_type = &self.context_type;
         let Locals { graph, node, context, .. } = &self.locals;
         let [buffers, goal] = ["buffers", "goal"].map(local);
-        let risky = matcher.map_or([u64::MAX; 4], |matcher| matcher.risky.0);
+        // These are the words of a bit set. Without a matcher, every operator counts as risky.
+        let risky_words = matcher.map_or([u64::MAX; 4], |matcher| matcher.risky.0);
         let sure_goals = matcher.iter().flat_map(|matcher| &matcher.sure_goals);
         let parameters = quote! {
             #buffers: &mut #burg::__private::Buffers<Self::Value>,
@@ -287,10 +298,10 @@ impl<'a> Emitter<'a> {
         let reduce = |id: u16| quote!(#burg::__private::reduce::<#id, Self, _, _, _>(#buffers, #graph, #node, #context));
         let ids = 0..self.model.nonterminals.len() as u16;
         let start = reduce(self.model.start.0);
-        let others = ids.clone().map(reduce);
+        let reductions = ids.clone().map(reduce);
         let body = quote! {
             const TABLES: &'static #burg::__private::tables::Tables<'static> = __BURG_TABLES;
-            const RISKY: #burg::__private::tables::OperatorSet = #burg::__private::tables::OperatorSet([#(#risky),*]);
+            const RISKY: #burg::__private::tables::OperatorSet = #burg::__private::tables::OperatorSet([#(#risky_words),*]);
             const SURE_GOALS: &'static [u64] = &[#(#sure_goals),*];
 
             #[inline(always)]
@@ -305,7 +316,7 @@ impl<'a> Emitter<'a> {
                 -> ::core::result::Result<(), Self::Error>
             {
                 match #goal {
-                    #(#ids => #others,)*
+                    #(#ids => #reductions,)*
                     _ => ::core::unreachable!("a helper is never a goal"),
                 }
             }

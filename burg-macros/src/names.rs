@@ -23,8 +23,9 @@ pub(crate) struct Names {
     pub(crate) variants: IdVec<NonterminalId, Ident>,
     /// The header's generics, which the actions always have.
     pub(crate) generics: Generics,
-    /// The same if a nonterminal's type or the error's needs them, and else none.
-    pub(crate) of_type: Generics,
+    /// Those of the selector's type. They are the header's if a nonterminal's type or the error's
+    /// needs them, and else there are none.
+    pub(crate) type_generics: Generics,
 }
 
 #[derive(Clone, Default)]
@@ -121,7 +122,7 @@ impl Names {
                 .iter()
                 .map(|nonterminal| generated(&nonterminal.variant, &nonterminal.name))
                 .collect(),
-            of_type: if is_generic { generics.clone() } else { Generics::default() },
+            type_generics: if is_generic { generics.clone() } else { Generics::default() },
             generics,
         })
     }

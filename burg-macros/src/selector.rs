@@ -1,4 +1,8 @@
-//! The selector's type, with its goals, values and verdicts.
+//! The selector's type, with its public constants, and the enums of its goals and values.
+//!
+//! A grammar has one selector for each of its cost models, which are its named sets of costs.
+//! [`emit`] runs for each of them, and [`shared_items`] once for all. The user's code is emitted
+//! by [`impls`](crate::impls).
 
 use crate::names::{Generics, Names};
 use crate::tables;
@@ -7,18 +11,21 @@ use burg_grammar::{Grammar, Verdict};
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
-/// `impls` go where they can name the tables.
+/// One selector: its struct, its public constants and `new`, its tables and its traits. `impls` are
+/// put in the block that defines `__BURG_TABLES`, because they name that constant.
 pub(crate) fn emit(grammar: &Grammar, names: &Names, impls: TokenStream) -> TokenStream {
     let Names { burg, visibility, selector, value, .. } = names;
-    let Generics { parameters, arguments, where_clause, .. } = &names.of_type;
+    let Generics { parameters, arguments, where_clause, .. } = &names.type_generics;
     let header = grammar.model.header();
     let Attributes { docs, lints, .. } = &header.attributes;
     let summary = summary(grammar);
-    let label = selector.to_string();
-    let verdict = |verdict: &Verdict| option(verdict.holds());
+    let debug_name = selector.to_string();
+    // A verdict is what the analysis found out about a property of the grammar. The RTG (register
+    // transfer graph) criterion says that no cover of a tree deadlocks: see docs/scheduling.md.
+    let verdict = |verdict: &Verdict| option_expression(verdict.holds());
     let [dag_optimal, complete, rtg] =
         [&grammar.dag_optimal, &grammar.complete, &grammar.rtg].map(verdict);
-    let states = option(grammar.states());
+    let states = option_expression(grammar.states());
     let bytes = grammar.table_bytes();
     let tables = tables::emit(grammar, burg);
     let traits = selector_traits(grammar, names);
@@ -57,7 +64,7 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names, impls: TokenStream) -> Toke
 
         impl<#parameters> ::core::fmt::Debug for #selector<#arguments> #where_clause {
             fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
-                f.debug_struct(#label).finish_non_exhaustive()
+                f.debug_struct(#debug_name).finish_non_exhaustive()
             }
         }
 
@@ -75,7 +82,7 @@ pub(crate) fn emit(grammar: &Grammar, names: &Names, impls: TokenStream) -> Toke
 /// `Selector` and `SelectorInternals`.
 fn selector_traits(grammar: &Grammar, names: &Names) -> TokenStream {
     let Names { burg, selector, goal, value, op, variants, .. } = names;
-    let Generics { parameters, arguments, where_clause, .. } = &names.of_type;
+    let Generics { parameters, arguments, where_clause, .. } = &names.type_generics;
     let declared_error = grammar.model.header().error.clone();
     let error = declared_error.unwrap_or_else(|| quote!(::core::convert::Infallible));
     let private = quote!(#burg::__private);
@@ -118,8 +125,8 @@ fn selector_traits(grammar: &Grammar, names: &Names) -> TokenStream {
     }
 }
 
-/// The value as an expression.
-fn option(value: Option<impl ToTokens>) -> TokenStream {
+/// The tokens `Some(value)` or `None`, with full paths. `quote!` would emit just the content.
+fn option_expression(value: Option<impl ToTokens>) -> TokenStream {
     value.map_or(
         quote!(::core::option::Option::None),
         |value| quote!(::core::option::Option::Some(#value)),
@@ -146,17 +153,19 @@ fn summary(grammar: &Grammar) -> String {
     )
 }
 
-/// The goals and the values, which all cost models share, and the first model's other name.
+/// The goals and the values, which all cost models share, and an alias that names the first
+/// model's selector after its model, as the other selectors are named.
 pub(crate) fn shared_items(grammar: &Grammar, names: &Names) -> TokenStream {
     let Names { visibility, selector, goal, value, variants, .. } = names;
-    let Generics { parameters, arguments, where_clause, markers, .. } = &names.of_type;
+    let Generics { parameters, arguments, where_clause, markers, .. } = &names.type_generics;
     let nonterminals = &grammar.model.nonterminals;
     let docs = nonterminals.iter().map(|nonterminal| {
         let Attributes { docs, lints, .. } = &nonterminal.attributes;
         let name = format!("\n`{}`", nonterminal.name.text);
-        let of_list =
+        // The nonterminal for a list is made up by the macro, so it is hidden.
+        let hidden_if_list =
             nonterminal.element.map(|_| quote!(#[doc(hidden)] #[allow(non_camel_case_types)]));
-        quote!(#docs #[doc = #name] #lints #of_list)
+        quote!(#docs #[doc = #name] #lints #hidden_if_list)
     });
     let docs: Vec<_> = docs.collect();
     let types = nonterminals
@@ -164,11 +173,11 @@ pub(crate) fn shared_items(grammar: &Grammar, names: &Names) -> TokenStream {
         .map(|nonterminal| nonterminal.rust_type.clone().unwrap_or_else(|| quote!(())));
     let types: Vec<_> = types.collect();
     // Rust refuses an enum that does not use all its parameters.
-    let unused = names.of_type.has_parameter_missing_from(types.iter()).then(|| {
+    let unused = names.type_generics.has_parameter_missing_from(types.iter()).then(|| {
         quote!(#[doc(hidden)] __Unused(::core::convert::Infallible, ::core::marker::PhantomData<fn() -> (#markers)>))
     });
     let variants: &[_] = variants;
-    let labels = variants.iter().map(ToString::to_string);
+    let debug_names = variants.iter().map(ToString::to_string);
     let about_goals =
         format!("The nonterminals of [`{selector}`], each of which can be a root's goal.");
     let about_values = format!("What the actions of [`{selector}`] return, by nonterminal.");
@@ -194,7 +203,7 @@ pub(crate) fn shared_items(grammar: &Grammar, names: &Names) -> TokenStream {
         impl<#parameters> ::core::fmt::Debug for #value<#arguments> #where_clause {
             fn fmt(&self, f: &mut ::core::fmt::Formatter<'_>) -> ::core::fmt::Result {
                 match self {
-                    #(Self::#variants(_) => f.debug_tuple(#labels).finish_non_exhaustive(),)*
+                    #(Self::#variants(_) => f.debug_tuple(#debug_names).finish_non_exhaustive(),)*
                     _ => ::core::result::Result::Ok(()),
                 }
             }

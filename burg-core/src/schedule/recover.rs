@@ -1,5 +1,11 @@
 //! Covering again, when the cheapest cover deadlocks or shares a register.
 //!
+//! A cover *deadlocks* if two operands of a step each overwrite the register that the other waits
+//! in. This module computes, for each root, the cheapest derivation that it can find without that.
+//! A *derivation* is a step with a derivation for each operand, and it *touches* the registers that
+//! computing it overwrites. A result in memory is *durable*: it is computed before all else, so
+//! what it overwrites does not count. [`derivations`](super::derivations) has the details.
+//!
 //! This is labelling by dynamic programming, except that an item keeps a dearer derivation too if
 //! it spares a register that each cheaper one touches. These are the item's *choices*. A spill is
 //! then just a derivation through memory, and on a tree the result is the cheapest cover without
@@ -32,7 +38,7 @@ use crate::{Graph, NodeId, graph};
 use alloc::{collections::BinaryHeap, vec::Vec};
 use core::cmp::Reverse;
 
-/// Costs are multiplied by this, so that they can be divided among users.
+/// Costs are multiplied by this, so that they divide exactly among up to six users.
 const SCALE: u64 = 60;
 /// Past this many choices, an item takes only those that touch fewer registers than all others.
 const MAX_CHOICES: usize = 16;
@@ -65,6 +71,7 @@ impl Choices {
     }
 }
 
+/// The buffers for covering a graph again.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Recovery {
     /// How many times each node is an operand or a root.
@@ -98,23 +105,24 @@ impl Recovery {
             self.choices.starts.push(self.choices.all.len());
             if self.users[node] > 0 {
                 self.offer_base_rules(input, derivations, node);
-                self.settle(input, derivations);
+                self.accept_offers(input, derivations);
             }
             if self.users[node] > 1 {
                 self.offer_again_at_shared_cost(derivations, node);
-                self.settle(input, derivations);
+                self.accept_offers(input, derivations);
             }
         }
         roots.clear();
         for &root in input.roots {
             match self.choices.of(derivations, root).next() {
                 Some(cheapest) => roots.push(cheapest.derivation),
-                None => return Err(self.blame(input, derivations, root)),
+                None => return Err(self.find_deadlock(input, derivations, root)),
             }
         }
         Ok(())
     }
 
+    /// Counts only the users that some root reaches, so a dead node has none.
     fn count_users<G: Graph>(&mut self, input: &Input<G>) {
         let users = &mut self.users;
         users.reset(0, input.graph.node_count());
@@ -130,6 +138,7 @@ impl Recovery {
         }
     }
 
+    /// Offers each rule that matches the node's operator. Chain rules follow in `accept_offers`.
     fn offer_base_rules<G: Graph>(
         &mut self,
         input: &Input<G>,
@@ -138,7 +147,8 @@ impl Recovery {
     ) {
         for found in input.matches.at(node) {
             let production = input.tables.production(found.production);
-            // A helper has no rule. Its operands count as those of the rule that it is a part of.
+            // A helper is a nested part of a pattern, and has no rule of its own. Its operands
+            // count as those of the rule that it is a part of.
             if production.chain || production.rule.is_none() {
                 continue;
             }
@@ -173,6 +183,7 @@ impl Recovery {
                 cost = cost.saturating_add(choice.cost);
                 derivations.push_operand(choice.derivation);
             }
+            // This takes the operands just pushed, and gives `None` if they deadlock.
             if let Some(derivation) = derivations.finish(tables, step) {
                 self.offers.push(Reverse(Choice { cost, derivation }));
             }
@@ -191,7 +202,7 @@ impl Recovery {
     }
 
     /// Takes the offers that are worth having, cheapest first, and applies chain rules to them.
-    fn settle<G: Graph>(&mut self, input: &Input<G>, derivations: &mut Derivations) {
+    fn accept_offers<G: Graph>(&mut self, input: &Input<G>, derivations: &mut Derivations) {
         while let Some(Reverse(offer)) = self.offers.pop() {
             let offered = derivations[offer.derivation];
             if !self.is_worth_having(input.tables, derivations, &offered) {
@@ -216,9 +227,11 @@ impl Recovery {
         let mut choices = self.choices.of(derivations, new.item());
         let is_crowded = choices.clone().count() >= MAX_CHOICES;
         // Actions see only an item's latest value, so an addressing mode must have one meaning.
+        // That is a nonterminal which is marked neither as a register nor as memory.
         let needs_same_step = tables.nonterminal(new.nonterminal).storage == Storage::Unmarked;
         choices.all(|choice| {
             let old = &derivations[choice.derivation];
+            // It spares a register that the older one touches, or in a crowd, touches fewer.
             let has_advantage = if is_crowded {
                 new.touches.len() < old.touches.len()
             } else {
@@ -231,7 +244,7 @@ impl Recovery {
     /// Follows the cheapest cover of an item that has no choices, down to the rule whose operands
     /// all have some. That rule deadlocks.
     #[cold]
-    fn blame<G: Graph>(
+    fn find_deadlock<G: Graph>(
         &self,
         input: &Input<G>,
         derivations: &Derivations,

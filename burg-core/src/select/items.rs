@@ -6,30 +6,41 @@
 //! ```text
 //! first = 7     number   7        8        9            newest[node 0] = 9
 //!               entry    reg ..   reg ..   addr ..      newest[node 1] = 8
-//!               link     2        0        7            newest[node 2] = 5
+//!               older    2        0        7            newest[node 2] = 5
 //! ```
 //!
 //! Node 0 has the entries 9 and 7. Any number below `first` is stale and ends a list, so node 2 has
-//! no entry. That is why emptying the map need not touch the nodes' slots.
+//! no entry. That is why emptying the map need not touch `newest`.
+//!
+//! There are two ways to add an entry, and each use of the map keeps to one of them:
+//!
+//! - [`insert`](ItemMap::insert) appends the entry and links it into its node's list, so it can be
+//!   read at once. This is the usual way.
+//! - [`log`](ItemMap::log) only appends it, which spares a read and a write of `newest`. The lists
+//!   cannot be read until [`link_log`](ItemMap::link_log) has caught up.
+//!
+//! Logging pays because the direct matcher mostly meets nodes in ascending order. A node that
+//! [is past the log](ItemMap::is_past_log) has no entry, so there is nothing to look up. The
+//! matcher links the log when it comes back to an earlier node. On trees that are numbered depth
+//! first, it never does.
 
 use crate::NodeId;
 use alloc::vec::Vec;
 use core::mem;
 
-/// Past this many entries in all, a reset wipes the nodes' slots, so that numbers never wrap.
+/// Past this many entries in all, a reset wipes `newest`, so that numbers never wrap.
 const WIPE_AFTER: usize = 1 << 24;
 
-/// The direct matcher mostly meets nodes in ascending order, and a node beyond all others has no
-/// entry. So it only [logs](Self::log) entries, and [links](Self::link) them into the lists when
-/// it comes back to an earlier node. On trees that are numbered depth first, it never does.
+/// A value for each of some items. An *item* is a node together with a nonterminal, which a
+/// production also determines.
 #[derive(Clone, Debug)]
 pub(crate) struct ItemMap<K, T> {
     entries: Vec<Entry<K, T>>,
-    /// How many of the first entries are in their nodes' lists.
-    linked: usize,
+    /// How many of the first entries are in their nodes' lists. The others are the log.
+    linked_count: usize,
     /// By node, the number of its newest linked entry.
     newest: Vec<u32>,
-    /// The number of `entries[0]`. It is above 0, which an unused slot holds.
+    /// The number of `entries[0]`. It is never 0, so a 0 in `newest` is always stale.
     first: u32,
     /// No node from here on has a logged entry.
     frontier: u32,
@@ -37,15 +48,16 @@ pub(crate) struct ItemMap<K, T> {
 
 #[derive(Clone, Debug)]
 struct Entry<K, T> {
-    /// The number of the same node's entry before this one. Until it is linked, the node itself.
-    link: u32,
+    /// In a linked entry, the number of the same node's entry before this one. In an entry that is
+    /// only logged, the index of its node.
+    older_or_node: u32,
     key: K,
     value: T,
 }
 
 impl<K, T> Default for ItemMap<K, T> {
     fn default() -> Self {
-        Self { entries: Vec::new(), linked: 0, newest: Vec::new(), first: 1, frontier: 0 }
+        Self { entries: Vec::new(), linked_count: 0, newest: Vec::new(), first: 1, frontier: 0 }
     }
 }
 
@@ -53,7 +65,8 @@ impl<K: Copy + Eq, T> ItemMap<K, T> {
     /// Empties the map, for a graph of this many nodes.
     #[inline(always)]
     pub(crate) fn reset(&mut self, nodes: usize) {
-        let next = self.first as usize + mem::take(&mut self.linked);
+        // Only linked entries have left their numbers in `newest`, so only those must become stale.
+        let next = self.first as usize + mem::take(&mut self.linked_count);
         self.first = next as u32;
         self.frontier = 0;
         self.entries.clear();
@@ -81,21 +94,22 @@ impl<K: Copy + Eq, T> ItemMap<K, T> {
         self.entries.iter().map(|entry| entry.key)
     }
 
-    /// Adds an entry, which hides any older one with the same node and key.
+    /// Adds an entry, which hides any older one with the same node and key. The log must be empty.
     #[inline]
     pub(crate) fn insert(&mut self, node: NodeId, key: K, value: T) {
-        debug_assert_eq!(self.linked, self.entries.len());
+        debug_assert_eq!(self.linked_count, self.entries.len());
         let number = self.first + self.entries.len() as u32;
-        let link = mem::replace(&mut self.newest[node.index()], number);
-        self.entries.push(Entry { link, key, value });
-        self.linked = self.entries.len();
+        let older = mem::replace(&mut self.newest[node.index()], number);
+        self.entries.push(Entry { older_or_node: older, key, value });
+        self.linked_count = self.entries.len();
     }
 
-    /// Adds an entry without linking it.
+    /// Adds an entry without linking it. It cannot be read before [`link_log`](Self::link_log) or
+    /// [`close_log`](Self::close_log).
     #[inline(always)]
     pub(crate) fn log(&mut self, node: NodeId, key: K, value: T) {
         self.frontier = self.frontier.max(node.0 + 1);
-        let entry = Entry { link: node.0, key, value };
+        let entry = Entry { older_or_node: node.0, key, value };
         // With this test here, the usual path through `push` has no call and no jump.
         if self.entries.len() == self.entries.capacity() {
             return self.grow_and_push(entry);
@@ -109,28 +123,30 @@ impl<K: Copy + Eq, T> ItemMap<K, T> {
         self.entries.push(entry);
     }
 
-    /// Whether the node is beyond all that have logged entries.
+    /// Whether the node comes after all that were ever logged since the reset. It knows nothing of
+    /// inserted entries.
     #[inline(always)]
-    pub(crate) fn is_beyond(&self, node: NodeId) -> bool {
+    pub(crate) fn is_past_log(&self, node: NodeId) -> bool {
         node.0 >= self.frontier
     }
 
     /// Puts the logged entries into their nodes' lists.
     #[inline]
-    pub(crate) fn link(&mut self) {
-        let numbers = self.first + self.linked as u32..;
-        for (entry, number) in self.entries[self.linked..].iter_mut().zip(numbers) {
-            entry.link = mem::replace(&mut self.newest[entry.link as usize], number);
+    pub(crate) fn link_log(&mut self) {
+        let numbers = self.first + self.linked_count as u32..;
+        for (entry, number) in self.entries[self.linked_count..].iter_mut().zip(numbers) {
+            entry.older_or_node =
+                mem::replace(&mut self.newest[entry.older_or_node as usize], number);
         }
-        self.linked = self.entries.len();
+        self.linked_count = self.entries.len();
     }
 
-    /// Makes the map ready for [`search`](Self::search). A log that was never linked is in
-    /// ascending order, and can stay as it is.
+    /// Makes the map ready for [`search`](Self::search). If nothing was ever linked, the matcher
+    /// never came back to an earlier node. The log is then sorted by node, and can stay as it is.
     #[inline(always)]
     pub(crate) fn close_log(&mut self) {
-        if self.linked > 0 {
-            self.link();
+        if self.linked_count > 0 {
+            self.link_log();
         }
     }
 
@@ -140,14 +156,15 @@ impl<K: Copy + Eq, T> ItemMap<K, T> {
         self.newest[node.index()] = self.newest[source.index()];
     }
 
-    /// The node's entries, newest first.
+    /// The node's entries, newest first. The log must be empty.
     #[inline]
     pub(crate) fn at(&self, node: NodeId) -> impl Iterator<Item = (K, &T)> + Clone {
-        debug_assert_eq!(self.linked, self.entries.len());
+        debug_assert_eq!(self.linked_count, self.entries.len());
         let mut next = self.newest.get(node.index()).copied().unwrap_or(0);
         core::iter::from_fn(move || {
+            // A stale number wraps round to an index past the end, and so ends the list.
             let entry = self.entries.get(next.wrapping_sub(self.first) as usize)?;
-            next = entry.link;
+            next = entry.older_or_node;
             Some((entry.key, &entry.value))
         })
     }
@@ -158,14 +175,15 @@ impl<K: Copy + Eq, T> ItemMap<K, T> {
         self.at(node).find_map(|(found, value)| (found == key).then_some(value))
     }
 
-    /// The node's newest entry whose key is wanted, in a map whose entries are all linked or all logged.
+    /// The node's newest entry whose key is wanted. Unlike [`get`](Self::get), this also reads a
+    /// [closed](Self::close_log) log, by binary search.
     pub(crate) fn search(&self, node: NodeId, is_wanted: impl Fn(K) -> bool) -> Option<&T> {
-        if self.linked > 0 {
+        if self.linked_count > 0 {
             return self.at(node).find_map(|(key, value)| is_wanted(key).then_some(value));
         }
         let up_to_node =
-            &self.entries[..self.entries.partition_point(|entry| entry.link <= node.0)];
-        let mut own = up_to_node.iter().rev().take_while(|entry| entry.link == node.0);
+            &self.entries[..self.entries.partition_point(|entry| entry.older_or_node <= node.0)];
+        let mut own = up_to_node.iter().rev().take_while(|entry| entry.older_or_node == node.0);
         own.find(|entry| is_wanted(entry.key)).map(|entry| &entry.value)
     }
 }
@@ -192,12 +210,12 @@ mod tests {
         map.reset(3);
         map.log(NodeId(0), 'a', 1);
         map.log(NodeId(1), 'b', 2);
-        assert!(!map.is_beyond(NodeId(1)) && map.is_beyond(NodeId(2)));
+        assert!(!map.is_past_log(NodeId(1)) && map.is_past_log(NodeId(2)));
         let values = |map: &ItemMap<char, u8>| {
             [0, 1, 2].map(|node| map.search(NodeId(node), |_| true).copied())
         };
         assert_eq!(values(&map), [Some(1), Some(2), None]);
-        map.link();
+        map.link_log();
         assert_eq!(values(&map), [Some(1), Some(2), None]);
     }
 }

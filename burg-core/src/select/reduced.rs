@@ -18,20 +18,20 @@ impl<'a, S: Selector> Reduced<'a, S> {
     /// The cover's cost.
     pub fn cost(&self) -> u64 {
         let cost = |production| u64::from(self.tables.production(production).cost);
-        self.cost.unwrap_or_else(|| self.values.0.keys().map(cost).sum())
+        self.cost.unwrap_or_else(|| self.values.map.keys().map(cost).sum())
     }
 
     /// The rules whose actions ran, in that order, as indices into [`Selector::rules`].
     pub fn rules(&self) -> impl ExactSizeIterator<Item = usize> + use<'a, S> {
         let tables = self.tables;
-        self.values.0.keys().map(|production| tables.rule_of_step(production).index())
+        self.values.map.keys().map(|production| tables.rule_of_step(production).index())
     }
 
     /// The value of `node` as `goal`, if the cover reduced it so.
     pub fn value(&self, node: NodeId, goal: S::Goal) -> Option<&'a S::Value> {
         let wanted = S::nonterminal(goal);
         let is_wanted = |production| self.tables.production(production).nonterminal == wanted;
-        self.values.0.search(node, is_wanted)
+        self.values.map.search(node, is_wanted)
     }
 }
 

@@ -149,12 +149,12 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
     where
         S: Actions<C>,
     {
-        self.values.0.reset(self.graph.node_count());
+        self.values.map.reset(self.graph.node_count());
         for (position, &step) in self.engine.steps().iter().enumerate() {
             let node = step.node();
             let place = self.engine.places.get(position).copied().unwrap_or(position as u32);
             match S::act(step.production().0, self.graph, node, place, self.values, context) {
-                Ok(value) => self.values.0.insert(node, step.production(), value),
+                Ok(value) => self.values.map.insert(node, step.production(), value),
                 Err(error) => return Err(ActionError { node, rule: step.rule().index(), error }),
             }
         }

@@ -7,11 +7,13 @@ use crate::ids::ProductionId;
 /// The value of each item reduced so far, under the production that made it. If an item is
 /// reduced again, as when a register is reloaded, its users see the newest value.
 #[derive(Clone, Debug)]
-pub struct Values<V>(pub(crate) ItemMap<ProductionId, V>);
+pub struct Values<V> {
+    pub(crate) map: ItemMap<ProductionId, V>,
+}
 
 impl<V> Default for Values<V> {
     fn default() -> Self {
-        Self(ItemMap::default())
+        Self { map: ItemMap::default() }
     }
 }
 
@@ -19,6 +21,6 @@ impl<V> Values<V> {
     /// What `read` makes of the newest value at `node` that it accepts.
     #[inline]
     pub fn find<T>(&self, node: NodeId, read: impl Fn(&V) -> Option<T>) -> Option<T> {
-        self.0.at(node).find_map(|(_, value)| read(value))
+        self.map.at(node).find_map(|(_, value)| read(value))
     }
 }

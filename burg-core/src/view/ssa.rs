@@ -1,8 +1,12 @@
 //! Viewing a function in SSA form.
 //!
-//! A selector evaluates a node when it reduces a root that uses it, and may do so again for a
-//! later root by folding it in. That is harmless for a pure value. For a load it is right only if
-//! no effect lies between the load and the last such root:
+//! A *root* is a statement of the view. Roots run in order, and other nodes have no place of their
+//! own: a selector evaluates a node when it reduces a root that uses it. It may do so again for a
+//! later root by *folding* it, which is making it a part of its user's instruction.
+//!
+//! That is harmless for a pure value. For a load it is right only if no *effect* lies between the
+//! load and the last such root. An effect is a statement or a value that is [`Effect::Ordered`],
+//! such as a store or a call. Addresses are not compared, so any effect is in the way:
 //!
 //! ```text
 //! v1 = load p          Assign(v1, Load(p))           v1 is pinned, because of the store
@@ -12,7 +16,9 @@
 //! ```
 //!
 //! So one pass from the end finds each value's last root. A value that must not move is *pinned*:
-//! a statement assigns it in its place, and its users see a leaf that reads it.
+//! a statement assigns it in its place, and its users see a leaf that reads it. A load is also
+//! pinned if another block uses it, or if nothing does. One that is not pinned may be folded, and
+//! the grammar's costs decide whether it is.
 
 use super::error::{Cause, MOST_INDICES};
 use super::{Node, View, ViewError};
@@ -70,32 +76,33 @@ struct Listed<Op, N> {
     op: Op,
     payload: i64,
     /// Where its operands' handles are in the describer.
-    handles: Range<usize>,
+    operand_range: Range<usize>,
     block: BlockId,
     /// The last root in its block that may compute it.
     last_root: Option<Position>,
-    is_used_elsewhere: bool,
+    /// Whether another block uses it.
+    is_used_in_other_block: bool,
     role: Role,
 }
 
 impl<'a, N: Ssa<'a>> Listed<N::Op, N> {
     /// What it does, and how it will be viewed. `next_effect` is the nearest effect after it.
-    fn judge(&self, next_effect: Option<Position>) -> (Effect, Role) {
+    fn effect_and_role(&self, next_effect: Option<Position>) -> (Effect, Role) {
         if self.op.internals().result_sort() == ResultSort::STATEMENT {
             return (Effect::Ordered, Role::Statement);
         }
         let effect = self.node.effect();
-        // A root may be that effect itself, since it computes its operands before it acts.
-        let is_done_in_time = |last_root| next_effect.is_none_or(|effect| last_root <= effect);
+        // A root may be the next effect itself, since it computes its operands before it acts.
+        let is_done_in_time = |last_root| next_effect.is_none_or(|next| last_root <= next);
         let role = match effect {
             Effect::Reads
-                if !self.is_used_elsewhere && self.last_root.is_some_and(is_done_in_time) =>
+                if !self.is_used_in_other_block && self.last_root.is_some_and(is_done_in_time) =>
             {
                 Role::Floating
             }
             Effect::Reads | Effect::Ordered => Role::Pinned,
-            Effect::Constant if self.handles.is_empty() => Role::Constant,
-            _ if self.is_used_elsewhere => Role::Exported,
+            Effect::Constant if self.operand_range.is_empty() => Role::Constant,
+            _ if self.is_used_in_other_block => Role::Exported,
             _ if self.last_root.is_some() => Role::Floating,
             _ => Role::Unused,
         };
@@ -103,27 +110,33 @@ impl<'a, N: Ssa<'a>> Listed<N::Op, N> {
     }
 }
 
+/// How a value or a statement appears in the view.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Role {
+    /// It is a root itself.
     Statement,
     /// It is assigned where it stands, and its users read it.
     Pinned,
     /// It is assigned where it stands for other blocks, and users in its own may fold it.
     Exported,
-    /// It is computed when a root needs it.
+    /// It is computed when a root needs it, so its users may fold it.
     Floating,
+    /// Each block that uses it gets a leaf of its own.
     Constant,
+    /// It is pure and no root needs it, so it is left out.
     Unused,
 }
 
+/// What is known about one of the user's handles.
 #[derive(Clone, Copy, Default)]
 struct Slot {
-    /// A block's parameter has none.
+    /// Where it is listed. A value that no block lists, such as a parameter, has no position.
     position: Option<Position>,
     /// The latest node that stands for it.
     built: Option<Built>,
 }
 
+/// A node of the view, and the only block that may use it.
 #[derive(Clone, Copy)]
 struct Built {
     block: BlockId,
@@ -150,15 +163,15 @@ impl<'a, N: Ssa<'a>> View<'a, N> {
         self.clear();
         self.ssa.listed.as_mut_vec().clear();
         self.ssa.slots.clear();
-        let read = || {
+        let run_passes = || {
             for (block, nodes) in (0..).map(BlockId).zip(blocks) {
                 nodes.into_iter().try_for_each(|node| self.list(node, block))?;
             }
-            self.find_uses_elsewhere()?;
+            self.find_uses_in_other_blocks()?;
             self.choose_roles();
             self.ssa.listed.ids().try_for_each(|position| self.build(position))
         };
-        read().inspect_err(|_| self.clear())
+        run_passes().inspect_err(|_| self.clear())
     }
 
     #[inline]
@@ -174,36 +187,37 @@ impl<'a, N: Ssa<'a>> View<'a, N> {
         Ok(&mut slots[index])
     }
 
+    /// Gives a value or a statement the next position, and asks it for its operator and operands.
     #[inline]
     fn list(&mut self, node: N, block: BlockId) -> Result<(), ViewError<N>> {
         let position = self.ssa.listed.next_id();
         if self.slot(node)?.position.replace(position).is_some() {
             return Err(ViewError::new(node, Cause::ListedTwice));
         }
-        let first_handle = self.describer.operands.len();
+        let first_operand = self.describer.operands.len();
         let (op, payload) = self.describer.ask(node)?;
         self.ssa.listed.push(Listed {
             node,
             op,
             payload,
-            handles: first_handle..self.describer.operands.len(),
+            operand_range: first_operand..self.describer.operands.len(),
             block,
             last_root: None,
-            is_used_elsewhere: false,
+            is_used_in_other_block: false,
             role: Role::Unused,
         });
         Ok(())
     }
 
     /// Marks the values that other blocks use, and checks that the others come before their users.
-    fn find_uses_elsewhere(&mut self) -> Result<(), ViewError<N>> {
+    fn find_uses_in_other_blocks(&mut self) -> Result<(), ViewError<N>> {
         for position in self.ssa.listed.ids() {
-            let Listed { block, ref handles, .. } = self.ssa.listed[position];
-            for handle in handles.clone() {
-                let operand = self.describer.operands[handle];
+            let Listed { block, ref operand_range, .. } = self.ssa.listed[position];
+            for index in operand_range.clone() {
+                let operand = self.describer.operands[index];
                 let Some(defined_at) = self.slot(operand)?.position else { continue };
                 let definition = &mut self.ssa.listed[defined_at];
-                definition.is_used_elsewhere |= definition.block != block;
+                definition.is_used_in_other_block |= definition.block != block;
                 if definition.block == block && defined_at >= position {
                     return Err(ViewError::new(operand, Cause::UsedEarly));
                 }
@@ -219,7 +233,7 @@ impl<'a, N: Ssa<'a>> View<'a, N> {
         let mut next_effect = None;
         for position in listed.ids().rev() {
             let entry = &mut listed[position];
-            let (effect, role) = entry.judge(next_effect);
+            let (effect, role) = entry.effect_and_role(next_effect);
             entry.role = role;
             if effect == Effect::Ordered {
                 next_effect = Some(position);
@@ -231,7 +245,7 @@ impl<'a, N: Ssa<'a>> View<'a, N> {
                 Role::Constant | Role::Unused => continue,
             };
             let block = entry.block;
-            for handle in &self.describer.operands[entry.handles.clone()] {
+            for handle in &self.describer.operands[entry.operand_range.clone()] {
                 let Some(defined_at) = slots[handle.index()].position else { continue };
                 let operand = &mut listed[defined_at];
                 if operand.block == block {
@@ -244,14 +258,16 @@ impl<'a, N: Ssa<'a>> View<'a, N> {
     /// Adds the node for a value or a statement, and a root if it must run where it stands.
     #[inline]
     fn build(&mut self, position: Position) -> Result<(), ViewError<N>> {
-        let Listed { node, op, payload, block, role, ref handles, .. } = self.ssa.listed[position];
+        let Listed { node, op, payload, block, role, ref operand_range, .. } =
+            self.ssa.listed[position];
         if matches!(role, Role::Constant | Role::Unused) {
             return Ok(());
         }
-        for handle in handles.clone() {
-            let operand = self.operand_in(block, self.describer.operands[handle])?;
+        for index in operand_range.clone() {
+            let operand = self.operand_in(block, self.describer.operands[index])?;
             self.operands.push(operand);
         }
+        // The last argument is 0 because the node takes all that is in `self.operands`.
         let id = self.push(node, op, payload, 0)?;
         // The users of a pinned value must not see this node, or they could fold it.
         if role != Role::Pinned {
@@ -260,6 +276,7 @@ impl<'a, N: Ssa<'a>> View<'a, N> {
         if role == Role::Statement {
             self.roots.push(id);
         } else if role != Role::Floating {
+            // It is pinned or exported, so a root without a payload assigns it here.
             let assign = node.assign().ok_or(ViewError::new(node, Cause::Unsupported))?;
             self.operands.push(id);
             let root = self.push(node, assign, 0, 0)?;
@@ -279,6 +296,7 @@ impl<'a, N: Ssa<'a>> View<'a, N> {
             Some(&Listed { role: Role::Constant, op, payload, .. }) => (op, payload),
             _ => (value.read().ok_or(ViewError::new(value, Cause::Unsupported))?, 0),
         };
+        // This is a leaf, so it takes none of the operands that are waiting for its user.
         let node = self.push(value, op, payload, self.operands.len())?;
         self.ssa.slots[value.index()].built = Some(Built { block, node });
         Ok(node)

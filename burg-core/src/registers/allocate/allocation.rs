@@ -161,7 +161,7 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Allocation<'a, S, G> {
         let Self { tables, graph, values, allocator, .. } = self;
         let Allocator { forest, labeller, program } = allocator;
         let copies = CopiedGraph { graph, forest };
-        values.0.reset(copies.node_count());
+        values.map.reset(copies.node_count());
         for step in &program.steps {
             let node = copies.node(step.copy);
             let original = forest.original(step.copy);
@@ -171,12 +171,12 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Allocation<'a, S, G> {
                 let Some(rule) = tables.production(production).rule else { continue };
                 let value = S::act(production.0, &copies, node, step.place, values, context)
                     .map_err(|error| ActionError { node: original, rule: rule.index(), error })?;
-                values.0.insert(node, production, value);
+                values.map.insert(node, production, value);
             } else if let Some(definition) = forest.definition(step.copy) {
-                values.0.share(node, copies.node(definition));
+                values.map.share(node, copies.node(definition));
             }
             // The caller asks for values by the original nodes.
-            values.0.share(original, node);
+            values.map.share(original, node);
         }
         Ok(Reduced { tables, values, cost: Some(program.cost) })
     }

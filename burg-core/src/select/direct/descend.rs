@@ -1,9 +1,24 @@
 //! The recursion of the direct matcher.
 //!
-//! Every value is kept, and is looked up before an item is reduced, so a shared item is reduced
-//! once. Recursion may use a fixed number of bytes of stack, whatever the size of the actions'
-//! frames. Past that, a loop reduces what lies below in the same order, operands first, so that
-//! each rule finds its operands ready and goes no deeper.
+//! An *item* is a node together with the nonterminal that it is wanted as. To *reduce* an item is
+//! to choose its rule, reduce the rule's operands, and run its action. Every value is kept, and is
+//! looked up before an item is reduced, so a shared item is reduced once. One level goes like this:
+//!
+//! ```text
+//! reduce_and_get -> find_or_derive -> derive_or_loop -> derive -> S::apply -> Recurse::get
+//!                        |                  |                     (generated)  (the next level)
+//!                   known already     reduce_in_a_loop
+//! ```
+//!
+//! Recursion may use a fixed number of bytes of stack, whatever the size of the actions' frames.
+//! Past that, [`reduce_in_a_loop`] reduces what lies below, operands first, so that each rule finds
+//! its operands ready and goes no deeper. So an input of any depth recurses through its top levels
+//! only, and the rest takes memory on the heap. The loop keeps the recursion's order, except that
+//! it ignores a graph's hint to take a right operand first.
+//!
+//! In the signatures, `S` is the selector, `G` the graph and `C` the user's context. `N` is the
+//! number of the wanted nonterminal, and `T` is what a rule gets for an operand of that
+//! nonterminal. The generated code takes ids as plain numbers, which is what `.0` gives.
 
 use super::operands::Operands;
 use super::probe::{self, Prober};
@@ -47,12 +62,12 @@ where
     S: Derives<N, C, T>,
     G: Graph<Op = S::Op>,
 {
-    value::<N, S, G, C, T>(buffers, graph, node, context).map(drop)
+    reduce_and_get::<N, S, G, C, T>(buffers, graph, node, context).map(drop)
 }
 
-/// Like [`reduce`], and returns what a user gets.
+/// Like [`reduce`], and returns the value for the rule that has `node` as an operand.
 #[inline(always)]
-pub(super) fn value<const N: u16, S, G, C: ?Sized, T>(
+fn reduce_and_get<const N: u16, S, G, C: ?Sized, T>(
     buffers: &mut Buffers<S::Value>,
     graph: &G,
     node: NodeId,
@@ -63,14 +78,21 @@ where
     G: Graph<Op = S::Op>,
 {
     if const { matches!(S::INLINING, Inlining::Nothing) } {
-        find_or_derive_apart::<N, S, G, C, T>(buffers, graph, node, context)
+        find_or_derive_out_of_line::<N, S, G, C, T>(buffers, graph, node, context)
     } else {
         find_or_derive::<N, S, G, C, T>(buffers, graph, node, context)
     }
 }
 
+/// [`find_or_derive`] as a call, so that the rules that need `N` get no copy of it.
 #[inline(never)]
-fn find_or_derive_apart<const N: u16, S: Derives<N, C, T>, G: Graph<Op = S::Op>, C: ?Sized, T>(
+fn find_or_derive_out_of_line<
+    const N: u16,
+    S: Derives<N, C, T>,
+    G: Graph<Op = S::Op>,
+    C: ?Sized,
+    T,
+>(
     buffers: &mut Buffers<S::Value>,
     graph: &G,
     node: NodeId,
@@ -79,6 +101,7 @@ fn find_or_derive_apart<const N: u16, S: Derives<N, C, T>, G: Graph<Op = S::Op>,
     find_or_derive::<N, S, G, C, T>(buffers, graph, node, context)
 }
 
+/// Returns the item's value if it has one, and otherwise makes it.
 #[inline(always)]
 fn find_or_derive<const N: u16, S: Derives<N, C, T>, G: Graph<Op = S::Op>, C: ?Sized, T>(
     buffers: &mut Buffers<S::Value>,
@@ -86,31 +109,35 @@ fn find_or_derive<const N: u16, S: Derives<N, C, T>, G: Graph<Op = S::Op>, C: ?S
     node: NodeId,
     context: &mut C,
 ) -> Result<T, S::Error> {
-    if !buffers.values.0.is_beyond(node)
+    // A node past all that have values has none itself, so this test usually spares the search.
+    if !buffers.values.map.is_past_log(node)
         && let Some(known) = look_up::<N, S, C, T>(&mut buffers.values, node)
     {
         return Ok(known);
     }
+    // Inlined rules may skip the test of the stack, since no cycle of calls is inlined all around.
     if const { matches!(S::INLINING, Inlining::Everything) } {
         derive::<N, S, G, C, T>(buffers, graph, node, context)
     } else {
-        derive_apart::<N, S, G, C, T>(buffers, graph, node, context)
+        derive_or_loop::<N, S, G, C, T>(buffers, graph, node, context)
     }
 }
 
+/// The item's value, if it has been reduced. `S::output` accepts only values of `N`.
 #[cold]
 #[inline(never)]
 fn look_up<const N: u16, S: Derives<N, C, T>, C: ?Sized, T>(
     values: &mut Values<S::Value>,
     node: NodeId,
 ) -> Option<T> {
-    values.0.link();
+    values.map.link_log();
     values.find(node, S::output)
 }
 
-/// [`derive()`] in a frame of its own. Every cycle of calls passes through here.
+/// [`derive()`] in a frame of its own, or the loop if the stack's budget is spent. Every cycle of
+/// calls passes through here, so no other place has to test the stack.
 #[inline(never)]
-fn derive_apart<const N: u16, S, G, C: ?Sized, T>(
+fn derive_or_loop<const N: u16, S, G, C: ?Sized, T>(
     buffers: &mut Buffers<S::Value>,
     graph: &G,
     node: NodeId,
@@ -148,13 +175,15 @@ where
 {
     let production =
         ProductionId(S::choose(&mut Prober::<S, G, C> { buffers, graph, context }, node));
+    // The generated code asks for operands from left to right. If the graph wants the right one
+    // first, it is reduced now, and the generated code then finds its value.
     if graph.internals().is_right_first(node) {
         reduce_right_operand::<S, G, C>(buffers, graph, node, production, context)?;
     }
-    match S::apply(production.0, graph, node, Descend { buffers, graph }, context) {
+    match S::apply(production.0, graph, node, Recurse { buffers, graph }, context) {
         Ok(value) => {
             let output = S::output(&value).expect("an action returns its own nonterminal's value");
-            buffers.values.0.log(node, production, value);
+            buffers.values.map.log(node, production, value);
             Ok(output)
         }
         Err(error) => {
@@ -164,13 +193,13 @@ where
     }
 }
 
-/// Reduces operands when they are asked for.
-struct Descend<'a, S: Selector, G> {
+/// Reduces operands when they are asked for, by going one level down.
+struct Recurse<'a, S: Selector, G> {
     buffers: &'a mut Buffers<S::Value>,
     graph: &'a G,
 }
 
-impl<S: Selector, G: Graph<Op = S::Op>> Operands<S> for Descend<'_, S, G> {
+impl<S: Selector, G: Graph<Op = S::Op>> Operands<S> for Recurse<'_, S, G> {
     #[inline(always)]
     fn get<const N: u16, C: ?Sized, T>(
         &mut self,
@@ -180,7 +209,7 @@ impl<S: Selector, G: Graph<Op = S::Op>> Operands<S> for Descend<'_, S, G> {
     where
         S: Derives<N, C, T>,
     {
-        value::<N, S, G, C, T>(self.buffers, self.graph, node, context)
+        reduce_and_get::<N, S, G, C, T>(self.buffers, self.graph, node, context)
     }
 
     #[inline(always)]
@@ -196,7 +225,7 @@ impl<S: Selector, G: Graph<Op = S::Op>> Operands<S> for Descend<'_, S, G> {
     }
 
     fn settle(&mut self) {
-        self.buffers.values.0.link();
+        self.buffers.values.map.link_log();
     }
 
     fn values(&self) -> &Values<S::Value> {
@@ -205,11 +234,12 @@ impl<S: Selector, G: Graph<Op = S::Op>> Operands<S> for Descend<'_, S, G> {
 
     #[inline(always)]
     fn place(&self) -> u32 {
-        self.buffers.values.0.len() as u32
+        self.buffers.values.map.len() as u32
     }
 }
 
-/// An error passes through the rules of all users, and the first to see it is at fault.
+/// Notes whose action failed. An error passes up through every rule between there and the root,
+/// so only the first to see it is noted.
 #[cold]
 fn note_failure(
     failure: &mut Option<Step>,
@@ -237,6 +267,8 @@ fn reduce_right_operand<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
             outcome = S::reduce_as(leaf.nonterminal.0, buffers, graph, leaf.node, context);
         }
     };
+    // A helper stands for a nested part of a pattern, such as the `Load(addr)` in
+    // `Add(reg, Load(addr))`. It has no value, so the items at its leaves are reduced in its place.
     match S::TABLES.nonterminal(nonterminal).helper {
         Some(helper) => S::TABLES.for_each_leaf(graph, right, helper, &mut reduce),
         None => reduce(Item { node: right, nonterminal }),
@@ -244,7 +276,10 @@ fn reduce_right_operand<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     outcome
 }
 
-/// Lists the steps below an item that have yet to run, and runs them.
+/// Reduces an item without recursion: lists the steps for it that have yet to run, and runs them.
+///
+/// This is called once for each item that is first wanted below the stack's floor, and never from
+/// within itself. One selection may come here many times, but labels the graph at most once.
 #[cold]
 #[inline(never)]
 fn reduce_in_a_loop<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
@@ -253,21 +288,25 @@ fn reduce_in_a_loop<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     item: Item,
     context: &mut C,
 ) -> Result<(), S::Error> {
+    // The walk needs the rule for any nonterminal at any node, and reads it from the node's label.
     if !buffers.direct.is_labelled {
         probe::label::<S, G, C>(buffers, graph, context);
     }
-    buffers.values.0.link();
+    buffers.values.map.link_log();
     let nonterminal_of = |production| S::TABLES.production(production).nonterminal;
     let mut steps = mem::take(&mut buffers.direct.deep_steps);
     let Buffers { engine, values, .. } = buffers;
     engine.walk.run(S::TABLES, graph, &[item], &mut steps, |Item { node, nonterminal }| {
-        if values.0.at(node).any(|(production, _)| nonterminal_of(production) == nonterminal) {
+        // An item that has a value is left out, with all that is below it.
+        if values.map.at(node).any(|(production, _)| nonterminal_of(production) == nonterminal) {
             return None;
         }
         let production = automaton::<S, C>().chosen(engine.labels[node.index()], nonterminal)?;
+        // The walk only adds the costs up, and its total is not used here.
         Some(Match { production, cost: 0 })
     });
-    // No step recurses, so none needs a floor.
+    // Each step finds its operands reduced, and goes no deeper. The stack is below the floor
+    // already, so the floor is taken away, or each step would come back here.
     let floor = mem::replace(&mut buffers.direct.stack_floor, 0);
     let outcome = steps.iter().try_for_each(|step| {
         S::reduce_as(nonterminal_of(step.production()).0, buffers, graph, step.node(), context)

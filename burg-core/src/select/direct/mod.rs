@@ -14,10 +14,12 @@
 //! Nonterminals and productions are plain numbers in the traits here, because the generated code
 //! has them as const parameters and in patterns.
 //!
-//! This module joins the trees and the actions into a recursion, and keeps the promises that a plain one would not:
+//! This module joins the trees and the actions into a recursion. It keeps three promises that a
+//! plain recursion would not:
 //!
-//! - No action runs unless every root has a cover. A graph's [survey](Graph::survey) usually
-//!   shows that at once. If it does not, the graph is labelled first.
+//! - No action runs unless every root has a cover. A graph's [survey](crate::survey::Survey)
+//!   says which operators it has and whether it is well formed, and that usually settles it at
+//!   once. If it does not, the graph is labelled first.
 //! - A guard that reads the context is asked before any action. Its operator counts as
 //!   [risky](Direct::RISKY), so the graph is labelled first, and the answers are kept.
 //! - Each item is reduced once, and the stack is bounded: see [`descend`].
@@ -39,21 +41,22 @@ use crate::survey::OperatorSet;
 use crate::tables::{Automaton, Item, Tables};
 use crate::{Graph, NodeId, Operator};
 
-/// What is copied to each place that needs a nonterminal. More is quicker to run, and slower to build.
+/// What is copied into each rule that has a nonterminal as an operand. More is quicker to run, and
+/// slower to build.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Inlining {
     /// Only a call.
     Nothing,
     /// The test of whether the item has been reduced.
     LookUp,
-    /// Also its rules. Never so all around a cycle.
+    /// Also its rules. Each cycle of nonterminals has one that is not inlined like this.
     Everything,
 }
 
-/// The generated code of one nonterminal. Its users get a `T`: the type of its values, or `()` if
-/// no rule names them, in which case they need not be `Clone`.
+/// The generated code of one nonterminal. A rule that has it as an operand gets a `T`: the type of
+/// its values, or `()` if no rule names them, in which case they need not be `Clone`.
 pub trait Derives<const NONTERMINAL: u16, C: ?Sized, T>: Direct<C> {
-    /// How much of its code its users get a copy of.
+    /// How much of its code such a rule gets a copy of.
     const INLINING: Inlining = Inlining::Nothing;
 
     /// The production that derives it at `node`, given that one does.
@@ -71,7 +74,7 @@ pub trait Derives<const NONTERMINAL: u16, C: ?Sized, T>: Direct<C> {
         context: &mut C,
     ) -> Result<Self::Value, Self::Error>;
 
-    /// What a user gets, if this is one of the nonterminal's values.
+    /// What a rule gets for an operand with this value, if it is one of the nonterminal's values.
     fn output(value: &Self::Value) -> Option<T>;
 }
 
@@ -122,7 +125,7 @@ pub fn select_directly<'a, S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
         check_order(tables, graph)?;
     }
     buffers.uses.count(S::TABLES, graph, roots.iter().map(Root::node));
-    buffers.values.0.reset(graph.node_count());
+    buffers.values.map.reset(graph.node_count());
     buffers.direct.guard_answers.reset(graph.node_count());
     buffers.direct.is_labelled = false;
     buffers.direct.stack_floor = descend::stack_floor();
@@ -141,7 +144,7 @@ pub fn select_directly<'a, S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
             return Err(ActionError { node: step.node(), rule: step.rule().index(), error }.into());
         }
     }
-    buffers.values.0.close_log();
+    buffers.values.map.close_log();
     Ok(Reduced { tables, values: &buffers.values, cost: None })
 }
 

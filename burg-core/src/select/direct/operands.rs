@@ -1,5 +1,6 @@
 //! Where a rule gets its operands' values. One copy of each action serves both the direct matcher
-//! and a list of steps, which differ only in this.
+//! and a list of steps, which differ only in this. The direct matcher reduces an operand when it is
+//! asked for, in [`descend`](super::descend). A list of steps has done so already: see [`Replay`].
 
 use super::Derives;
 use crate::select::Selector;
@@ -26,13 +27,14 @@ pub trait Operands<S: Selector> {
     where
         S: Derives<N, C, T>;
 
-    /// Makes ready for [`list`], once all operands have been reduced.
+    /// Makes the values searchable, as [`list`] needs. It is called once all operands are reduced.
     fn settle(&mut self);
 
     /// The values so far.
     fn values(&self) -> &Values<S::Value>;
 
-    /// The number of the result's place, once all operands have been reduced.
+    /// The number of the register or temporary for the result, once all operands have been reduced.
+    /// The direct matcher allocates nothing, and gives each step a new number.
     fn place(&self) -> u32;
 }
 
@@ -72,6 +74,9 @@ impl<S: Selector> Operands<S> for Replay<'_, S::Value> {
 }
 
 /// What `read` makes of the value of each element of the list that starts at `node`.
+///
+/// A list is a chain of nodes. Each has an element on its left and the rest on its right, and a
+/// node without operands ends the chain.
 pub fn list<'a, V, G: Graph, T>(
     values: &'a Values<V>,
     graph: &'a G,

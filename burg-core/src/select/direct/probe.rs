@@ -20,7 +20,7 @@ pub trait Probe {
     fn by_label(&mut self, node: NodeId, nonterminal: u16) -> u16;
 }
 
-/// Answers for the selector `S`.
+/// Answers the questions of the selector `S` about one graph.
 pub(super) struct Prober<'a, S: Direct<C>, G, C: ?Sized> {
     pub(super) buffers: &'a mut Buffers<S::Value>,
     pub(super) graph: &'a G,
@@ -61,6 +61,7 @@ impl<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized> Probe for Prober<'_, S, G, C
     }
 }
 
+/// [`Probe::holds`], kept out of the decision trees' own code.
 #[inline(never)]
 fn holds<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     buffers: &mut Buffers<S::Value>,
@@ -83,6 +84,7 @@ fn holds<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     answer
 }
 
+/// [`Probe::by_label`]. The first call for a graph labels all of it.
 #[inline(never)]
 fn by_label<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     buffers: &mut Buffers<S::Value>,
@@ -109,6 +111,7 @@ pub(super) fn label<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     let answers = &mut buffers.direct.guard_answers;
     buffers.engine.label_by_tables(automaton::<S, C>(), graph, &mut |production, node| {
         if let Some(&answer) = answers.get(node, production) {
+            // A grammar with an automaton has fixed costs, so only `Some` or `None` matters.
             return answer.then_some(0);
         }
         let cost = judge::<S, G, C>(S::TABLES, &buffers.uses, graph, production, node, context)?;

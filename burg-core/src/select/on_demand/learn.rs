@@ -1,8 +1,9 @@
-//! What happens when a node is not in the cache: its state is derived, and the way there is kept.
+//! What happens when shortcuts do not lead to a node's state: the state is found in the cache or
+//! derived, and the way there is kept.
 
 use super::classes::{ClassId, Classes};
 use super::limits::{CacheFull, LARGEST_COST, MOST_MEMBERSHIPS, MOST_QUESTIONS};
-use super::state::{Question, StateId, segment};
+use super::state::{AnsweredQuestion, Question, StateId, segment};
 use super::transitions::{Entry, Key};
 use super::{OnDemand, Pass};
 use crate::dag::MOST_OPERANDS;
@@ -17,7 +18,7 @@ impl OnDemand {
     /// The state of any node whose operands have theirs. It leaves a shortcut for the next time.
     #[cold]
     #[inline(never)]
-    pub(super) fn state_of<G: Graph, J: Judge>(
+    pub(super) fn find_or_learn_state<G: Graph, J: Judge>(
         &mut self,
         pass: &Pass<G, J>,
         node: NodeId,
@@ -34,7 +35,9 @@ impl OnDemand {
         let key = Key::of_node(operator, [classes[0], classes[1]]);
         let state = match self.transitions.get(key) {
             Some(Entry::State(state)) => state,
-            _ => self.derive(pass, node, key, &classes[..graph.op(node).arity()])?,
+            // A question is not followed here. Deriving gives the same state, and recalls what the
+            // guards have said about this node, so none runs twice.
+            _ => self.learn_state(pass, node, key, &classes[..graph.op(node).arity()])?,
         };
         if let Some(entry) = self.transitions.get(key) {
             let states = crate::graph::operands(graph, node).map(|operand| labels[operand.index()]);
@@ -44,7 +47,7 @@ impl OnDemand {
     }
 
     /// Finds a node's state by dynamic programming, and adds the path from `key` to it to the cache.
-    fn derive<G: Graph, J: Judge>(
+    fn learn_state<G: Graph, J: Judge>(
         &mut self,
         pass: &Pass<G, J>,
         node: NodeId,
@@ -52,14 +55,18 @@ impl OnDemand {
         operands: &[ClassId],
     ) -> Result<StateId, CacheFull> {
         let Pass { tables, graph, .. } = *pass;
-        let (operator, mut path) = (operator_id(graph.op(node)), core::mem::take(&mut self.path));
+        let operator = operator_id(graph.op(node));
+        let mut path = core::mem::take(&mut self.path);
         path.clear();
+        // The first two operands are in the key already.
         for (class, position) in operands.iter().zip(0..).skip(2) {
-            path.push((Question::Operand { position }, Some(class.0.into())));
+            let question = Question::Operand { position };
+            path.push(AnsweredQuestion { question, answer: Some(class.0.into()) });
         }
         let bounds = &self.bounds[operator];
         if !bounds.is_empty() {
-            path.push((Question::Segment, Some(segment(bounds, graph.payload(node)))));
+            let answer = Some(segment(bounds, graph.payload(node)));
+            path.push(AnsweredQuestion { question: Question::Segment, answer });
         }
         let mut recorder =
             Recorder { pass, node, classes: &self.classes, operands, path: &mut path };
@@ -76,6 +83,7 @@ impl OnDemand {
         if derived.iter().any(|best| best.above_floor > LARGEST_COST) {
             return Err(CacheFull);
         }
+        // Equal states must be equal lists, to get the same number.
         derived.sort_unstable();
         let state = StateId(self.states.number(derived)?);
         if state.index() * self.classes.view_count() > MOST_MEMBERSHIPS {
@@ -89,10 +97,10 @@ impl OnDemand {
     fn insert_path(
         &mut self,
         mut key: Key,
-        path: &[(Question, Option<u32>)],
+        path: &[AnsweredQuestion],
         state: StateId,
     ) -> Result<(), CacheFull> {
-        for &(question, answer) in path {
+        for &AnsweredQuestion { question, answer } in path {
             let id = match self.transitions.get(key) {
                 Some(Entry::Question(known)) => known,
                 _ if self.questions.len() == MOST_QUESTIONS => return Err(CacheFull),
@@ -107,6 +115,7 @@ impl OnDemand {
         }
         match self.transitions.get(key) {
             Some(known) => debug_assert_eq!(known, Entry::State(state)),
+            // Each miss comes here once, unless it has found the cache full.
             None => self.transitions.insert(key, Entry::State(state))?,
         }
         Ok(())
@@ -119,7 +128,7 @@ struct Recorder<'a, 'b, G, J> {
     node: NodeId,
     classes: &'a Classes,
     operands: &'a [ClassId],
-    path: &'a mut Vec<(Question, Option<u32>)>,
+    path: &'a mut Vec<AnsweredQuestion>,
 }
 
 impl<G: Graph, J: Judge> NodeFacts for Recorder<'_, '_, G, J> {
@@ -137,7 +146,8 @@ impl<G: Graph, J: Judge> NodeFacts for Recorder<'_, '_, G, J> {
             return Some(production.cost);
         }
         let price = self.pass.answers.recall_or_ask(id, self.node);
-        self.path.push((Question::Price { production: id }, price));
+        let question = Question::Price { production: id };
+        self.path.push(AnsweredQuestion { question, answer: price });
         price
     }
 }

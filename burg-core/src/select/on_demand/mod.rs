@@ -5,8 +5,9 @@
 //! states. So the first `Add` over a register and a constant is worked out by dynamic programming,
 //! and the result is kept as a *state*. The next such `Add` finds that state with one look-up.
 //!
-//! The first key for a node is its operator and the [`classes`] of its first two operands. If more
-//! matters, the key leads to a [`Question`], whose answer makes the next key:
+//! A node's *label* is its state. The first key for a node is its operator and the [`classes`] of
+//! its first two operands. A class is a set of states that the operator's rules cannot tell apart.
+//! If more matters, the key leads to a [`Question`], whose answer makes the next key:
 //!
 //! ```text
 //! (Const, -, -)  ->  which segment is the payload in?  -> 1 ->  does rule 7's guard hold?  -> no ->  state 4
@@ -14,6 +15,13 @@
 //!
 //! The invariant is that the path to a state holds everything that its [`Derivation`] read. So a
 //! node gets just what dynamic programming would give it, whatever is in the cache.
+//!
+//! The *cache* is the hash table of [`transitions`], and [`shortcuts`] repeats its first keys in
+//! arrays. A node is labelled in one of three ways, from the quickest to the slowest:
+//!
+//! 1. A shortcut gives its state, or a question from which the cache knows the way.
+//! 2. The shortcut is missing, but the cache has the whole path. [`learn`] adds the shortcut.
+//! 3. The cache lacks the end of the path. That is a *miss*, and [`learn`] adds the transitions.
 
 mod answers;
 mod classes;
@@ -38,7 +46,7 @@ use core::ops::Range;
 use interner::Interner;
 use limits::CacheFull;
 use shortcuts::Shortcuts;
-use state::{Question, QuestionId, StateId, segment};
+use state::{AnsweredQuestion, Question, QuestionId, StateId, segment};
 use transitions::{Entry, Key, PackedEntry, Transitions};
 
 /// The part of the automaton that inputs have needed so far, and the latest graph's labels.
@@ -46,16 +54,18 @@ use transitions::{Entry, Key, PackedEntry, Transitions};
 pub(super) struct OnDemand {
     /// By node. Those past the end of the latest graph are stale.
     labels: Vec<StateId>,
+    /// By the number in a [`StateId`], the nonterminals that the state derives, and how.
     states: Interner<Best>,
     classes: Classes,
     transitions: Transitions,
     shortcuts: Shortcuts,
     questions: IdVec<QuestionId, Question>,
-    /// The payloads at which one of an operator's ranges starts or has just ended, ascending.
+    /// The [`payload_bounds`] of each operator.
     bounds: IdVec<OperatorId, Vec<i64>>,
-    /// The latest derivation, and the questions and answers that led to it.
+    /// The latest derivation. It is kept only for its memory, and so is `path`.
     derivation: Derivation,
-    path: Vec<(Question, Option<u32>)>,
+    /// The questions and answers that led to the latest derivation.
+    path: Vec<AnsweredQuestion>,
 }
 
 /// What stays the same while one graph is labelled.
@@ -65,9 +75,12 @@ struct Pass<'a, 'b, G, J> {
     answers: &'a Answers<'b, J>,
 }
 
-/// The place of a node among runs that are labelled side by side.
+/// The node at which shortcuts did not suffice. A *run* is a range of consecutive nodes, and
+/// several runs are labelled side by side.
 struct Stuck {
+    /// How far the node is from the start of its run.
     offset: usize,
+    /// Which run it is in.
     run: usize,
 }
 
@@ -81,13 +94,18 @@ impl OnDemand {
             classes,
             transitions: Transitions::new(),
             questions: IdVec::new(),
-            bounds: tables.operators.iter().map(|operator| bounds(tables, operator)).collect(),
+            bounds: tables
+                .operators
+                .iter()
+                .map(|operator| payload_bounds(tables, operator))
+                .collect(),
             derivation: Derivation::default(),
             path: Vec::new(),
         }
     }
 
-    /// Labels a graph that is known to be in order. After an error, the cache is of no further use.
+    /// Labels a graph that is known to have operands before their users. After an error, the cache
+    /// is of no further use, and the engine drops all of `self`.
     #[inline(always)]
     pub(super) fn label<G: Graph>(
         &mut self,
@@ -124,8 +142,10 @@ impl OnDemand {
         while let Some(Stuck { offset, run }) =
             self.label_by_shortcuts(pass, labels, starts, offsets)
         {
+            // The later runs have not reached this offset either. They take the slow way too, hit
+            // or miss, so that all runs can go on from the next offset.
             for index in starts[run..].iter().map(|start| start + offset) {
-                labels[index] = self.state_of(pass, NodeId::new(index), labels)?;
+                labels[index] = self.find_or_learn_state(pass, NodeId::new(index), labels)?;
             }
             offsets = offset + 1..length;
         }
@@ -197,7 +217,9 @@ impl OnDemand {
     }
 }
 
-fn bounds(tables: &Tables, operator: &OperatorInfo) -> Vec<i64> {
+/// The payloads at which one of the operator's ranges starts or has just ended, ascending. They
+/// cut all payloads into [segments](segment).
+fn payload_bounds(tables: &Tables, operator: &OperatorInfo) -> Vec<i64> {
     let ranges = operator.productions.iter().flat_map(|&id| tables.production(id).ranges);
     let ends = ranges.flat_map(|&(low, high)| [Some(low), high.checked_add(1)]);
     let mut bounds: Vec<i64> = ends.flatten().collect();

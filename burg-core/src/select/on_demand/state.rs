@@ -21,6 +21,15 @@ pub(super) enum Question {
     Price { production: ProductionId },
 }
 
+/// One link of the path from a node's first key to its state.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct AnsweredQuestion {
+    pub(super) question: Question,
+    /// The number of a class or a segment, or a price.
+    /// `None` means that the production does not apply.
+    pub(super) answer: Option<u32>,
+}
+
 /// How many of an operator's bounds are at or below a payload. Two payloads that agree in this lie
 /// in the same ranges.
 #[inline(always)]
