@@ -14,10 +14,12 @@
 //! Nonterminals and productions are plain numbers in the traits here, because the generated code
 //! has them as const parameters and in patterns.
 //!
-//! This module joins the trees and the actions into a recursion, and keeps the promises that a plain one would not:
+//! This module joins the trees and the actions into a recursion. It keeps three promises that a
+//! plain recursion would not:
 //!
-//! - No action runs unless every root has a cover. A graph's [survey](Graph::survey) usually
-//!   shows that at once. If it does not, the graph is labelled first.
+//! - No action runs unless every root has a cover. A graph's [survey](crate::survey::Survey)
+//!   says which operators it has and whether it is well formed, and that usually settles it at
+//!   once. If it does not, the graph is labelled first.
 //! - A guard that reads the context is asked before any action. Its operator counts as
 //!   [risky](Direct::RISKY), so the graph is labelled first, and the answers are kept.
 //! - Each item is reduced once, and the stack is bounded: see [`descend`].
@@ -32,32 +34,29 @@ pub use probe::Probe;
 
 use super::buffers::Buffers;
 use super::engine::check_order;
-use super::items::ItemMap;
 use super::selector::root_item;
-use super::step::Step;
 use super::{ActionError, Actions, CoverError, Reduced, Root, SelectError};
 use crate::graph::GraphInternals;
-use crate::ids::ProductionId;
 use crate::survey::OperatorSet;
 use crate::tables::{Automaton, Item, Tables};
 use crate::{Graph, NodeId, Operator};
-use alloc::vec::Vec;
 
-/// What is copied to each place that needs a nonterminal. More is quicker to run, and slower to build.
+/// What is copied into each rule that has a nonterminal as an operand. More is quicker to run, and
+/// slower to build.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Inlining {
     /// Only a call.
     Nothing,
     /// The test of whether the item has been reduced.
     LookUp,
-    /// Also its rules. Never so all around a cycle.
+    /// Also its rules. Each cycle of nonterminals has one that is not inlined like this.
     Everything,
 }
 
-/// The generated code of one nonterminal. Its users get a `T`: the type of its values, or `()` if
-/// no rule names them, in which case they need not be `Clone`.
+/// The generated code of one nonterminal. A rule that has it as an operand gets a `T`: the type of
+/// its values, or `()` if no rule names them, in which case they need not be `Clone`.
 pub trait Derives<const NONTERMINAL: u16, C: ?Sized, T>: Direct<C> {
-    /// How much of its code its users get a copy of.
+    /// How much of its code such a rule gets a copy of.
     const INLINING: Inlining = Inlining::Nothing;
 
     /// The production that derives it at `node`, given that one does.
@@ -75,7 +74,7 @@ pub trait Derives<const NONTERMINAL: u16, C: ?Sized, T>: Direct<C> {
         context: &mut C,
     ) -> Result<Self::Value, Self::Error>;
 
-    /// What a user gets, if this is one of the nonterminal's values.
+    /// What a rule gets for an operand with this value, if it is one of the nonterminal's values.
     fn output(value: &Self::Value) -> Option<T>;
 }
 
@@ -107,21 +106,6 @@ pub trait Direct<C: ?Sized>: Actions<C> {
     ) -> Result<(), Self::Error>;
 }
 
-/// The state of one call, apart from the values.
-#[derive(Debug, Default)]
-pub(super) struct Descent {
-    /// Below this address, the stack has no room for recursion.
-    stack_floor: usize,
-    /// Whether the engine's labels are those of this graph.
-    is_labelled: bool,
-    /// By node and production, what its guard said.
-    answers: ItemMap<ProductionId, bool>,
-    /// The step whose action failed.
-    failure: Option<Step>,
-    /// What is left to do below a node that is too deep for recursion.
-    deep_steps: Vec<Step>,
-}
-
 #[inline(always)]
 fn automaton<S: Direct<C>, C: ?Sized>() -> &'static Automaton<'static> {
     S::TABLES.automaton.as_ref().expect("a direct matcher is made from an automaton")
@@ -141,10 +125,10 @@ pub fn select_directly<'a, S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
         check_order(tables, graph)?;
     }
     buffers.uses.count(S::TABLES, graph, roots.iter().map(Root::node));
-    buffers.values.0.reset(graph.node_count());
-    buffers.descent.answers.reset(graph.node_count());
-    buffers.descent.is_labelled = false;
-    buffers.descent.stack_floor = descend::stack_floor();
+    buffers.values.map.reset(graph.node_count());
+    buffers.direct.guard_answers.reset(graph.node_count());
+    buffers.direct.is_labelled = false;
+    buffers.direct.stack_floor = descend::stack_floor();
     if !is_sure {
         check_cover::<S, G, C>(buffers, graph, roots, context)?;
     }
@@ -156,11 +140,11 @@ pub fn select_directly<'a, S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
             }
         };
         if let Err(error) = outcome {
-            let step = buffers.descent.failure.take().expect("a failure is noted where it happens");
+            let step = buffers.direct.failure.take().expect("a failure is noted where it happens");
             return Err(ActionError { node: step.node(), rule: step.rule().index(), error }.into());
         }
     }
-    buffers.values.0.close_log();
+    buffers.values.map.close_log();
     Ok(Reduced { tables, values: &buffers.values, cost: None })
 }
 

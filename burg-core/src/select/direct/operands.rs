@@ -1,9 +1,9 @@
 //! Where a rule gets its operands' values. One copy of each action serves both the direct matcher
-//! and a list of steps, which differ only in this.
+//! and a list of steps, which differ only in this. The direct matcher reduces an operand when it is
+//! asked for, in [`descend`](super::descend). A list of steps has done so already: see [`Replay`].
 
-use super::{Derives, descend};
+use super::Derives;
 use crate::select::Selector;
-use crate::select::buffers::Buffers;
 use crate::select::values::Values;
 use crate::{Graph, NodeId, Operator};
 
@@ -27,59 +27,15 @@ pub trait Operands<S: Selector> {
     where
         S: Derives<N, C, T>;
 
-    /// Makes ready for [`list`], once all operands have been reduced.
+    /// Makes the values searchable, as [`list`] needs. It is called once all operands are reduced.
     fn settle(&mut self);
 
     /// The values so far.
     fn values(&self) -> &Values<S::Value>;
 
-    /// The number of the result's place, once all operands have been reduced.
+    /// The number of the register or temporary for the result, once all operands have been reduced.
+    /// The direct matcher allocates nothing, and gives each step a new number.
     fn place(&self) -> u32;
-}
-
-/// Reduces operands when they are asked for.
-pub(super) struct Descend<'a, S: Selector, G> {
-    pub(super) buffers: &'a mut Buffers<S::Value>,
-    pub(super) graph: &'a G,
-}
-
-impl<S: Selector, G: Graph<Op = S::Op>> Operands<S> for Descend<'_, S, G> {
-    #[inline(always)]
-    fn get<const N: u16, C: ?Sized, T>(
-        &mut self,
-        node: NodeId,
-        context: &mut C,
-    ) -> Result<T, S::Error>
-    where
-        S: Derives<N, C, T>,
-    {
-        descend::value::<N, S, G, C, T>(self.buffers, self.graph, node, context)
-    }
-
-    #[inline(always)]
-    fn skip<const N: u16, C: ?Sized, T>(
-        &mut self,
-        node: NodeId,
-        context: &mut C,
-    ) -> Result<(), S::Error>
-    where
-        S: Derives<N, C, T>,
-    {
-        descend::reduce::<N, S, G, C, T>(self.buffers, self.graph, node, context)
-    }
-
-    fn settle(&mut self) {
-        self.buffers.values.0.link();
-    }
-
-    fn values(&self) -> &Values<S::Value> {
-        &self.buffers.values
-    }
-
-    #[inline(always)]
-    fn place(&self) -> u32 {
-        self.buffers.values.0.len() as u32
-    }
 }
 
 /// Reads what earlier steps have left.
@@ -118,6 +74,9 @@ impl<S: Selector> Operands<S> for Replay<'_, S::Value> {
 }
 
 /// What `read` makes of the value of each element of the list that starts at `node`.
+///
+/// A list is a chain of nodes. Each has an element on its left and the rest on its right, and a
+/// node without operands ends the chain.
 pub fn list<'a, V, G: Graph, T>(
     values: &'a Values<V>,
     graph: &'a G,

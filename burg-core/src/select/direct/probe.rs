@@ -20,7 +20,7 @@ pub trait Probe {
     fn by_label(&mut self, node: NodeId, nonterminal: u16) -> u16;
 }
 
-/// Answers for the selector `S`.
+/// Answers the questions of the selector `S` about one graph.
 pub(super) struct Prober<'a, S: Direct<C>, G, C: ?Sized> {
     pub(super) buffers: &'a mut Buffers<S::Value>,
     pub(super) graph: &'a G,
@@ -61,6 +61,7 @@ impl<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized> Probe for Prober<'_, S, G, C
     }
 }
 
+/// [`Probe::holds`], kept out of the decision trees' own code.
 #[inline(never)]
 fn holds<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     buffers: &mut Buffers<S::Value>,
@@ -69,20 +70,21 @@ fn holds<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     node: NodeId,
     context: &C,
 ) -> bool {
-    let descent = &mut buffers.descent;
-    if let Some(&answer) = descent.answers.get(node, production) {
+    let direct = &mut buffers.direct;
+    if let Some(&answer) = direct.guard_answers.get(node, production) {
         return answer;
     }
-    if descent.is_labelled {
+    if direct.is_labelled {
         // Labelling notes each guard that holds. It skips one only if no choice depends on it.
         return false;
     }
     let answer =
         judge::<S, G, C>(S::TABLES, &buffers.uses, graph, production, node, context).is_some();
-    descent.answers.insert(node, production, answer);
+    direct.guard_answers.insert(node, production, answer);
     answer
 }
 
+/// [`Probe::by_label`]. The first call for a graph labels all of it.
 #[inline(never)]
 fn by_label<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     buffers: &mut Buffers<S::Value>,
@@ -91,7 +93,7 @@ fn by_label<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     nonterminal: NonterminalId,
     context: &C,
 ) -> ProductionId {
-    if !buffers.descent.is_labelled {
+    if !buffers.direct.is_labelled {
         label::<S, G, C>(buffers, graph, context);
     }
     let label = buffers.engine.labels[node.index()];
@@ -106,14 +108,15 @@ pub(super) fn label<S: Direct<C>, G: Graph<Op = S::Op>, C: ?Sized>(
     graph: &G,
     context: &C,
 ) {
-    let answers = &mut buffers.descent.answers;
+    let answers = &mut buffers.direct.guard_answers;
     buffers.engine.label_by_tables(automaton::<S, C>(), graph, &mut |production, node| {
         if let Some(&answer) = answers.get(node, production) {
+            // A grammar with an automaton has fixed costs, so only `Some` or `None` matters.
             return answer.then_some(0);
         }
         let cost = judge::<S, G, C>(S::TABLES, &buffers.uses, graph, production, node, context)?;
         answers.insert(node, production, true);
         Some(cost)
     });
-    buffers.descent.is_labelled = true;
+    buffers.direct.is_labelled = true;
 }
