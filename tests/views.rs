@@ -67,6 +67,44 @@ fn a_tree_lends_its_payloads_and_its_nodes() {
     assert!(burg::Dag::new().push(Op::Name, &[]).is_err());
 }
 
+burg::grammar! {
+    #[allow(incomplete)]
+    Allocating<Machine>(code: &mut Vec<String>);
+    operators { Var[&String] -> int; Negate(int) -> int; }
+    node Variable<'_>;
+    start reg;
+    #[registers] reg: u32;
+    n @ reg = Var(name) as var [1] => { code.push(format!("r{n} = {name}: {:?}", var.0)); n }
+    reg     = Negate(a: reg)   [1] => { code.push(format!("neg r{a}")); a }
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Variable<'a>(&'a Expr);
+
+impl<'a> Node<'a> for Variable<'a> {
+    type Op = Machine;
+
+    fn describe(self, node: &mut Describer<'a, Self>) -> Description<Machine> {
+        match self.0 {
+            Expr::Name(name) => node.with_ref(Machine::Var, name, []),
+            Expr::Neg(a) => node.is(Machine::Negate, [Variable(a)]),
+            _ => node.is_unsupported(),
+        }
+    }
+}
+
+/// `allocate` works on copies of the nodes, which actions must never see.
+#[test]
+fn allocation_lends_payloads_and_nodes_too() {
+    let expr = Expr::Neg(Expr::Name("x".to_owned()).into());
+    let (mut view, mut selector, mut code) = (View::new(), Allocating::new(), Vec::new());
+    view.read_trees([Variable(&expr)]).unwrap();
+    let mut context = view.with(&mut code);
+    let cover = selector.cover(&view, view.roots(), &context).unwrap();
+    cover.allocate(1, &context).unwrap().reduce(&mut context).unwrap();
+    assert_eq!(code, ["r0 = x: Name(\"x\")", "neg r0"]);
+}
+
 #[test]
 fn a_million_boxes_fit_a_small_stack() {
     let select = || {

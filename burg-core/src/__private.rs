@@ -1,7 +1,7 @@
 //! All that generated code and our other crates use, and users do not. It is not a public
 //! interface: those crates are pinned to this one's exact version.
 
-pub use crate::graph::{GraphInternals, Head, reference};
+pub use crate::graph::{GraphInternals, Head, original, reference};
 pub use crate::ids::{Id, IdVec, define_id};
 pub use crate::ids::{NonterminalId, OperatorId, ProductionId, RuleId, SortId};
 pub use crate::ir::op::payload_type_name;

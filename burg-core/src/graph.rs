@@ -1,6 +1,6 @@
 //! What a selector needs to know about its input.
 
-use crate::ids::{Id, OperatorId};
+use crate::ids::{Id, IdVec, OperatorId};
 use crate::operator::{Operator, OperatorInternals};
 use crate::survey::Survey;
 use core::any::Any;
@@ -104,6 +104,12 @@ pub trait GraphInternals<'g, G: Graph + ?Sized + 'g>: Copy {
         None
     }
 
+    /// The user's node that this one stands for. They differ only in a graph of copies.
+    #[inline(always)]
+    fn original(self, node: NodeId) -> NodeId {
+        node
+    }
+
     /// Whether the direct matcher should reduce the second of the node's two operands first.
     #[inline(always)]
     fn is_right_first(self, _node: NodeId) -> bool {
@@ -172,6 +178,31 @@ pub(crate) fn operands<G: Graph>(
     node: NodeId,
 ) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator + Clone {
     (0..graph.op(node).arity()).map(move |position| graph.operand(node, position))
+}
+
+/// Counts how often each node is a root, or an operand of a node that some root reaches.
+pub(crate) fn count_uses<G: Graph>(
+    graph: &G,
+    roots: impl Iterator<Item = NodeId>,
+    uses: &mut IdVec<NodeId, u32>,
+) {
+    uses.reset(0, graph.node_count());
+    for root in roots {
+        uses[root] = uses[root].saturating_add(1);
+    }
+    for node in uses.ids().rev() {
+        if uses[node] > 0 {
+            for operand in operands(graph, node) {
+                uses[operand] = uses[operand].saturating_add(1);
+            }
+        }
+    }
+}
+
+/// The node that `as` binds: one of the graph that the user gave to the selector.
+#[inline(always)]
+pub fn original<G: Graph>(graph: &G, node: NodeId) -> NodeId {
+    graph.internals().original(node)
 }
 
 /// The payload of a node whose operator takes a reference.

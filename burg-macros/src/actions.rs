@@ -261,10 +261,10 @@ impl Arms<'_> {
                 Bound::Field { pattern, position } => reader.field(pattern, position, &node()),
                 Bound::Node if self.model.node_type.is_some() => {
                     let handles = &self.locals.handles;
-                    let node = node();
+                    let node = reader.original(&node());
                     quote!(#handles[#node.index()])
                 }
-                Bound::Node => node(),
+                Bound::Node => reader.original(&node()),
             };
             let name = &name.ident;
             statements.extend(quote!(let #name = #value;));

@@ -38,6 +38,12 @@ impl Reader<'_> {
         quote!(<#rust_type as #burg::Payload>::unpack(#graph.payload(#node)))
     }
 
+    /// The node as the user knows it. `allocate` runs the actions on copies of the nodes.
+    pub(crate) fn original(&self, node: &TokenStream) -> TokenStream {
+        let Self { burg, graph, .. } = self;
+        quote!(#burg::__private::original(#graph, #node))
+    }
+
     /// The node's value in the pattern's family, or else its operator as the rule's layer knows it.
     pub(crate) fn operator(
         &self,

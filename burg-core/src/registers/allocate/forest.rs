@@ -6,11 +6,13 @@
 //!
 //! So if `s` is `a + a`, then `s * s` becomes the two trees `a₀ + a₁` and `s₀ * s₁`.
 
+use crate::graph::GraphInternals;
 use crate::ids::{Id, IdVec, NonterminalId, define_id};
 use crate::registers::error::RegisterError;
 use crate::tables::Item;
 use crate::{Graph, NodeId, Operator, graph};
 use alloc::vec::Vec;
+use core::any::Any;
 
 define_id! {
     /// A node of the forest. Operands have lower numbers than their users.
@@ -65,7 +67,7 @@ impl Forest {
         graph: &G,
         roots: &[Item],
     ) -> Result<(), RegisterError> {
-        self.count_uses(graph, roots);
+        graph::count_uses(graph, roots.iter().map(|root| root.node), &mut self.uses);
         self.check_size()?;
         self.has_sharing = self.uses.iter().any(|&uses| uses > 1);
         self.copies.as_mut_vec().clear();
@@ -77,21 +79,6 @@ impl Forest {
             self.trees.push(Tree { root: copy, goal: Some(root.nonterminal) });
         }
         Ok(())
-    }
-
-    fn count_uses<G: Graph>(&mut self, graph: &G, roots: &[Item]) {
-        let uses = &mut self.uses;
-        uses.reset(0, graph.node_count());
-        for root in roots {
-            uses[root.node] = uses[root.node].saturating_add(1);
-        }
-        for node in uses.ids().rev() {
-            if uses[node] > 0 {
-                for operand in graph::operands(graph, node) {
-                    uses[operand] = uses[operand].saturating_add(1);
-                }
-            }
-        }
     }
 
     /// Checks that a [`CopiedGraph`] can number the originals and the copies. There is at most a
@@ -206,6 +193,24 @@ impl<G: Graph> Graph for CopiedGraph<'_, G> {
 
     fn payload(&self, node: NodeId) -> i64 {
         self.graph.payload(self.forest.original(self.copy(node)))
+    }
+
+    fn internals(&self) -> impl GraphInternals<'_, Self> {
+        self
+    }
+}
+
+impl<'g, 'a, G: Graph> GraphInternals<'g, CopiedGraph<'a, G>> for &'g CopiedGraph<'a, G> {
+    fn graph(self) -> &'g CopiedGraph<'a, G> {
+        self
+    }
+
+    fn reference(self, node: NodeId) -> Option<&'g dyn Any> {
+        self.graph.internals().reference(self.original(node))
+    }
+
+    fn original(self, node: NodeId) -> NodeId {
+        self.forest.original(self.copy(node))
     }
 }
 
