@@ -19,7 +19,8 @@ use core::hint::select_unpredictable;
 /// It estimates the need from the graph's shape, as Sethi and Ullman (1970) do for a machine whose
 /// second operand can be a leaf. [`order_by_need`](crate::Selection::order_by_need) knows it
 /// exactly from the cover, and takes several times as long. As there, only roots may have effects.
-/// The order is a hint: a selector without tables ignores it, and so does `cover`.
+/// The order is a hint. A selector without tables ignores it, and so does `cover`. So does `select`
+/// in the parts of a graph that lie too deep for recursion.
 #[derive(Clone, Debug)]
 pub struct ByNeed<'a, G> {
     graph: &'a G,

@@ -7,13 +7,13 @@
 //! what it overwrites does not count. [`derivations`](super::derivations) has the details.
 //!
 //! This is labelling by dynamic programming, except that an item keeps a dearer derivation too if
-//! it spares a register that each cheaper one touches. These are the item's *choices*. A spill is
-//! then just a derivation through memory, and on a tree the result is the cheapest cover without
-//! a deadlock.
+//! it spares a register that each cheaper one touches. These are the item's *alternatives*. A
+//! spill is then just a derivation through memory, and on a tree the result is the cheapest cover
+//! without a deadlock.
 //!
 //! Take the machine of the [parent module](super), with one more rule, `t = a`. The cheapest cover
 //! of `v0 * v1 + (v2 + v3) * v4` wants the left operand in `a` and the right one in `p`. Each has
-//! two choices:
+//! two alternatives:
 //!
 //! | item | derivation | cost | touches |
 //! |---|---|---|---|
@@ -40,34 +40,40 @@ use core::cmp::Reverse;
 
 /// Costs are multiplied by this, so that they divide exactly among up to six users.
 const SCALE: u64 = 60;
-/// Past this many choices, an item takes only those that touch fewer registers than all others.
-const MAX_CHOICES: usize = 16;
-/// How many combinations of its operands' choices a rule tries.
+/// Past this many alternatives, an item takes only those that touch fewer registers than all others.
+const MAX_ALTERNATIVES: usize = 16;
+/// How many combinations of its operands' alternatives a rule tries.
 const MAX_COMBINATIONS: usize = 4096;
 
 /// A derivation and its scaled cost. The cheaper one is less, and then the older one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-struct Choice {
+struct Alternative {
     cost: u64,
     derivation: DerivationId,
 }
 
-/// The choices of all items so far.
+/// The alternatives of all items so far.
 #[derive(Clone, Debug, Default)]
-struct Choices {
+struct Alternatives {
     /// Node by node, and cheapest first within a node.
-    all: Vec<Choice>,
-    /// Where each node's choices start. Those of the latest node run to the end.
+    all: Vec<Alternative>,
+    /// Where each node's alternatives start. Those of the latest node run to the end.
     starts: IdVec<NodeId, usize>,
 }
 
-impl Choices {
-    /// The choices of an item, cheapest first.
-    fn of(&self, derivations: &Derivations, item: Item) -> impl Iterator<Item = Choice> + Clone {
+impl Alternatives {
+    /// The alternatives of an item, cheapest first.
+    fn of(
+        &self,
+        derivations: &Derivations,
+        item: Item,
+    ) -> impl Iterator<Item = Alternative> + Clone {
         let next_node = NodeId::new(item.node.index() + 1);
         let end = self.starts.get(next_node).copied().unwrap_or(self.all.len());
         let of_node = self.all[self.starts[item.node]..end].iter().copied();
-        of_node.filter(move |choice| derivations[choice.derivation].nonterminal == item.nonterminal)
+        of_node.filter(move |alternative| {
+            derivations[alternative.derivation].nonterminal == item.nonterminal
+        })
     }
 }
 
@@ -76,9 +82,9 @@ impl Choices {
 pub(super) struct Recovery {
     /// How many times each node is an operand or a root.
     users: IdVec<NodeId, u32>,
-    choices: Choices,
-    /// The derivations at the current node that may yet become choices.
-    offers: BinaryHeap<Reverse<Choice>>,
+    alternatives: Alternatives,
+    /// The derivations at the current node that may yet become alternatives.
+    offers: BinaryHeap<Reverse<Alternative>>,
     /// The operands of the current rule.
     operands: Vec<Operand>,
 }
@@ -86,7 +92,7 @@ pub(super) struct Recovery {
 #[derive(Clone, Copy, Debug)]
 struct Operand {
     item: Item,
-    choice_count: usize,
+    alternative_count: usize,
 }
 
 impl Recovery {
@@ -98,11 +104,11 @@ impl Recovery {
         roots: &mut Vec<DerivationId>,
     ) -> Result<(), ScheduleError> {
         derivations.clear();
-        self.count_users(input);
-        self.choices.all.clear();
-        self.choices.starts.as_mut_vec().clear();
+        graph::count_uses(input.graph, input.roots.iter().map(|root| root.node), &mut self.users);
+        self.alternatives.all.clear();
+        self.alternatives.starts.as_mut_vec().clear();
         for node in self.users.ids() {
-            self.choices.starts.push(self.choices.all.len());
+            self.alternatives.starts.push(self.alternatives.all.len());
             if self.users[node] > 0 {
                 self.offer_base_rules(input, derivations, node);
                 self.accept_offers(input, derivations);
@@ -114,28 +120,12 @@ impl Recovery {
         }
         roots.clear();
         for &root in input.roots {
-            match self.choices.of(derivations, root).next() {
+            match self.alternatives.of(derivations, root).next() {
                 Some(cheapest) => roots.push(cheapest.derivation),
                 None => return Err(self.find_deadlock(input, derivations, root)),
             }
         }
         Ok(())
-    }
-
-    /// Counts only the users that some root reaches, so a dead node has none.
-    fn count_users<G: Graph>(&mut self, input: &Input<G>) {
-        let users = &mut self.users;
-        users.reset(0, input.graph.node_count());
-        for root in input.roots {
-            users[root.node] = users[root.node].saturating_add(1);
-        }
-        for node in users.ids().rev() {
-            if users[node] > 0 {
-                for operand in graph::operands(input.graph, node) {
-                    users[operand] = users[operand].saturating_add(1);
-                }
-            }
-        }
     }
 
     /// Offers each rule that matches the node's operator. Chain rules follow in `accept_offers`.
@@ -155,14 +145,14 @@ impl Recovery {
             let step = Step::new(input.tables, node, found.production);
             self.operands.clear();
             input.for_each_operand(step, |item| {
-                let choice_count = self.choices.of(derivations, item).count();
-                self.operands.push(Operand { item, choice_count });
+                let alternative_count = self.alternatives.of(derivations, item).count();
+                self.operands.push(Operand { item, alternative_count });
             });
             self.offer_combinations(input.tables, derivations, step, found.cost.into());
         }
     }
 
-    /// Offers a step with each combination of choices for `self.operands` that does not deadlock.
+    /// Offers a step with each combination of alternatives for `self.operands` that does not deadlock.
     fn offer_combinations(
         &mut self,
         tables: &Tables,
@@ -170,34 +160,35 @@ impl Recovery {
         step: Step,
         step_cost: u64,
     ) {
-        let counts = self.operands.iter().map(|operand| operand.choice_count);
+        let counts = self.operands.iter().map(|operand| operand.alternative_count);
         let combinations = counts.fold(1, usize::saturating_mul);
         // A combination is a number with a digit for each operand. Counting down starts with the
-        // dearest choices, which are the likeliest to fit.
+        // dearest alternatives, which are the likeliest to fit.
         for mut digits in (0..combinations).rev().take(MAX_COMBINATIONS) {
             let mut cost = step_cost * SCALE;
-            for &Operand { item, choice_count } in &self.operands {
-                let choice = self.choices.of(derivations, item).nth(digits % choice_count);
-                let choice = choice.expect("the remainder is below the count");
-                digits /= choice_count;
-                cost = cost.saturating_add(choice.cost);
-                derivations.push_operand(choice.derivation);
+            for &Operand { item, alternative_count } in &self.operands {
+                let alternative =
+                    self.alternatives.of(derivations, item).nth(digits % alternative_count);
+                let alternative = alternative.expect("the remainder is below the count");
+                digits /= alternative_count;
+                cost = cost.saturating_add(alternative.cost);
+                derivations.push_operand(alternative.derivation);
             }
             // This takes the operands just pushed, and gives `None` if they deadlock.
             if let Some(derivation) = derivations.finish(tables, step) {
-                self.offers.push(Reverse(Choice { cost, derivation }));
+                self.offers.push(Reverse(Alternative { cost, derivation }));
             }
         }
     }
 
-    /// Turns a shared node's choices back into offers, at what they cost each user. A durable
+    /// Turns a shared node's alternatives back into offers, at what they cost each user. A durable
     /// result is computed once for all users, so loading it may now beat computing a register.
     fn offer_again_at_shared_cost(&mut self, derivations: &Derivations, node: NodeId) {
-        for mut choice in self.choices.all.drain(self.choices.starts[node]..) {
-            if derivations[choice.derivation].is_durable() {
-                choice.cost /= u64::from(self.users[node]);
+        for mut alternative in self.alternatives.all.drain(self.alternatives.starts[node]..) {
+            if derivations[alternative.derivation].is_durable() {
+                alternative.cost /= u64::from(self.users[node]);
             }
-            self.offers.push(Reverse(choice));
+            self.offers.push(Reverse(alternative));
         }
     }
 
@@ -208,29 +199,29 @@ impl Recovery {
             if !self.is_worth_having(input.tables, derivations, &offered) {
                 continue;
             }
-            self.choices.all.push(offer);
+            self.alternatives.all.push(offer);
             for chain in input.chains_from(offered.item()) {
                 let derivation = derivations.chain(input.tables, chain.step, offer.derivation);
                 let cost = offer.cost.saturating_add(chain.cost * SCALE);
-                self.offers.push(Reverse(Choice { cost, derivation }));
+                self.offers.push(Reverse(Alternative { cost, derivation }));
             }
         }
     }
 
-    /// Whether a derivation has an advantage over each choice of its item, none of which is dearer.
+    /// Whether a derivation has an advantage over each alternative of its item, none of which is dearer.
     fn is_worth_having(
         &self,
         tables: &Tables,
         derivations: &Derivations,
         new: &Derivation,
     ) -> bool {
-        let mut choices = self.choices.of(derivations, new.item());
-        let is_crowded = choices.clone().count() >= MAX_CHOICES;
+        let mut alternatives = self.alternatives.of(derivations, new.item());
+        let is_crowded = alternatives.clone().count() >= MAX_ALTERNATIVES;
         // Actions see only an item's latest value, so an addressing mode must have one meaning.
         // That is a nonterminal which is marked neither as a register nor as memory.
         let needs_same_step = tables.nonterminal(new.nonterminal).storage == Storage::Unmarked;
-        choices.all(|choice| {
-            let old = &derivations[choice.derivation];
+        alternatives.all(|alternative| {
+            let old = &derivations[alternative.derivation];
             // It spares a register that the older one touches, or in a crowd, touches fewer.
             let has_advantage = if is_crowded {
                 new.touches.len() < old.touches.len()
@@ -241,7 +232,7 @@ impl Recovery {
         })
     }
 
-    /// Follows the cheapest cover of an item that has no choices, down to the rule whose operands
+    /// Follows the cheapest cover of an item that has no alternatives, down to the rule whose operands
     /// all have some. That rule deadlocks.
     #[cold]
     fn find_deadlock<G: Graph>(
@@ -254,13 +245,13 @@ impl Recovery {
             let best = input.matches.best(item);
             let production = best.expect("the item has a cover").chosen.production;
             let step = Step::new(input.tables, item.node, production);
-            let mut without_choices = None;
+            let mut without_alternatives = None;
             input.for_each_operand(step, |operand| {
-                if self.choices.of(derivations, operand).next().is_none() {
-                    without_choices = Some(operand);
+                if self.alternatives.of(derivations, operand).next().is_none() {
+                    without_alternatives = Some(operand);
                 }
             });
-            match without_choices {
+            match without_alternatives {
                 Some(operand) => item = operand,
                 None => {
                     return ScheduleError::deadlock(item.node, input.tables.rule(step.rule()).text);

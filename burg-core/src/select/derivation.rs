@@ -46,9 +46,9 @@ pub(super) trait NodeFacts {
     fn price(&mut self, production: ProductionId) -> Option<u32>;
 }
 
-/// The result for the latest node.
+/// What the latest node derives, and at what costs.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Derivation {
+pub(super) struct NodeCosts {
     /// Every production that applies: base rules, then chain rules.
     pub(super) matches: Vec<Match>,
     /// One for each nonterminal that the node derives.
@@ -59,7 +59,7 @@ pub(super) struct Derivation {
     chain_was_priced: Vec<bool>,
 }
 
-impl Derivation {
+impl NodeCosts {
     /// Replaces the result by that for a node with this operator.
     pub(super) fn derive(
         &mut self,

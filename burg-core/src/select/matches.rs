@@ -1,10 +1,10 @@
-//! Labelling by dynamic programming: a [`Derivation`] for each node.
+//! Labelling by dynamic programming: the [`NodeCosts`] of each node.
 //!
 //! It keeps every production that applies, and not only the cheapest. So it also serves the exact
 //! search, explanations, scheduling and register allocation, which all look past the cheapest.
 
 pub(crate) use super::derivation::{Best, Judge, Match};
-use super::derivation::{Derivation, NodeFacts};
+use super::derivation::{NodeCosts, NodeFacts};
 use crate::graph::{self, operator_id};
 use crate::ids::{NonterminalId, ProductionId};
 use crate::tables::{Item, Production, Tables};
@@ -26,7 +26,7 @@ pub(crate) struct Matches {
     ends: Vec<Ends>,
     matches: Vec<Match>,
     best: Vec<Best>,
-    derivation: Derivation,
+    costs: NodeCosts,
 }
 
 /// A node whose operands are labelled.
@@ -59,17 +59,17 @@ impl Matches {
         self.ends.push(Ends::default());
         self.matches.clear();
         self.best.clear();
-        let mut derivation = core::mem::take(&mut self.derivation);
+        let mut costs = core::mem::take(&mut self.costs);
         for node in graph::nodes(graph) {
             let mut facts = Labelling { labelled: self, graph, node, judge: &judge };
-            derivation.derive(tables, operator_id(graph.op(node)), &mut facts);
-            self.matches.extend_from_slice(&derivation.matches);
-            self.best.extend_from_slice(&derivation.best);
+            costs.derive(tables, operator_id(graph.op(node)), &mut facts);
+            self.matches.extend_from_slice(&costs.matches);
+            self.best.extend_from_slice(&costs.best);
             let floors = graph::operands(graph, node).map(|operand| self.floor(operand));
-            let floor = floors.fold(derivation.floor, u64::saturating_add);
+            let floor = floors.fold(costs.floor, u64::saturating_add);
             self.ends.push(Ends { matches: self.matches.len(), best: self.best.len(), floor });
         }
-        self.derivation = derivation;
+        self.costs = costs;
     }
 
     /// The cost of the node's cheapest nonterminal, as a tree.

@@ -40,7 +40,7 @@ use super::parts::{
     StateId, Transition, TransitionId, ViewId,
 };
 use super::state::State;
-use super::trim::Derivation;
+use super::trim::DerivedTransition;
 use crate::limits::{self, TooMuchWork, Work};
 use crate::model::Model;
 use crate::normal::Normal;
@@ -359,7 +359,7 @@ impl<'a> Builder<'a> {
             self.work.spend(choices.chosen.len().pow(2) / 2 + choices.candidates.len())?;
             let operands = self.automaton.operand_classes(input.classes);
             let derivation =
-                Derivation { normal: self.normal, operands: &operands, choices: &choices };
+                DerivedTransition { normal: self.normal, operands: &operands, choices: &choices };
             reached.gaps = derivation.certify(window).ok_or(Failure::OverTrimmed)?;
         }
         let state = self.intern_state(reached)?;

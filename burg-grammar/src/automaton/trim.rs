@@ -9,7 +9,7 @@
 //! invariant is that every tree in the state keeps to those bounds.
 //!
 //! The builder still derives each transition from the exact costs of one tree in each operand
-//! class. [`Derivation::certify`] then shows that the same rules are the cheapest for all other
+//! class. [`DerivedTransition::certify`] then shows that the same rules are the cheapest for all other
 //! trees in those classes. If that fails anywhere, the whole automaton is given up. So a trimmed
 //! automaton is as good as an exact one, for selecting and for proving.
 //!
@@ -23,7 +23,7 @@ use crate::normal::Normal;
 use burg_core::__private::{IdVec, ProductionId};
 
 /// One transition, as the builder derived it.
-pub(super) struct Derivation<'a> {
+pub(super) struct DerivedTransition<'a> {
     pub(super) normal: &'a Normal,
     pub(super) operands: &'a [&'a Class],
     pub(super) choices: &'a Choices,
@@ -37,7 +37,7 @@ struct Route {
     cost: i64,
 }
 
-impl Derivation<'_> {
+impl DerivedTransition<'_> {
     /// The gaps of the transition's state, loosened beyond `window`. `None` unless each candidate
     /// either loses to the chosen one on all trees in the operands' classes, or ties on all.
     pub(super) fn certify(&self, window: i64) -> Option<CostGaps> {

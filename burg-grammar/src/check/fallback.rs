@@ -100,7 +100,10 @@ impl Fallback {
             Self::NoAutomaton(Failure::Diverges(_)) => {
                 "add chain rules between the two, such as moves, which bound the gap"
             }
-            _ => "merge alike nonterminals, and keep costs small and close together",
+            _ => {
+                "add chain rules between nonterminals that derive the same trees, or merge them; \
+                 and keep costs small and close together"
+            }
         }
     }
 }

@@ -70,7 +70,7 @@ impl OnDemand {
         }
         let mut recorder =
             Recorder { pass, node, classes: &self.classes, operands, path: &mut path };
-        self.derivation.derive(tables, operator, &mut recorder);
+        self.costs.derive(tables, operator, &mut recorder);
         let state = self.intern_state()?;
         self.insert_path(key, &path, state)?;
         self.path = path;
@@ -79,7 +79,7 @@ impl OnDemand {
 
     /// The state of the latest derivation.
     fn intern_state(&mut self) -> Result<StateId, CacheFull> {
-        let derived = &mut self.derivation.best;
+        let derived = &mut self.costs.best;
         if derived.iter().any(|best| best.above_floor > LARGEST_COST) {
             return Err(CacheFull);
         }

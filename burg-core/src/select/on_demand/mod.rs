@@ -13,7 +13,7 @@
 //! (Const, -, -)  ->  which segment is the payload in?  -> 1 ->  does rule 7's guard hold?  -> no ->  state 4
 //! ```
 //!
-//! The invariant is that the path to a state holds everything that its [`Derivation`] read. So a
+//! The invariant is that the path to a state holds everything that [`NodeCosts::derive`] read. So a
 //! node gets just what dynamic programming would give it, whatever is in the cache.
 //!
 //! The *cache* is the hash table of [`transitions`], and [`shortcuts`] repeats its first keys in
@@ -34,7 +34,7 @@ mod transitions;
 
 pub(super) use answers::{Answer, Answers};
 
-use super::derivation::{Best, Derivation, Judge, Match};
+use super::derivation::{Best, Judge, Match, NodeCosts};
 use super::label::independent_middle;
 use crate::graph::{GraphInternals, Head, operator_id};
 use crate::ids::{Id, IdVec, OperatorId};
@@ -63,7 +63,7 @@ pub(super) struct OnDemand {
     /// The [`payload_bounds`] of each operator.
     bounds: IdVec<OperatorId, Vec<i64>>,
     /// The latest derivation. It is kept only for its memory, and so is `path`.
-    derivation: Derivation,
+    costs: NodeCosts,
     /// The questions and answers that led to the latest derivation.
     path: Vec<AnsweredQuestion>,
 }
@@ -99,7 +99,7 @@ impl OnDemand {
                 .iter()
                 .map(|operator| payload_bounds(tables, operator))
                 .collect(),
-            derivation: Derivation::default(),
+            costs: NodeCosts::default(),
             path: Vec::new(),
         }
     }
