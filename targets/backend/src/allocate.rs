@@ -1,13 +1,16 @@
 //! Runs regalloc2, and writes its result back as machine instructions with a frame.
 
-use crate::convention::{Lowered, Step, physical};
+use crate::convention::{Lowered, Step, column, physical};
+use crate::flow::Flow;
+use crate::singles::Singles;
 use crate::{Code, Frame, Instruction, Kind, Reg, StackPlace, Statistics, Target};
-use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
+use alloc::{format, vec};
+use burg::ir::Type;
 use regalloc2::{
-    Allocation, Block, Ctx, Edit, Function, MachineEnv, PReg, PRegSet, ProgPoint, RegClass,
-    RegallocOptions,
+    Allocation, Block, Ctx, Edit, Function, Inst, InstOrEdit, MachineEnv, OperandKind, PReg,
+    PRegSet, RegClass, RegallocOptions,
 };
 
 /// Keeps the allocator's memory from one function to the next.
@@ -48,6 +51,7 @@ impl Allocator {
     pub(crate) fn run<T: Target>(
         &mut self,
         code: &mut Code<T::Opcode>,
+        flow: &Flow,
         lowered: &Lowered<T::Opcode>,
         statistics: &mut Statistics,
     ) -> Result<(), String> {
@@ -64,76 +68,98 @@ impl Allocator {
         frame.saved.extend(T::CONVENTION.callee_saved.iter().filter(|reg| used & reg.bit() != 0));
         frame.spills = (4 * output.num_spillslots as u32).next_multiple_of(8);
 
-        let mut edits = output.edits.iter().peekable();
-        for (number, block) in (0..).zip(&mut code.blocks) {
-            let out = &mut block.instructions;
+        // In reverse postorder, a block comes after its first predecessor.
+        let mut singles_at_end = vec![Singles::default(); code.blocks.len()];
+        for &number in &flow.order {
+            let singles = match flow.predecessors.of(number).first() {
+                Some(&predecessor) => singles_at_end[predecessor as usize].clone(),
+                None => Singles::default(),
+            };
+            let out = &mut code.blocks[number as usize].instructions;
             out.clear();
             if number == 0 {
                 T::enter(frame, out);
             }
-            for inst in lowered.block_insns(Block(number)).iter() {
-                while let Some((_, edit)) = edits.next_if(|edit| edit.0 <= ProgPoint::before(inst))
-                {
-                    copy::<T>(edit, frame, out, statistics);
-                }
-                let allocations = output.inst_allocs(inst);
-                match lowered.steps[inst.index()] {
-                    Step::Entry => {}
-                    Step::Load(opcode, place) => {
-                        let address = T::address(frame, place, out);
-                        out.push(Instruction::new(opcode, register(&allocations[0]), address));
-                    }
-                    Step::Store(opcode, place) => {
-                        let address = T::address(frame, place, out);
-                        out.push(Instruction::new(
-                            opcode,
-                            None,
-                            (address, register(&allocations[0])),
-                        ));
-                    }
-                    Step::Machine(mut instruction) => {
-                        let mut assigned = allocations.iter().map(register);
-                        let read =
-                            instruction.reads_mut().filter(|reg| reg.virtual_index().is_some());
-                        read.zip(&mut assigned).for_each(|(reg, assigned)| *reg = assigned);
-                        instruction.result = instruction.result.and(assigned.next());
-                        if instruction.kind() == Kind::Return {
-                            T::leave(frame, out);
-                        }
-                        out.push(instruction);
-                    }
+            let mut writer = BlockWriter::<T> { lowered, frame, out, singles, statistics };
+            for next in output.block_insts_and_edits(lowered, Block(number)) {
+                match next {
+                    InstOrEdit::Inst(inst) => writer.step(inst, output.inst_allocs(inst)),
+                    InstOrEdit::Edit(&Edit::Move { from, to }) => writer.copy(from, to),
                 }
             }
+            singles_at_end[number as usize] = writer.singles;
         }
         Ok(())
     }
 }
 
-fn copy<T: Target>(
-    Edit::Move { from, to }: &Edit,
-    frame: &Frame,
-    out: &mut Vec<Instruction<T::Opcode>>,
-    statistics: &mut Statistics,
-) {
-    if from == to {
-        return;
+/// Writes one block's instructions with their machine registers.
+struct BlockWriter<'a, T: Target> {
+    lowered: &'a Lowered<T::Opcode>,
+    frame: &'a Frame,
+    out: &'a mut Vec<Instruction<T::Opcode>>,
+    singles: Singles,
+    statistics: &'a mut Statistics,
+}
+
+impl<T: Target> BlockWriter<'_, T> {
+    fn step(&mut self, inst: Inst, allocations: &[Allocation]) {
+        for (operand, &place) in self.lowered.inst_operands(inst).iter().zip(allocations) {
+            if operand.kind() == OperandKind::Def && operand.class() == RegClass::Float {
+                self.singles.write(place, self.lowered.is_single(operand.vreg()));
+            }
+        }
+        match self.lowered.steps[inst.index()] {
+            Step::Entry => {}
+            Step::Load(opcode, place) => self.load(opcode, place, register(&allocations[0])),
+            Step::Store(opcode, place) => self.store(opcode, place, register(&allocations[0])),
+            Step::Machine(mut instruction) => {
+                let mut assigned = allocations.iter().map(register);
+                let read = instruction.reads_mut().filter(|reg| reg.virtual_index().is_some());
+                read.zip(&mut assigned).for_each(|(reg, assigned)| *reg = assigned);
+                instruction.result = instruction.result.and(assigned.next());
+                if instruction.kind() == Kind::Return {
+                    T::leave(self.frame, self.out);
+                }
+                self.out.push(instruction);
+            }
+        }
     }
-    let spill = |allocation: &Allocation| StackPlace::Spill(4 * allocation.index() as u32);
-    let is_float = usize::from(register(if from.is_reg() { from } else { to }).is_machine_float());
-    let instruction = if from.is_stack() {
-        statistics.reloads += 1;
-        Instruction::new(
-            T::HELPERS.loads[2 * is_float],
-            register(to),
-            T::address(frame, spill(from), out),
-        )
-    } else if to.is_stack() {
-        statistics.spills += 1;
-        let address = T::address(frame, spill(to), out);
-        Instruction::new(T::HELPERS.stores[2 * is_float], None, (address, register(from)))
-    } else {
-        statistics.moves += 1;
-        Instruction::new(T::HELPERS.moves[is_float], register(to), register(from))
-    };
-    out.push(instruction);
+
+    /// Writes a spill, a reload or a move. At least one of the two places is a register.
+    fn copy(&mut self, from: Allocation, to: Allocation) {
+        if from == to {
+            return;
+        }
+        let helpers = &T::HELPERS;
+        let is_float = register(if from.is_reg() { &from } else { &to }).is_machine_float();
+        let (ty, move_opcode) = match is_float {
+            false => (Type::I32, helpers.moves[0]),
+            true if self.singles.contains(from) => (Type::F32, helpers.move_single),
+            true => (Type::F64, helpers.moves[1]),
+        };
+        self.singles.write(to, ty == Type::F32);
+
+        let spill = |slot: Allocation| StackPlace::Spill(4 * slot.index() as u32);
+        if from.is_stack() {
+            self.statistics.reloads += 1;
+            self.load(helpers.loads[column(ty)], spill(from), register(&to));
+        } else if to.is_stack() {
+            self.statistics.spills += 1;
+            self.store(helpers.stores[column(ty)], spill(to), register(&from));
+        } else {
+            self.statistics.moves += 1;
+            self.out.push(Instruction::new(move_opcode, register(&to), register(&from)));
+        }
+    }
+
+    fn load(&mut self, opcode: T::Opcode, place: StackPlace, result: Reg) {
+        let address = T::address(self.frame, place, self.out);
+        self.out.push(Instruction::new(opcode, result, address));
+    }
+
+    fn store(&mut self, opcode: T::Opcode, place: StackPlace, value: Reg) {
+        let address = T::address(self.frame, place, self.out);
+        self.out.push(Instruction::new(opcode, None, (address, value)));
+    }
 }

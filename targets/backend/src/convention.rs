@@ -51,7 +51,7 @@ pub(crate) fn physical(reg: Reg) -> PReg {
 }
 
 /// The position of a type in the arrays of [`Helpers`](crate::Helpers).
-fn column(ty: Type) -> usize {
+pub(crate) fn column(ty: Type) -> usize {
     usize::from(is_float(ty)) + usize::from(ty == Type::F64)
 }
 
@@ -133,6 +133,10 @@ impl<O: Opcode> Lowered<O> {
     fn vreg(&self, reg: Reg) -> VReg {
         let index = reg.virtual_index().expect("only virtual registers are allocated");
         VReg::new(index, if is_float(self.types[index]) { RegClass::Float } else { RegClass::Int })
+    }
+
+    pub(crate) fn is_single(&self, value: VReg) -> bool {
+        self.types[value.vreg()] == Type::F32
     }
 
     fn add_edges(&mut self, blocks: &[u32]) -> Range<usize> {

@@ -32,6 +32,7 @@ mod runner;
 mod select;
 mod shape;
 mod simplify;
+mod singles;
 mod ssa;
 mod target;
 

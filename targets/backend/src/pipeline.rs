@@ -78,7 +78,7 @@ fn run<T: Target>(
         finished("ssa");
 
         let lowered = convention::lower::<T>(&mut code, &flow, &function.signature().parameters);
-        allocator.run::<T>(&mut code, &lowered, &mut statistics).map_err(fail)?;
+        allocator.run::<T>(&mut code, &flow, &lowered, &mut statistics).map_err(fail)?;
         listing.allocated_blocks(symbol, "allocate", &code);
         finished("allocate");
 

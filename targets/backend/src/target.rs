@@ -132,6 +132,8 @@ pub struct Helpers<O> {
     pub nop: O,
     /// Copies an integer register, and a pair of floating-point registers.
     pub moves: [O; 2],
+    /// Copies an `f32`.
+    pub move_single: O,
     /// Adds two registers.
     pub add: O,
     /// Subtracts one register from another.

@@ -35,9 +35,10 @@ const RA: Reg = r(31);
 impl Target for Mips {
     type Opcode = Opcode;
     const NAME: &str = "mips";
-    // Without `pic0`, gcc has the assembler turn each call into several instructions.
-    const PREAMBLE: &str =
-        "\t.module fp=32\n\t.option pic0\n\t.set noreorder\n\t.set nomacro\n\t.set noat\n";
+    // Without `oddspreg`, clang refuses to move the high word of a double. Without `pic0`, gcc has
+    // the assembler turn each call into several instructions.
+    const PREAMBLE: &str = "\t.module fp=32\n\t.module oddspreg\n\t.option pic0\n\
+        \t.set noreorder\n\t.set nomacro\n\t.set noat\n";
     #[rustfmt::skip]
     const REGISTER_NAMES: [&str; 32] = [
         "$zero", "$at", "$v0", "$v1", "$a0", "$a1", "$a2", "$a3",
@@ -72,6 +73,7 @@ impl Target for Mips {
     const HELPERS: Helpers<Opcode> = Helpers {
         nop: Nop,
         moves: [Move, MovD],
+        move_single: MovS,
         add: Addu,
         subtract: Subu,
         upper: Lui,

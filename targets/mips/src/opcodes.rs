@@ -72,6 +72,7 @@ burg_backend::opcodes! {
         NegD:    Pure -> F64 = "neg.d @d, @a";
         AbsD:    Pure -> F64 = "abs.d @d, @a";
         SqrtD:   Pure -> F64 = "sqrt.d @d, @a";
+        MovS:    Pure -> F32 = "mov.s @d, @a";
         MovD:    Pure -> F64 = "mov.d @d, @a";
         CvtSW:   Pure -> F32 = "cvt.s.w @d, @a";
         CvtDW:   Pure -> F64 = "cvt.d.w @d, @a";

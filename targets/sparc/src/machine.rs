@@ -85,6 +85,7 @@ impl Target for Sparc {
     const HELPERS: Helpers<Opcode> = Helpers {
         nop: Nop,
         moves: [Mov, MovPair],
+        move_single: Fmovs,
         add: Add,
         subtract: Sub,
         upper: Sethi,

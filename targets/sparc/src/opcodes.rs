@@ -51,6 +51,7 @@ burg_backend::opcodes! {
         Fdivs:   Pure -> F32 = "fdivs @a, @b, @d";
         Fnegs:   Pure -> F32 = "fnegs @a, @d";
         Fabss:   Pure -> F32 = "fabss @a, @d";
+        Fmovs:   Pure -> F32 = "fmovs @a, @d";
         Fsqrts:  Pure -> F32 = "fsqrts @a, @d";
         Faddd:   Pure -> F64 = "faddd @a, @b, @d";
         Fsubd:   Pure -> F64 = "fsubd @a, @b, @d";

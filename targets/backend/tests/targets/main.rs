@@ -18,10 +18,12 @@ macro_rules! on_both_targets {
 }
 
 mod addresses;
+mod clang;
 mod custom;
 mod exhaustive;
 mod families;
 mod faults;
+mod floats;
 mod limits;
 mod random;
 mod rules;
