@@ -116,6 +116,11 @@ fn movable<T: Target>(
         (reads(transfer), set(T::CONVENTION.scratch), false);
     for (at, candidate) in before.iter().enumerate().rev().take(WINDOW) {
         let kind = candidate.kind();
+        // What follows a change of frame may rely on it without naming the stack pointer. SPARC's
+        // `save` even renames the registers. So it passes only a transfer that reads no register.
+        if changes_frame::<T>(candidate) && (at + 1 < before.len() || reads(transfer) != 0) {
+            return None;
+        }
         let may_pass = kind == Kind::Pure || kind == Kind::Ordered && !is_ordered;
         let conflicts = writes(candidate) & (read | written) | reads(candidate) & written;
         if may_pass && conflicts == 0 && candidate.size() == 1 {
@@ -126,6 +131,14 @@ fn movable<T: Target>(
         is_ordered |= kind == Kind::Ordered;
     }
     None
+}
+
+/// Whether it writes a register that is neither allocated nor scratch, such as the stack pointer.
+fn changes_frame<T: Target>(instruction: &Instruction<T::Opcode>) -> bool {
+    let convention = &T::CONVENTION;
+    let ordinary =
+        set(convention.caller_saved) | set(convention.callee_saved) | set(convention.scratch);
+    writes(instruction) & !ordinary != 0
 }
 
 /// For each run, a superset of the registers whose values are needed at its start.

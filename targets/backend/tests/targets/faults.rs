@@ -20,6 +20,7 @@ on_both_targets!(
     division_by_zero_traps,
     the_runner_tells_failures_apart,
     delay_slots_are_filled,
+    the_frame_is_made_before_the_first_instruction,
 );
 
 const CELL: &str = "data cell: bytes align 4 { i32 7, 8 }
@@ -215,4 +216,23 @@ fn delay_slots_are_filled(machine: &Machine) {
     assert_eq!(statistics.minimal_layouts, 1);
     let calls = vec![("primes".into(), vec![10_000.into()])];
     assert_eq!(machine.check(&burg_testkit::programs::Program { module, calls }), [[1229.into()]]);
+}
+
+/// Layout starts each function with a jump into the middle of its loop. Before that jump, only the
+/// prologue is short enough for the delay slot.
+fn the_frame_is_made_before_the_first_instruction(machine: &Machine) {
+    for (ty, step, result) in [
+        ("f32", "%a = a SetF32(a, b) SetF32(b, %a)", "F32ToI32(SubF32(a, b))"),
+        ("f64", "%a = a SetF64(a, b) SetF64(b, %a)", "F64ToI32(SubF64(a, b))"),
+        ("i32", "%a = a Set(a, b) Set(b, %a) Store(Symbol(cell), MulHigh(k, k))", "Sub(a, b)"),
+    ] {
+        let text = format!(
+            "{CELL} function g(a: {ty}, b: {ty}, n: i32, k: i32) -> i32 {{
+                again: {step} Set(n, Sub(n, 1)) BranchGt(n, 0) -> again else done
+                done: Return({result}) }}
+            function f(n: i32) -> i32 {{
+                Call(g, 5, 3, n, 0x30000) -> n Return(Add(n, Load(Symbol(cell)))) }}"
+        );
+        machine.check(&program(&text, &[[1], [2]]));
+    }
 }
