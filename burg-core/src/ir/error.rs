@@ -61,6 +61,9 @@ pub(super) enum Cause {
     EmptyName,
     DeclaredTwice { name: String },
     BadResults(Box<Signature>),
+    BadMemoryResult(Box<Signature>),
+    MisplacedEllipsis,
+    VariadicDefinition,
     TooManyParameters,
     NotUndefinedData { name: String },
     NotUndefinedFunction,
@@ -95,6 +98,8 @@ pub(super) enum Cause {
     OperandType { op: Op, position: usize, found: Type },
     ResultCount { expected: Vec<Type>, found: usize },
     CallOfData { name: String },
+    UnpromotedArgument,
+    IndirectSignature { declared: Box<Signature>, used: Box<Signature> },
     CallSignature { name: String, declared: Box<Signature>, used: Box<Signature> },
 
     // Any of the above, as `Builder::finish` reports it.
@@ -114,6 +119,15 @@ impl fmt::Display for Cause {
             Self::DeclaredTwice { name } => write!(f, "{name:?} is declared twice"),
             Self::BadResults(signature) => {
                 write!(f, "a function returns nothing, one value or two i32, unlike {signature}")
+            }
+            Self::BadMemoryResult(signature) => write!(
+                f,
+                "a function that returns through memory takes the address as its first parameter, \
+                 an i32, and returns at least one byte and no other result, unlike {signature}"
+            ),
+            Self::MisplacedEllipsis => f.write_str("`...` must follow the last parameter"),
+            Self::VariadicDefinition => {
+                f.write_str("a variadic function can be declared and called, but not defined")
             }
             Self::TooManyParameters => {
                 write!(f, "a function has at most {} parameters", Signature::MAX_PARAMETERS)
@@ -182,6 +196,12 @@ impl fmt::Display for Cause {
                 write!(f, "the function returns ({}), not {found} values", commas(expected))
             }
             Self::CallOfData { name } => write!(f, "{name:?} is data, not a function"),
+            Self::UnpromotedArgument => {
+                f.write_str("C takes no f32 in place of `...`; convert it with F32ToF64")
+            }
+            Self::IndirectSignature { declared, used } => {
+                write!(f, "the callee is {declared}, but is called as {used}")
+            }
             Self::CallSignature { name, declared, used } => {
                 write!(f, "{name:?} is {declared}, but is called as {used}")
             }

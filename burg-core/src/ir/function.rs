@@ -15,7 +15,7 @@ use alloc::vec::Vec;
 pub struct Call {
     /// The function called, or `None` for `CallIndirect`.
     pub callee: Option<Symbol>,
-    /// The callee's signature.
+    /// The callee's signature. If it is variadic, the further arguments count as parameters.
     pub signature: Signature,
     /// The variables that receive the results, in order.
     pub results: Vec<Variable>,

@@ -121,7 +121,7 @@ impl Module {
 
     /// Declares a function.
     pub fn declare_function(&mut self, name: &str, signature: Signature) -> Result<Symbol, Error> {
-        check_signature(&signature)?;
+        check_declaration(&signature)?;
         self.declare(name, Definition::ExternalFunction(signature))
     }
 
@@ -258,12 +258,31 @@ impl Module {
     }
 }
 
+/// Checks the signature of a function.
+pub(super) fn check_declaration(signature: &Signature) -> Result<(), Cause> {
+    if signature.fixed_parameters.is_some_and(|fixed| fixed != signature.parameters.len()) {
+        return Err(Cause::MisplacedEllipsis);
+    }
+    check_signature(signature)
+}
+
+/// Checks the signature of a function or of a call.
 pub(super) fn check_signature(signature: &Signature) -> Result<(), Cause> {
     if !matches!(signature.results[..], [] | [_] | [Type::I32, Type::I32]) {
         return Err(Cause::BadResults(signature.clone().into()));
     }
     if signature.parameters.len() > Signature::MAX_PARAMETERS {
         return Err(Cause::TooManyParameters);
+    }
+    if let Some(size) = signature.result_bytes {
+        let has_address = signature.parameters.first() == Some(&Type::I32);
+        if size == 0 || !has_address || !signature.results.is_empty() {
+            return Err(Cause::BadMemoryResult(signature.clone().into()));
+        }
+    }
+    let fixed = signature.fixed_parameters.unwrap_or(signature.parameters.len());
+    if signature.parameters.iter().skip(fixed).any(|&ty| ty == Type::F32) {
+        return Err(Cause::UnpromotedArgument);
     }
     Ok(())
 }

@@ -9,7 +9,7 @@ use crate::ir::error::{Cause, Error};
 use crate::ir::evaluate::Relation;
 use crate::ir::function::{Call, Cases, Function, StackSlot};
 use crate::ir::kinds::Family;
-use crate::ir::module::{Definition, Module, check_alignment, check_signature};
+use crate::ir::module::{Definition, Module, check_alignment, check_declaration, check_signature};
 use crate::ir::number::Number;
 use crate::ir::payload::{
     Access, Block, Slot, SlotOffset, Symbol, SymbolOffset, Targets, Variable,
@@ -54,6 +54,9 @@ impl<'m> Builder<'m> {
         let builder = Self { module, symbol, draft, slot_bytes: 0.into(), error: OnceCell::new() };
         builder.attempt(|draft| {
             let signature = builder.declared_signature()?;
+            if signature.fixed_parameters.is_some() {
+                return Err(Cause::VariadicDefinition);
+            }
             for &ty in &signature.parameters {
                 draft.add_variable(ty);
             }
@@ -262,11 +265,12 @@ impl<'m> Builder<'m> {
             let Some(declared) = self.module.checked_definition(callee)?.signature() else {
                 return Err(Cause::CallOfData { name: name() });
             };
-            let used = draft.signature_of_call(arguments, results)?;
-            if *declared != used {
+            let used = with_convention_of(declared, draft.signature_of_call(arguments, results)?);
+            if !declared.accepts(&used) {
                 let declared = declared.clone().into();
                 return Err(Cause::CallSignature { name: name(), declared, used: used.into() });
             }
+            check_signature(&used)?;
             let call = Call { callee: Some(callee), signature: used, results: results.into() };
             add_call(draft, call, arguments, None)
         });
@@ -278,6 +282,28 @@ impl<'m> Builder<'m> {
             let signature = draft.signature_of_call(arguments, results)?;
             check_signature(&signature)?;
             let call = Call { callee: None, signature, results: results.into() };
+            add_call(draft, call, arguments, Some(address))
+        });
+    }
+
+    /// Calls the function at an address, as if it were declared with this signature. Use it for a
+    /// function that is variadic or returns through memory, which the arguments do not show.
+    pub fn call_indirect_as(
+        &self,
+        declared: &Signature,
+        address: Value,
+        arguments: &[Value],
+        results: &[Variable],
+    ) {
+        self.in_block(|draft| {
+            check_declaration(declared)?;
+            let used = with_convention_of(declared, draft.signature_of_call(arguments, results)?);
+            if !declared.accepts(&used) {
+                let declared = declared.clone().into();
+                return Err(Cause::IndirectSignature { declared, used: used.into() });
+            }
+            check_signature(&used)?;
+            let call = Call { callee: None, signature: used, results: results.into() };
             add_call(draft, call, arguments, Some(address))
         });
     }
@@ -390,6 +416,12 @@ impl<'m> Builder<'m> {
     fn value(&self, request: impl FnOnce(&mut Draft) -> Result<Place, Cause>) -> Value {
         Value::new(self.in_block(request))
     }
+}
+
+/// The signature of a call, completed by what only the callee's declaration tells.
+fn with_convention_of(declared: &Signature, used: Signature) -> Signature {
+    let &Signature { fixed_parameters, result_bytes, .. } = declared;
+    Signature { fixed_parameters, result_bytes, ..used }
 }
 
 /// Adds an `Arg` for each argument, and then the call. An indirect call has an `address`.

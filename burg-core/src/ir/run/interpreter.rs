@@ -245,12 +245,11 @@ impl<'m> Interpreter<'m> {
         if let Some(named) = call.callee {
             return Ok(named);
         }
-        match self.memories.function_at(address) {
-            Some(found) if self.module.definition(found).signature() == Some(&call.signature) => {
-                Ok(found)
-            }
-            _ => Err(Fault::BadCallee(address)),
-        }
+        let accepts_call = |&found: &Symbol| {
+            let declared = self.module.definition(found).signature();
+            declared.is_some_and(|declared| declared.accepts(&call.signature))
+        };
+        self.memories.function_at(address).filter(accepts_call).ok_or(Fault::BadCallee(address))
     }
 
     /// Makes the frame for a call. The arguments in `passed` become its first variables.

@@ -1,6 +1,6 @@
 //! What can be wrong with a text, apart from what a module or a builder refuses.
 
-use super::VERSION;
+use super::version::Version;
 use crate::ir::error::Error;
 use crate::ir::module::Module;
 use crate::ir::table::Op;
@@ -12,6 +12,11 @@ use core::fmt;
 pub(super) enum TextError {
     TooLong,
     UnknownVersion(u32),
+    /// The feature that this phrase names is newer than the version in the header.
+    NeedsVersion {
+        feature: &'static str,
+        version: Version,
+    },
     /// `found` is an [`excerpt`] of the token, and is empty at the end of the text.
     Unexpected {
         expected: Expected,
@@ -78,7 +83,10 @@ impl fmt::Display for TextError {
                 write!(f, "a module's text has at most {} bytes", Module::MAX_TEXT_BYTES)
             }
             Self::UnknownVersion(found) => {
-                write!(f, "this is format {found}; only {VERSION} is known")
+                write!(f, "this is format {found}; only 1 to {} are known", Version::LATEST.0)
+            }
+            Self::NeedsVersion { feature, version: Version(number) } => {
+                write!(f, "{feature} needs the header `burg_ir {number}`")
             }
             Self::Unexpected { expected, found } if found.is_empty() => {
                 write!(f, "expected {expected}, found the end of the text")
@@ -105,7 +113,7 @@ impl fmt::Display for TextError {
 impl fmt::Display for Expected {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Header => write!(f, "the header `burg_ir {VERSION}`"),
+            Self::Header => f.write_str("the header `burg_ir 1`"),
             Self::Token(text) => write!(f, "`{text}`"),
             Self::Name(namespace) => write!(f, "a {namespace}"),
             Self::Phrase(phrase) => f.write_str(phrase),

@@ -4,6 +4,7 @@
 //! the parser asks for it. A lexer is cheap to clone, which is how the parser looks ahead.
 
 use super::error::{Expected, TextError, excerpt};
+use super::version::Version;
 use crate::ir::error::{Error, Position};
 use crate::ir::number::parse_integer;
 use alloc::vec;
@@ -54,13 +55,16 @@ pub(super) struct Lexer<'t> {
     source: &'t str,
     /// The token that [`take`](Self::take) gives next.
     pub(super) next: Token<'t>,
+    /// The version in the header, once that has been read.
+    pub(super) version: Version,
 }
 
 impl<'t> Lexer<'t> {
     pub(super) fn new(source: &'t str) -> Self {
         const BYTE_ORDER_MARK: char = '\u{feff}';
         let source = source.strip_prefix(BYTE_ORDER_MARK).unwrap_or(source);
-        let mut lexer = Self { source, next: Token { text: "", offset: 0 } };
+        let mut lexer =
+            Self { source, next: Token { text: "", offset: 0 }, version: Version::FIRST };
         lexer.take();
         lexer
     }

@@ -14,9 +14,7 @@ mod printer;
 mod scope;
 mod statement;
 mod terms;
-
-/// The format's version, which a file gives in its first line.
-const VERSION: u32 = 1;
+mod version;
 
 #[cfg(feature = "serde")]
 mod serialization {

@@ -3,12 +3,12 @@
 //! The first pass declares every symbol, and skips what is between braces. The second returns to
 //! each opening brace, and reads the code or the data there.
 
-use super::VERSION;
 use super::body::parse_body;
 use super::error::{Expected, TextError};
 use super::lexer::{Lexer, Token};
 use super::terms::TypedName;
-use crate::ir::error::Error;
+use super::version::Version;
+use crate::ir::error::{Cause, Error};
 use crate::ir::module::{Datum, Module};
 use crate::ir::payload::{Symbol, SymbolOffset};
 use crate::ir::signature::Signature;
@@ -59,9 +59,10 @@ fn header(lexer: &mut Lexer<'_>) -> Result<(), Error> {
         return Err(lexer.unexpected(Expected::Header));
     }
     let token = lexer.next;
-    let version = lexer.integer("the format's version")?;
-    if version != VERSION {
-        return Err(lexer.locate(token, TextError::UnknownVersion(version)));
+    let number = lexer.integer("the format's version")?;
+    lexer.version = Version(number);
+    if !(Version::FIRST..=Version::LATEST).contains(&lexer.version) {
+        return Err(lexer.locate(token, TextError::UnknownVersion(number)));
     }
     Ok(())
 }
@@ -82,16 +83,19 @@ fn declaration<'t>(
 
     let mut head = None;
     let declared = if is_function {
-        let parameter_types = if is_external {
-            parenthesised(lexer, Lexer::ty)?
+        let mut signature = if is_external {
+            external_parameters(lexer)?
         } else {
-            let parameters = parenthesised(lexer, Lexer::typed_name)?;
-            let types = parameters.iter().map(|parameter| parameter.ty).collect();
+            let parameters = named_parameters(lexer)?;
+            let types: Vec<Type> = parameters.iter().map(|parameter| parameter.ty).collect();
             head = Some(Head::Function { parameters });
-            types
+            Signature::new(types, [])
         };
-        let result_types = if lexer.eat("->") { lexer.list(Lexer::ty)? } else { Vec::new() };
-        module.declare_function(&name, Signature::new(parameter_types, result_types))
+        signature.result_bytes = lexer.result_bytes()?;
+        if lexer.eat("->") {
+            signature.results = lexer.list(Lexer::ty)?;
+        }
+        module.declare_function(&name, signature)
     } else {
         lexer.expect(":")?;
         let memory = lexer.memory()?;
@@ -107,6 +111,31 @@ fn declaration<'t>(
 
     let Some(head) = head else { return Ok(None) };
     Ok(Some(SkippedBody { symbol, name: name_token, head, lexer: skip_body(lexer)? }))
+}
+
+/// Takes `(i32, f64)` or `(i32, ...)`, and returns a signature without results.
+fn external_parameters(lexer: &mut Lexer<'_>) -> Result<Signature, Error> {
+    let mut signature = Signature::default();
+    parenthesised(lexer, |lexer| {
+        if signature.fixed_parameters.is_some() {
+            return Err(lexer.locate(lexer.next, Cause::MisplacedEllipsis));
+        }
+        if lexer.ellipsis()? {
+            signature.fixed_parameters = Some(signature.parameters.len());
+        } else {
+            signature.parameters.push(lexer.ty()?);
+        }
+        Ok(())
+    })?;
+    Ok(signature)
+}
+
+/// Takes `(a: i32, x: f64)`.
+fn named_parameters<'t>(lexer: &mut Lexer<'t>) -> Result<Vec<TypedName<'t>>, Error> {
+    parenthesised(lexer, |lexer| match lexer.next.text {
+        "..." => Err(lexer.locate(lexer.next, Cause::VariadicDefinition)),
+        _ => lexer.typed_name(),
+    })
 }
 
 /// Takes any number of items in parentheses, with commas between them.

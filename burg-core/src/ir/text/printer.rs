@@ -5,8 +5,8 @@
 //! that names it, as in `%0 = Add(v0, 1)`. Without that, the text could be exponentially longer
 //! than the DAG.
 
-use super::VERSION;
 use super::lexer::is_name;
+use super::version::Version;
 use crate::ids::IdVec;
 use crate::ir::function::{Function, StackSlot};
 use crate::ir::kinds::Kind;
@@ -16,6 +16,7 @@ use crate::ir::payload::{
     Access, Block, CallSite, JumpTable, Slot, SlotOffset, Symbol, SymbolOffset, Targets, Variable,
 };
 use crate::ir::signature::commas;
+use crate::ir::table::Op;
 use crate::ir::types::Type;
 use crate::{Graph, NodeId, Operator, Payload};
 use alloc::vec;
@@ -24,7 +25,7 @@ use core::fmt::{self, Display, Formatter, Write, from_fn};
 
 impl Display for Module {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        writeln!(f, "burg_ir {VERSION}")?;
+        writeln!(f, "burg_ir {}", Version::of(self).0)?;
         for symbol in self.symbols() {
             writeln!(f)?;
             if self.is_private(symbol) {
@@ -160,10 +161,7 @@ impl<'a, 'f> FunctionPrinter<'a, 'f> {
                 from_fn(move |f| write!(f, "{}: {ty}", variable_name(variable)))
             });
         write!(self.f, "({})", commas(variables.clone().take(parameter_count)))?;
-        if !signature.results.is_empty() {
-            write!(self.f, " -> {}", commas(&signature.results))?;
-        }
-        writeln!(self.f, " {{")?;
+        writeln!(self.f, "{} {{", signature.arrow())?;
         for variable in variables.skip(parameter_count) {
             writeln!(self.f, "    var {variable}")?;
         }
@@ -212,11 +210,20 @@ impl<'a, 'f> FunctionPrinter<'a, 'f> {
             }
             self.expression(operand)?;
         }
-        for &argument in arguments {
-            self.f.write_str(", ")?;
-            self.argument(argument)?;
+        // No declaration stands behind an indirect call, so it shows its whole signature.
+        let indirect = (dag.op(node) == Op::CallIndirect)
+            .then(|| &self.function.call(CallSite::unpack(dag.payload(node))).signature);
+        let fixed_count = indirect.and_then(|signature| signature.fixed_parameters);
+        let (fixed, further) = arguments.split_at(fixed_count.unwrap_or(arguments.len()));
+        self.arguments(fixed)?;
+        if fixed_count.is_some() {
+            self.f.write_str(", ...")?;
         }
+        self.arguments(further)?;
         self.f.write_char(')')?;
+        if let Some(size) = indirect.and_then(|signature| signature.result_bytes) {
+            write!(self.f, " -> {size} bytes")?;
+        }
         self.trailing_payload(node)?;
         writeln!(self.f)
     }
@@ -256,6 +263,15 @@ impl<'a, 'f> FunctionPrinter<'a, 'f> {
             },
             _ => Ok(()),
         }
+    }
+
+    /// Prints each argument after a comma.
+    fn arguments(&mut self, arguments: &[NodeId]) -> fmt::Result {
+        for &argument in arguments {
+            self.f.write_str(", ")?;
+            self.argument(argument)?;
+        }
+        Ok(())
     }
 
     /// An indirect call's signature comes from its arguments, so a constant must show its type.

@@ -1,11 +1,12 @@
 //! Parses one statement. The comment on each step shows what it reads after `Operator(`.
 
 use super::error::TextError;
-use super::scope::BodyParser;
+use super::scope::{BodyParser, TypedVariable};
 use crate::ir::build::Value;
 use crate::ir::error::Error;
 use crate::ir::kinds::Kind;
 use crate::ir::payload::Variable;
+use crate::ir::signature::Signature;
 use crate::ir::table::Op;
 use crate::ir::types::Type;
 use alloc::vec::Vec;
@@ -104,38 +105,49 @@ impl BodyParser<'_, '_> {
         let signature = module.definition(callee).signature();
         let parameters = signature.map_or(Vec::new(), |signature| signature.parameters.clone());
         let arguments = self.arguments(&parameters)?;
+        self.lexer.expect(")")?;
         let results = self.results()?;
-        self.builder.call(callee, &arguments, &results);
+        self.builder.call(callee, &arguments, &variables(&results));
         Ok(())
     }
 
-    /// `address, arguments) -> results`
+    /// `address, arguments) -> results`. A `...` may stand among the arguments, and a size in place
+    /// of the results.
     fn indirect_call(&mut self) -> Result<(), Error> {
         let address = self.expression(Some(Type::I32))?;
-        let arguments = self.arguments(&[])?;
+        let mut arguments = self.arguments(&[])?;
+        let fixed_types = arguments.iter().filter_map(|&argument| self.builder.type_of(argument));
+        let mut declared = Signature::new(fixed_types.collect::<Vec<Type>>(), []);
+        if self.lexer.eat(",") && self.lexer.ellipsis()? {
+            declared = declared.variadic();
+            arguments.extend(self.arguments(&[])?);
+        }
+        self.lexer.expect(")")?;
+        declared.result_bytes = self.lexer.result_bytes()?;
         let results = self.results()?;
-        self.builder.call_indirect(address, &arguments, &results);
+        declared.results = results.iter().map(|result| result.ty).collect();
+        self.builder.call_indirect_as(&declared, address, &arguments, &variables(&results));
         Ok(())
     }
 
-    /// Reads a call's arguments, each after a comma, and the closing parenthesis. A bare number
-    /// gets the type of its parameter, if that is known.
+    /// Reads a call's arguments, each after a comma, up to a `...` or the closing parenthesis. A
+    /// bare number gets the type of its parameter, if that is known.
     fn arguments(&mut self, parameters: &[Type]) -> Result<Vec<Value>, Error> {
         let mut arguments = Vec::new();
-        while self.lexer.eat(",") {
+        while self.lexer.next.text == "," && self.lexer.second() != "..." {
+            self.lexer.take();
             let expected = parameters.get(arguments.len()).copied();
             arguments.push(self.expression(expected)?);
         }
-        self.lexer.expect(")")?;
         Ok(arguments)
     }
 
     /// Reads the variables that a call assigns, if it has an arrow.
-    fn results(&mut self) -> Result<Vec<Variable>, Error> {
+    fn results(&mut self) -> Result<Vec<TypedVariable>, Error> {
         if !self.lexer.eat("->") {
             return Ok(Vec::new());
         }
-        self.lexer.list(|lexer| Ok(self.variables.take(lexer)?.variable))
+        self.lexer.list(|lexer| self.variables.take(lexer))
     }
 
     /// Reads as many operands as the operator takes, and the closing parenthesis.
@@ -153,4 +165,8 @@ impl BodyParser<'_, '_> {
         self.lexer.expect(")")?;
         Ok(operands)
     }
+}
+
+fn variables(typed: &[TypedVariable]) -> Vec<Variable> {
+    typed.iter().map(|typed| typed.variable).collect()
 }

@@ -2,6 +2,7 @@
 
 use super::error::TextError;
 use super::lexer::{Lexer, Token};
+use super::version::Version;
 use crate::ir::error::Error;
 use crate::ir::module::Module;
 use crate::ir::number::Number;
@@ -41,6 +42,35 @@ impl<'t> Lexer<'t> {
 
     pub(super) fn size(&mut self) -> Result<u32, Error> {
         self.integer("a size of 32 bits")
+    }
+
+    /// Takes `...` if it is next, and says whether it was.
+    pub(super) fn ellipsis(&mut self) -> Result<bool, Error> {
+        if self.next.text == "..." {
+            self.require(Version::SECOND, "`...`")?;
+        }
+        Ok(self.eat("..."))
+    }
+
+    /// Takes an arrow and the size of a result in memory, as in `-> 8 bytes`, if they are next.
+    pub(super) fn result_bytes(&mut self) -> Result<Option<u32>, Error> {
+        let is_size = |text: &str| text.starts_with(|first: char| first.is_ascii_digit());
+        if self.next.text != "->" || !is_size(self.second()) {
+            return Ok(None);
+        }
+        self.take();
+        self.require(Version::SECOND, "a result in memory")?;
+        let size = self.size()?;
+        self.expect("bytes")?;
+        Ok(Some(size))
+    }
+
+    /// Refuses the next token, which starts a feature, unless the text has at least this version.
+    fn require(&self, version: Version, feature: &'static str) -> Result<(), Error> {
+        if self.version < version {
+            return Err(self.locate(self.next, TextError::NeedsVersion { feature, version }));
+        }
+        Ok(())
     }
 
     /// Takes `align` and a number.
