@@ -148,6 +148,9 @@ pub(crate) struct Compile {
     /// The processor
     #[arg(long)]
     pub(crate) target: Target,
+    /// Make position-independent code, as for a shared library; mips and sparc only
+    #[arg(long)]
+    pub(crate) pic: bool,
     /// Print each function after every stage of the back end, for debugging; mips and sparc only
     #[arg(long)]
     pub(crate) stages: bool,

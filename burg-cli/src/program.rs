@@ -33,6 +33,11 @@ pub(crate) fn compile(arguments: &Compile) -> Result<(), Failure> {
     if arguments.stages && matches!(arguments.target, Target::Tms320c25) {
         return Err(report::misuse("`--stages` is for `mips` and `sparc`, which share a pipeline"));
     }
+    if arguments.pic && matches!(arguments.target, Target::Tms320c25) {
+        return Err(report::misuse(
+            "`--pic` is for `mips` and `sparc`; the TMS320C25 has no linker",
+        ));
+    }
     let text = assembly(&parse(&source)?, arguments)
         .map_err(|error| report::fail(format!("{}: {error}", source.name)))?;
     match &arguments.output {
@@ -42,7 +47,8 @@ pub(crate) fn compile(arguments: &Compile) -> Result<(), Failure> {
 }
 
 fn assembly(module: &Module, arguments: &Compile) -> Result<String, Box<dyn Error>> {
-    let options = Options::default();
+    let mut options = Options::default();
+    options.pic = arguments.pic;
     Ok(match arguments.target {
         Target::Mips if arguments.stages => {
             stages::<burg_mips::Mips>(&mut burg_mips::Selector::default(), module, &options)?
@@ -50,8 +56,8 @@ fn assembly(module: &Module, arguments: &Compile) -> Result<String, Box<dyn Erro
         Target::Sparc if arguments.stages => {
             stages::<burg_sparc::Sparc>(&mut burg_sparc::Selector::default(), module, &options)?
         }
-        Target::Mips => burg_mips::compile(module)?.text().to_owned(),
-        Target::Sparc => burg_sparc::compile(module)?.text().to_owned(),
+        Target::Mips => burg_mips::compile_with(module, &options)?.text().to_owned(),
+        Target::Sparc => burg_sparc::compile_with(module, &options)?.text().to_owned(),
         Target::Tms320c25 => burg_tms320c25::compile(module)?.to_string(),
     })
 }

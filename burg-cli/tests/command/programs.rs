@@ -45,6 +45,18 @@ fn compile_writes_all_of_its_output_or_none() {
 }
 
 #[test]
+fn compile_makes_position_independent_code() {
+    let text = b"burg_ir 1  function f() -> i32 { Return(Symbol(f)) }";
+    for target in ["mips", "sparc"] {
+        let command = format!("compile - --target {target}");
+        assert!(burg_with(&command, text).done().contains("%hi(f)"));
+        let assembly = burg_with(&format!("{command} --pic"), text).done();
+        assert!(!assembly.contains("%hi(f)") && assembly.contains(".long f\n"), "{assembly}");
+    }
+    burg(&format!("compile {GCD} --target tms320c25 --pic")).fails(2, &["`mips` and `sparc`"]);
+}
+
+#[test]
 fn compile_prints_the_stages_of_the_shared_pipeline() {
     for (target, branch) in [("mips", "bne"), ("sparc", "cmp")] {
         let stages = burg(&format!("compile {GCD} --target {target} --stages")).done();

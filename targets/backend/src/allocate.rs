@@ -1,21 +1,24 @@
 //! Runs regalloc2, and writes its result back as machine instructions with a frame.
 
-use crate::convention::{Lowered, Step, column, physical};
+use crate::convention::{Lowered, Step, column, lower, physical};
 use crate::flow::Flow;
+use crate::leaf;
+use crate::passing::Passing;
 use crate::singles::Singles;
-use crate::{Code, Frame, Instruction, Kind, Reg, StackPlace, Statistics, Target};
+use crate::{Code, Convention, Frame, Instruction, Kind, Reg, StackPlace, Statistics, Target};
 use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
-use burg::ir::Type;
+use burg::ir::{Signature, Type};
 use regalloc2::{
-    Allocation, Block, Ctx, Edit, Function, Inst, InstOrEdit, MachineEnv, OperandKind, PReg,
-    PRegSet, RegClass, RegallocOptions,
+    Allocation, Block, Ctx, Edit, Function, Inst, InstOrEdit, MachineEnv, OperandKind, Output,
+    PReg, PRegSet, RegClass, RegallocOptions,
 };
 
 /// Keeps the allocator's memory from one function to the next.
 pub(crate) struct Allocator {
     environment: MachineEnv,
+    leaf_environment: Option<MachineEnv>,
     context: Ctx,
 }
 
@@ -28,37 +31,53 @@ fn register(allocation: &Allocation) -> Reg {
     machine(allocation.as_reg().expect("every operand is constrained to a register"))
 }
 
+fn environment(convention: Convention) -> MachineEnv {
+    let by_class = |regs: &[Reg]| {
+        [RegClass::Int, RegClass::Float, RegClass::Vector].map(|class| {
+            let regs = regs.iter().copied().map(physical);
+            regs.filter(|reg| reg.class() == class).collect::<PRegSet>()
+        })
+    };
+    MachineEnv {
+        preferred_regs_by_class: by_class(convention.caller_saved),
+        non_preferred_regs_by_class: by_class(convention.callee_saved),
+        scratch_by_class: [None; 3],
+        fixed_stack_slots: Vec::new(),
+    }
+}
+
 impl Allocator {
     pub(crate) fn new<T: Target>() -> Self {
-        let by_class = |regs: &[Reg]| {
-            [RegClass::Int, RegClass::Float, RegClass::Vector].map(|class| {
-                regs.iter()
-                    .copied()
-                    .map(physical)
-                    .filter(|reg| reg.class() == class)
-                    .collect::<PRegSet>()
-            })
-        };
-        let environment = MachineEnv {
-            preferred_regs_by_class: by_class(T::CONVENTION.caller_saved),
-            non_preferred_regs_by_class: by_class(T::CONVENTION.callee_saved),
-            scratch_by_class: [None; 3],
-            fixed_stack_slots: Vec::new(),
-        };
-        Self { environment, context: Ctx::default() }
+        Self {
+            environment: environment(T::CONVENTION),
+            leaf_environment: T::LEAF.map(environment),
+            context: Ctx::default(),
+        }
     }
 
     pub(crate) fn run<T: Target>(
         &mut self,
         code: &mut Code<T::Opcode>,
         flow: &Flow,
-        lowered: &Lowered<T::Opcode>,
+        signature: &Signature,
         statistics: &mut Statistics,
     ) -> Result<(), String> {
         let options =
             RegallocOptions { validate_ssa: cfg!(debug_assertions), ..Default::default() };
+        if let Some(environment) = &self.leaf_environment
+            && let Some(lowered) = leaf::lower::<T>(code, flow, signature)
+            && let Ok(output) =
+                regalloc2::run_with_ctx(&lowered, environment, &options, &mut self.context)
+            && output.num_spillslots == 0
+        {
+            code.frame.is_omitted = true;
+            write_blocks::<T>(code, flow, &lowered, output, statistics);
+            return Ok(());
+        }
+
+        let lowered = lower::<T>(code, flow, signature, T::CONVENTION);
         let output =
-            regalloc2::run_with_ctx(lowered, &self.environment, &options, &mut self.context);
+            regalloc2::run_with_ctx(&lowered, &self.environment, &options, &mut self.context);
         let output = output.map_err(|error| format!("register allocation failed: {error}"))?;
 
         let moved = output.edits.iter().map(|(_, Edit::Move { to, .. })| to);
@@ -67,29 +86,40 @@ impl Allocator {
         let frame = &mut code.frame;
         frame.saved.extend(T::CONVENTION.callee_saved.iter().filter(|reg| used & reg.bit() != 0));
         frame.spills = (4 * output.num_spillslots as u32).next_multiple_of(8);
-
-        // In reverse postorder, a block comes after its first predecessor.
-        let mut singles_at_end = vec![Singles::default(); code.blocks.len()];
-        for &number in &flow.order {
-            let singles = match flow.predecessors.of(number).first() {
-                Some(&predecessor) => singles_at_end[predecessor as usize].clone(),
-                None => Singles::default(),
-            };
-            let out = &mut code.blocks[number as usize].instructions;
-            out.clear();
-            if number == 0 {
-                T::enter(frame, out);
-            }
-            let mut writer = BlockWriter::<T> { lowered, frame, out, singles, statistics };
-            for next in output.block_insts_and_edits(lowered, Block(number)) {
-                match next {
-                    InstOrEdit::Inst(inst) => writer.step(inst, output.inst_allocs(inst)),
-                    InstOrEdit::Edit(&Edit::Move { from, to }) => writer.copy(from, to),
-                }
-            }
-            singles_at_end[number as usize] = writer.singles;
-        }
+        write_blocks::<T>(code, flow, &lowered, output, statistics);
         Ok(())
+    }
+}
+
+/// Replaces the instructions of every block by the allocated ones.
+fn write_blocks<T: Target>(
+    code: &mut Code<T::Opcode>,
+    flow: &Flow,
+    lowered: &Lowered<T::Opcode>,
+    output: &Output,
+    statistics: &mut Statistics,
+) {
+    let frame = &code.frame;
+    // In reverse postorder, a block comes after its first predecessor.
+    let mut singles_at_end = vec![Singles::default(); code.blocks.len()];
+    for &number in &flow.order {
+        let singles = match flow.predecessors.of(number).first() {
+            Some(&predecessor) => singles_at_end[predecessor as usize].clone(),
+            None => Singles::default(),
+        };
+        let out = &mut code.blocks[number as usize].instructions;
+        out.clear();
+        if number == 0 && !frame.is_omitted {
+            T::enter(frame, out);
+        }
+        let mut writer = BlockWriter::<T> { lowered, frame, out, singles, statistics };
+        for next in output.block_insts_and_edits(lowered, Block(number)) {
+            match next {
+                InstOrEdit::Inst(inst) => writer.step(inst, output.inst_allocs(inst)),
+                InstOrEdit::Edit(&Edit::Move { from, to }) => writer.copy(from, to),
+            }
+        }
+        singles_at_end[number as usize] = writer.singles;
     }
 }
 
@@ -118,10 +148,17 @@ impl<T: Target> BlockWriter<'_, T> {
                 let read = instruction.reads_mut().filter(|reg| reg.virtual_index().is_some());
                 read.zip(&mut assigned).for_each(|(reg, assigned)| *reg = assigned);
                 instruction.result = instruction.result.and(assigned.next());
-                if instruction.kind() == Kind::Return {
+                if instruction.kind() == Kind::Return && !self.frame.is_omitted {
                     T::leave(self.frame, self.out);
                 }
                 self.out.push(instruction);
+                if instruction.kind() == Kind::Call
+                    && let Some(size) = Passing::of_call(&instruction).result_bytes
+                    && let Some(protocol) = T::HELPERS.memory_results
+                {
+                    let size = (size & protocol.size_mask) as i32;
+                    self.out.push(Instruction::new(protocol.marker, None, size));
+                }
             }
         }
     }

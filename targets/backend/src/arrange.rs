@@ -1,9 +1,10 @@
 //! Puts the blocks in their final order, and ends each with the branches and jumps that it needs.
 
+use crate::code::WordId;
 use crate::{BasicBlock, Code, Instruction, Kind, Opcode, Operand, Options, Statistics, Target};
 use alloc::string::{String, ToString};
-use alloc::vec;
 use alloc::vec::Vec;
+use alloc::{format, vec};
 use burg::layout::{Ending, Entry, Exit, FlowGraph};
 
 /// Instructions under one label, which is the run's position. Control leaves only at its end.
@@ -11,6 +12,8 @@ pub(crate) struct Run<O> {
     pub(crate) instructions: Vec<Instruction<O>>,
     /// For a switch, the labels of the default and of each case.
     pub(crate) table: Vec<u32>,
+    /// For a position-independent switch, the word that holds its table's address.
+    pub(crate) table_address: Option<WordId>,
 }
 
 pub(crate) fn arrange<T: Target>(
@@ -50,6 +53,13 @@ pub(crate) fn arrange<T: Target>(
     };
     let (mut labels, mut count) = (vec![0; blocks.len()], 0);
     for (&block, ending) in order.iter().zip(&endings) {
+        if options.pic && ending.branch.into_iter().chain(ending.jump).any(|to| is_far(block, to)) {
+            return Err(format!(
+                "a position-independent jump reaches about {} instructions, and one here would go \
+                 further; split the function",
+                T::BRANCH_REACH
+            ));
+        }
         labels[block as usize] = count;
         let further = |to| u32::from(is_far(block, to)) + u32::from(ending.jump.is_some());
         count += 1 + ending.branch.map_or(0, further);
@@ -59,27 +69,30 @@ pub(crate) fn arrange<T: Target>(
     let mut runs: Vec<Run<T::Opcode>> = Vec::with_capacity(count as usize);
     for (&block, ending) in order.iter().zip(&endings) {
         let jump = |to: u32| {
-            Instruction::new(
-                T::HELPERS.jumps[usize::from(is_far(block, to))],
-                None,
-                label(labels[to as usize]),
-            )
+            let absolute = T::HELPERS.jumps[usize::from(is_far(block, to))];
+            let opcode = if options.pic { T::PIC.jump } else { absolute };
+            Instruction::new(opcode, None, label(labels[to as usize]))
         };
-        let alone = |instruction| Run { instructions: vec![instruction], table: Vec::new() };
+        let alone = |instruction| Run {
+            instructions: vec![instruction],
+            table: Vec::new(),
+            table_address: None,
+        };
         let contents = &mut blocks[block as usize];
         let table = contents.table().map(|to| labels[to as usize]).collect();
+        let table_address = contents.table_address;
         let mut instructions = core::mem::take(&mut contents.instructions);
         let last = instructions.pop_if(|last| matches!(last.kind(), Kind::Jump | Kind::Branch));
         let Some((mut branch, to)) = last.zip(ending.branch) else {
             instructions.extend(ending.jump.map(jump));
-            runs.push(Run { instructions, table });
+            runs.push(Run { instructions, table, table_address });
             continue;
         };
         let far = is_far(block, to);
         branch.inverted = ending.inverted != far;
         branch.operands[2] = label(if far { runs.len() as u32 + 2 } else { labels[to as usize] });
         instructions.push(branch);
-        runs.push(Run { instructions, table });
+        runs.push(Run { instructions, table, table_address });
         runs.extend(far.then_some(to).into_iter().chain(ending.jump).map(jump).map(alone));
     }
     Ok(runs)

@@ -24,11 +24,17 @@ pub struct BasicBlock<O> {
     pub(crate) successors: Vec<u32>,
     /// For a switch, positions in `successors`: the default, then each case.
     pub(crate) table: Vec<u32>,
+    /// For a position-independent switch, the word that holds its table's address.
+    pub(crate) table_address: Option<WordId>,
     /// In SSA form, the values that its predecessors give it, and those that it gives its only
     /// successor.
     pub(crate) parameters: Vec<Reg>,
     pub(crate) arguments: Vec<Reg>,
 }
+
+/// A position in the module's [table of addresses](crate::pic).
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct WordId(pub(crate) u32);
 
 impl<O> Code<O> {
     /// The blocks.
@@ -64,7 +70,7 @@ pub(crate) fn is_float(ty: Type) -> bool {
 impl<O: Opcode> BasicBlock<O> {
     pub(crate) fn new(instructions: Vec<Instruction<O>>, successors: Vec<u32>) -> Self {
         let (table, parameters, arguments) = Default::default();
-        Self { instructions, successors, table, parameters, arguments }
+        Self { instructions, successors, table, table_address: None, parameters, arguments }
     }
 
     /// The instructions.

@@ -2,10 +2,11 @@
 
 use crate::code::{is_float, new_register, type_of};
 use crate::flow::Flow;
-use crate::target::Placement;
-use crate::{Code, Instruction, Kind, Opcode, Operand, Operation, Reg, StackPlace, Target};
+use crate::passing::{Passing, Placement};
+use crate::{Address, Code, Convention, Instruction, Kind, Opcode, Operand, Operation, Reg};
+use crate::{StackPlace, Target};
 use alloc::vec::Vec;
-use burg::ir::Type;
+use burg::ir::{Signature, Type};
 use core::ops::Range;
 use regalloc2::{Block, Inst, InstRange, Operand as Constraint, PReg, PRegSet, RegClass, VReg};
 
@@ -41,6 +42,7 @@ pub(crate) struct Lowered<O> {
     values: Vec<VReg>,
     types: Vec<Type>,
     clobbers: PRegSet,
+    convention: Convention,
 }
 
 pub(crate) fn physical(reg: Reg) -> PReg {
@@ -56,14 +58,15 @@ pub(crate) fn column(ty: Type) -> usize {
 }
 
 pub(crate) fn lower<T: Target>(
-    code: &mut Code<T::Opcode>,
+    code: &Code<T::Opcode>,
     flow: &Flow,
-    parameters: &[Type],
+    signature: &Signature,
+    convention: Convention,
 ) -> Lowered<T::Opcode> {
     let count = code.blocks.iter().map(|block| block.instructions.len()).sum::<usize>() + 8;
     // The allocator pays for each clobbered register at each call, even in a class that is unused.
     let has_floats = code.types.iter().copied().any(is_float);
-    let clobbered = T::CONVENTION.caller_saved.iter().copied();
+    let clobbered = convention.caller_saved.iter().copied();
     let clobbered = clobbered.filter(|reg| has_floats || !reg.is_machine_float());
     let mut lowered = Lowered {
         steps: Vec::with_capacity(count),
@@ -73,7 +76,8 @@ pub(crate) fn lower<T: Target>(
         extents: Vec::with_capacity(code.blocks.len()),
         edges: Vec::new(),
         values: Vec::new(),
-        types: core::mem::take(&mut code.types),
+        types: code.types.clone(),
+        convention,
         clobbers: clobbered.map(physical).collect(),
     };
     lowered.bounds.push(0);
@@ -81,7 +85,7 @@ pub(crate) fn lower<T: Target>(
         let (first, mut rest) = (lowered.steps.len(), &block.instructions[..]);
         if number == 0 {
             let taken = take_while(&mut rest, Operation::Parameter);
-            lowered.enter::<T>(taken, parameters);
+            lowered.enter::<T>(taken, signature);
         }
         while !rest.is_empty() {
             let passed = take_while(&mut rest, Operation::Pass);
@@ -94,7 +98,7 @@ pub(crate) fn lower<T: Target>(
                         take_while(&mut rest, Operation::Receive),
                     );
                 }
-                (_, Kind::Return) => lowered.leave::<T>(passed, instruction),
+                (_, Kind::Return) => lowered.leave::<T>(passed, instruction, signature),
                 (Operation::Zero, _) => lowered.clear::<T>(instruction.result),
                 _ => lowered.push(instruction, &[]),
             }
@@ -183,7 +187,10 @@ impl<O: Opcode> Lowered<O> {
     fn clear<T: Target<Opcode = O>>(&mut self, result: Option<Reg>) {
         let instruction = match column(result.map_or(Type::I32, |reg| type_of(&self.types, reg))) {
             0 => Instruction::new(T::HELPERS.moves[0], result, Reg::ZERO),
-            float => Instruction::new(T::HELPERS.constants[float - 1], result, 0.0),
+            // A float comes from the zero register, since that needs no address.
+            float => {
+                Instruction::new(T::HELPERS.from_words[float - 1], result, (Reg::ZERO, Reg::ZERO))
+            }
         };
         self.push(instruction, &[]);
     }
@@ -198,9 +205,9 @@ impl<O: Opcode> Lowered<O> {
         self.vreg(value)
     }
 
-    fn enter<T: Target<Opcode = O>>(&mut self, taken: &[Instruction<O>], types: &[Type]) {
-        let (convention, helpers) = (&T::CONVENTION, &T::HELPERS);
-        let places: Vec<_> = convention.place(types.iter().copied()).collect();
+    fn enter<T: Target<Opcode = O>>(&mut self, taken: &[Instruction<O>], signature: &Signature) {
+        let (convention, helpers, types) = (self.convention, &T::HELPERS, &signature.parameters);
+        let places: Vec<_> = Passing::of(signature).place::<T>(types.iter().copied()).collect();
         let (mut fixed, mut loads, mut joins) = (Vec::new(), Vec::new(), Vec::new());
         for (position, value) in taken.iter().map(received) {
             let (ty, mut words) = (types[position], [value; 2]);
@@ -208,6 +215,13 @@ impl<O: Opcode> Lowered<O> {
                 (Placement::Words(start), end) => (start, end),
                 (Placement::Float(reg), _) => {
                     fixed.push(Constraint::reg_fixed_def(self.vreg(value), physical(reg)));
+                    continue;
+                }
+                (Placement::ResultAddress, _) => {
+                    joins.extend(helpers.memory_results.map(|protocol| {
+                        let word = Address::new(protocol.callee_base, protocol.offset);
+                        Instruction::new(helpers.loads[0], value, word)
+                    }));
                     continue;
                 }
             };
@@ -249,16 +263,25 @@ impl<O: Opcode> Lowered<O> {
         mut call: Instruction<O>,
         results: &[Instruction<O>],
     ) {
-        let (convention, helpers) = (&T::CONVENTION, &T::HELPERS);
+        let (convention, helpers, passing) =
+            (self.convention, &T::HELPERS, Passing::of_call(&call));
         let values = passed.iter().flat_map(Instruction::reads);
         let values: Vec<_> = values.map(|value| (value, type_of(&self.types, value))).collect();
         let mut fixed = Vec::new();
-        for (&(value, ty), place) in values.iter().zip(convention.place(values.iter().map(|v| v.1)))
+        for (&(value, ty), place) in
+            values.iter().zip(passing.place::<T>(values.iter().map(|v| v.1)))
         {
             let (start, end) = match place {
                 (Placement::Words(start), end) => (start, end),
                 (Placement::Float(reg), _) => {
                     fixed.push(Constraint::reg_fixed_use(self.vreg(value), physical(reg)));
+                    continue;
+                }
+                (Placement::ResultAddress, _) => {
+                    if let Some(protocol) = helpers.memory_results {
+                        let word = Address::new(protocol.caller_base, protocol.offset);
+                        self.push(Instruction::new(helpers.stores[0], None, (word, value)), &[]);
+                    }
                     continue;
                 }
             };
@@ -302,12 +325,17 @@ impl<O: Opcode> Lowered<O> {
     fn leave<T: Target<Opcode = O>>(
         &mut self,
         passed: &[Instruction<O>],
-        instruction: Instruction<O>,
+        mut instruction: Instruction<O>,
+        signature: &Signature,
     ) {
+        if let (Some(_), Some(protocol)) = (signature.result_bytes, T::HELPERS.memory_results) {
+            instruction.operation = Operation::Machine(protocol.leave);
+        }
         let mut fixed = Vec::new();
-        for (value, reg) in passed.iter().flat_map(Instruction::reads).zip(T::CONVENTION.returns) {
+        for (value, reg) in passed.iter().flat_map(Instruction::reads).zip(self.convention.returns)
+        {
             let reg = if is_float(type_of(&self.types, value)) {
-                T::CONVENTION.float_result
+                self.convention.float_result
             } else {
                 reg
             };

@@ -2,18 +2,26 @@
 
 use crate::arrange::Run;
 use crate::flow::Lists;
-use crate::{Instruction, Kind, Opcode, Operand, Operation, Reg, Statistics, Target};
+use crate::{Convention, Instruction, Kind, Opcode, Operand, Operation, Reg, Statistics, Target};
 use alloc::vec;
 use alloc::vec::Vec;
 
 /// How far back to look for an instruction that can move into a slot.
 const WINDOW: usize = 8;
 
-pub(crate) fn fill_slots<T: Target>(runs: &mut [Run<T::Opcode>], statistics: &mut Statistics) {
-    let alive = alive_registers::<T>(runs);
+pub(crate) fn fill_slots<T: Target>(
+    runs: &mut [Run<T::Opcode>],
+    has_frame: bool,
+    statistics: &mut Statistics,
+) {
+    let convention = T::LEAF.filter(|_| !has_frame).unwrap_or(T::CONVENTION);
+    let after_return = T::HELPERS.after_return.filter(|_| has_frame);
+    let alive = alive_registers(runs, &convention);
     let mut spare = Vec::new();
-    let is_open: Vec<_> =
-        runs.iter_mut().map(|run| fill_from_before::<T>(run, &mut spare, statistics)).collect();
+    let is_open: Vec<_> = runs
+        .iter_mut()
+        .map(|run| fill_from_before::<T>(run, after_return, &mut spare, statistics))
+        .collect();
     for at in (0..runs.len()).filter(|&at| is_open[at]) {
         let last = runs[at].instructions.len() - 1;
         let mut transfer = runs[at].instructions[last];
@@ -79,6 +87,7 @@ fn writes<O>(instruction: &Instruction<O>) -> u64 {
 /// Returns whether the run ends in a jump or a branch whose slot is still open.
 fn fill_from_before<T: Target>(
     run: &mut Run<T::Opcode>,
+    after_return: Option<T::Opcode>,
     spare: &mut Vec<Instruction<T::Opcode>>,
     statistics: &mut Statistics,
 ) -> bool {
@@ -91,7 +100,7 @@ fn fill_from_before<T: Target>(
             out.push(instruction);
             continue;
         }
-        let slot = match (kind, T::HELPERS.after_return) {
+        let slot = match (kind, after_return) {
             (Kind::Return, Some(opcode)) => Some(Instruction::new(opcode, None, ())),
             // A switch may leave for its default before its last line.
             (Kind::Switch, _) => None,
@@ -142,8 +151,7 @@ fn changes_frame<T: Target>(instruction: &Instruction<T::Opcode>) -> bool {
 }
 
 /// For each run, a superset of the registers whose values are needed at its start.
-fn alive_registers<T: Target>(runs: &[Run<T::Opcode>]) -> Vec<u64> {
-    let convention = &T::CONVENTION;
+fn alive_registers<O: Opcode>(runs: &[Run<O>], convention: &Convention) -> Vec<u64> {
     let (clobbered, scratch) = (set(convention.caller_saved), set(convention.scratch));
     let reserved = !(clobbered | set(convention.callee_saved)) | scratch;
     let passed = set(convention.arguments) | set(convention.leading_floats);

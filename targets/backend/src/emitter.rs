@@ -1,6 +1,7 @@
 //! The context of a target's grammar.
 
 use crate::code::new_register;
+use crate::passing::Passing;
 use crate::{
     BasicBlock, Code, Form, Frame, Instruction, Kind, Opcode, Operand, Operands, Operation, Reg,
     Target,
@@ -31,6 +32,9 @@ pub struct Emitter<'f, T: Target> {
     assigned_in: Vec<usize>,
     /// For each variable, whether a block reads it before assigning it.
     exposed: Vec<bool>,
+    /// If the function returns through memory, a further variable that keeps the result's address.
+    /// The first parameter will not do, because it may be assigned.
+    result_address: Option<Variable>,
     /// How many machine instructions the actions have emitted.
     pub(crate) size: u64,
     /// The first wrong request.
@@ -50,6 +54,10 @@ impl<'f, T: Target> Emitter<'f, T> {
             slot_offsets[index] = T::slot_offset(&frame, start, end);
         }
         frame.slots = end.next_multiple_of(8);
+        let result_address = function.signature().result_bytes.map(|_| {
+            variables.push(Type::I32);
+            Variable(variables.len() as u32 - 1)
+        });
         let count = variables.len();
         variables.reserve(function.dag().node_count() / 2);
         let mut blocks = Vec::with_capacity(function.blocks().len() + 1);
@@ -62,6 +70,7 @@ impl<'f, T: Target> Emitter<'f, T> {
             slot_offsets,
             assigned_in: vec![0; count],
             exposed: vec![false; count],
+            result_address,
             size: 0,
             fault: None,
         }
@@ -77,12 +86,19 @@ impl<'f, T: Target> Emitter<'f, T> {
                 .into());
         }
         let parameters = self.function.signature().parameters.len();
+        let result_address = self.result_address.map(Variable::index);
+        if result_address.is_some() {
+            self.exposed[0] = true;
+        }
         let entry = &mut self.code.blocks[0].instructions;
         for variable in (0..self.code.variables).filter(|&variable| self.exposed[variable]) {
             let result = Some(Reg::of_virtual(variable));
-            entry.push(match variable < parameters {
-                true => Instruction::of(Operation::Parameter, result, variable as i32),
-                false => Instruction::of(Operation::Zero, result, ()),
+            entry.push(if variable < parameters {
+                Instruction::of(Operation::Parameter, result, variable as i32)
+            } else if Some(variable) == result_address {
+                Instruction::of(Operation::Copy, result, Reg::of_virtual(0))
+            } else {
+                Instruction::of(Operation::Zero, result, ())
             });
         }
         entry.push(Instruction::new(T::HELPERS.jumps[0], None, ()));
@@ -178,13 +194,20 @@ impl<'f, T: Target> Emitter<'f, T> {
         self.arguments.push(value);
     }
 
-    /// Emits a call. Its operand is `address`, or else the symbol that the site names.
+    /// Emits a call. Its first operand is `address`, or else the symbol that the site names. If the
+    /// callee is variadic, the second is 1. If it returns through memory, the third is the size.
     pub fn call(&mut self, opcode: T::Opcode, site: CallSite, address: Option<Reg>) {
         let call = self.function.call(site);
         let named = call.callee.map(|symbol| Operand::Symbol(SymbolOffset { symbol, offset: 0 }));
         self.pass();
         let callee = address.map(Operand::Reg).or(named).unwrap_or(Operand::None);
-        self.emit("call", &[Kind::Call], opcode, None, callee);
+        self.emit(
+            "call",
+            &[Kind::Call],
+            opcode,
+            None,
+            Passing::of(&call.signature).operands(callee),
+        );
         for (position, &variable) in (0..).zip(&call.results) {
             self.assign(Operation::Receive, variable, Operand::Number(position));
         }
@@ -222,6 +245,11 @@ impl<'f, T: Target> Emitter<'f, T> {
     /// Ends the block with a return of these results, or with a trap.
     pub fn leave(&mut self, opcode: T::Opcode, results: &[Reg]) {
         self.arguments.extend(results);
+        // C's conventions have the callee return the address of a result in memory.
+        if let (Some(variable), Kind::Return) = (self.result_address, opcode.form().kind()) {
+            let address = self.get(variable);
+            self.arguments.push(address);
+        }
         self.pass();
         self.emit("leave", &[Kind::Return, Kind::Trap], opcode, None, ());
         self.end(Vec::new());

@@ -21,9 +21,12 @@ mod flow;
 mod form;
 mod hoist;
 mod instruction;
+mod leaf;
 mod listing;
 mod numbering;
 mod options;
+mod passing;
+mod pic;
 mod pipeline;
 mod print;
 mod prune;
@@ -47,6 +50,8 @@ pub use pipeline::{compile, compile_in_stages, stages};
 pub use runner::{Executable, Outcome, RunError, Runner};
 pub use select::{Grammar, select};
 pub use target::{Convention, Frame, Helpers, Meaning, StackPlace, Target, Toolchain};
+#[doc(hidden)]
+pub use target::{MemoryResults, Pic};
 
 #[doc(hidden)]
 pub use burg::ir::Type as __Type;

@@ -177,7 +177,10 @@ impl<'m, T: Target> Listing<'m, T> {
     }
 
     fn frame(frame: &Frame) -> String {
-        let Frame { outgoing, slots, spills, saved } = frame;
+        let Frame { outgoing, slots, spills, saved, is_omitted } = frame;
+        if *is_omitted {
+            return "frame: none".into();
+        }
         let saved = commas(saved.iter().copied().map(Self::register));
         format!("frame: outgoing {outgoing}, slots {slots}, spills {spills}, saved [{saved}]")
     }

@@ -4,10 +4,14 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt;
 
-/// Switches for measuring what each method is worth. The default gives the best code.
+/// How to compile. The default gives the best code, and most switches serve to measure what a
+/// method is worth.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Options {
+    /// Makes position-independent code, which links into a shared library or a position-independent
+    /// executable. It is off by default.
+    pub pic: bool,
     /// Covers whole DAGs. If off, every shared node but a leaf is first cut off into a register.
     pub dag_covers: bool,
     /// Evaluates first the operand that needs most registers.
@@ -28,6 +32,7 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         Self {
+            pic: false,
             dag_covers: true,
             need_order: true,
             layout: true,

@@ -3,9 +3,10 @@
 use crate::allocate::Allocator;
 use crate::flow::Flow;
 use crate::listing::Listing;
+use crate::pic::AddressTable;
 use crate::print::Printer;
 use crate::{Assembly, Error, Grammar, Options, Statistics, Target};
-use crate::{arrange, convention, delay, flow, hoist, prune, select, simplify, ssa};
+use crate::{arrange, delay, flow, hoist, prune, select, simplify, ssa};
 use alloc::string::String;
 use burg::ir::Module;
 
@@ -50,7 +51,8 @@ fn run<T: Target>(
     finished: &mut dyn FnMut(&'static str),
     listing: &mut Listing<'_, T>,
 ) -> Result<Assembly, Error> {
-    let mut printer = Printer::<T>::new(module)?;
+    let mut printer = Printer::<T>::new(module, options.pic)?;
+    let mut addresses = AddressTable::default();
     let mut allocator = Allocator::new::<T>();
     let mut statistics = Statistics::default();
     for (symbol, function) in module.functions() {
@@ -58,6 +60,10 @@ fn run<T: Target>(
 
         let mut code = select::run(selector, function, options, &mut statistics).map_err(fail)?;
         listing.blocks(symbol, "select", &code);
+        if options.pic {
+            addresses.rewrite::<T>(&mut code, module).map_err(fail)?;
+            listing.blocks(symbol, "select, pic", &code);
+        }
         finished("select");
 
         flow::split_critical_edges::<T>(&mut code);
@@ -77,16 +83,18 @@ fn run<T: Target>(
         }
         finished("ssa");
 
-        let lowered = convention::lower::<T>(&mut code, &flow, &function.signature().parameters);
-        allocator.run::<T>(&mut code, &flow, &lowered, &mut statistics).map_err(fail)?;
+        allocator
+            .run::<T>(&mut code, &flow, function.signature(), &mut statistics)
+            .map_err(fail)?;
         listing.allocated_blocks(symbol, "allocate", &code);
         finished("allocate");
 
+        let has_frame = !code.frame.is_omitted;
         let mut runs = arrange::arrange::<T>(code, options, &mut statistics).map_err(fail)?;
         listing.runs(symbol, "layout", &runs);
         finished("layout");
 
-        delay::fill_slots::<T>(&mut runs, &mut statistics);
+        delay::fill_slots::<T>(&mut runs, has_frame, &mut statistics);
         listing.runs(symbol, "delay slots", &runs);
         finished("delay slots");
 
@@ -95,5 +103,5 @@ fn run<T: Target>(
         listing.assembly(symbol, "print", &printer.text()[start..]);
         finished("print");
     }
-    Ok(Assembly { text: printer.finish()?, statistics })
+    Ok(Assembly { text: printer.finish(&addresses)?, statistics })
 }

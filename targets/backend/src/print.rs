@@ -1,7 +1,9 @@
 //! Writes assembly for GNU as.
 
 use crate::arrange::Run;
+use crate::code::WordId;
 use crate::delay::label;
+use crate::pic::{AddressTable, Word};
 use crate::{Error, Instruction, Opcode, Operand, Operation, Reg, Target};
 use alloc::borrow::Cow;
 use alloc::collections::BTreeSet;
@@ -28,6 +30,9 @@ const LINKER_DEFINED: [&str; 9] = [
     "_PROCEDURE_LINKAGE_TABLE_",
 ];
 
+/// The section for data that only the dynamic linker writes.
+const RELOCATED: &str = ".data.rel.ro, \"aw\"";
+
 pub(crate) struct Printer<'m, T> {
     module: &'m Module,
     names: Vec<Cow<'m, str>>,
@@ -45,7 +50,7 @@ macro_rules! put {
 
 impl<'m, T: Target> Printer<'m, T> {
     /// Checks the names. A private symbol whose name is not a plain word gets a numbered one.
-    pub(crate) fn new(module: &'m Module) -> Result<Self, Error> {
+    pub(crate) fn new(module: &'m Module, is_pic: bool) -> Result<Self, Error> {
         let mut names = Vec::with_capacity(module.symbols().len());
         for symbol in module.symbols() {
             let (name, definition) = (module.name(symbol), module.definition(symbol));
@@ -68,7 +73,8 @@ impl<'m, T: Target> Printer<'m, T> {
                 }
             });
         }
-        let (text, pool) = (T::PREAMBLE.into(), BTreeSet::new());
+        let preamble = if is_pic { T::PIC.preamble } else { T::PREAMBLE };
+        let (text, pool) = (preamble.into(), BTreeSet::new());
         Ok(Self { module, names, text, pool, first_label: 0, target: PhantomData })
     }
 
@@ -78,7 +84,7 @@ impl<'m, T: Target> Printer<'m, T> {
     }
 
     /// Adds the data, and returns the whole text.
-    pub(crate) fn finish(mut self) -> Result<String, Error> {
+    pub(crate) fn finish(mut self, addresses: &AddressTable) -> Result<String, Error> {
         for (symbol, data) in self.module.data() {
             if data.memory != Memory::Bytes {
                 let message = "it is in word memory, which the target lacks".into();
@@ -86,6 +92,7 @@ impl<'m, T: Target> Printer<'m, T> {
             }
             self.data(symbol, data);
         }
+        self.address_table(addresses);
         if !self.pool.is_empty() {
             put!(self, "\n\t.section .rodata\n\t.balign 8\n");
         }
@@ -94,6 +101,19 @@ impl<'m, T: Target> Printer<'m, T> {
         }
         put!(self, "\n\t.section .note.GNU-stack, \"\", @progbits\n");
         Ok(self.text)
+    }
+
+    fn address_table(&mut self, table: &AddressTable) {
+        if !table.words.is_empty() {
+            put!(self, "\n\t.section {RELOCATED}\n\t.balign 8\n.Laddresses:\n");
+        }
+        for (position, word) in table.words.iter().enumerate() {
+            match *word {
+                Word::Address(address) => self.address("\t.long ", address, "\n"),
+                Word::Bits(bits) => put!(self, "\t.long {bits:#x}\n"),
+                Word::JumpTable => put!(self, "\t.long .Lswitch{position}\n"),
+            }
+        }
     }
 
     fn begin(&mut self, symbol: Symbol, section: &str, align: u32, kind: &str) {
@@ -161,9 +181,13 @@ impl<'m, T: Target> Printer<'m, T> {
         self.end(symbol);
         for (at, run) in (0..).zip(runs) {
             if let Some((&default, cases)) = run.table.split_first() {
-                self.text.push_str("\t.section .rodata\n\t.balign 4\n");
+                let section = if run.table_address.is_some() { RELOCATED } else { ".rodata" };
+                put!(self, "\t.section {section}\n\t.balign 4\n");
                 self.label("\t.long .L", default, "\n");
-                self.label(".Ltable", at, ":\n");
+                match run.table_address {
+                    Some(WordId(position)) => put!(self, ".Lswitch{position}:\n"),
+                    None => self.label(".Ltable", at, ":\n"),
+                }
                 cases.iter().for_each(|&case| self.label("\t.long .L", case, "\n"));
             }
         }

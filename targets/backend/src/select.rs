@@ -1,5 +1,6 @@
 //! Covers a function and runs the actions.
 
+use crate::passing::Passing;
 use crate::{Code, Emitter, Error, Options, Statistics, Target};
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
@@ -101,7 +102,8 @@ fn survey<T: Target>(function: &Function) -> Result<u32, String> {
     for &root in function.roots() {
         if matches!(dag.op(root), Op::Call | Op::CallIndirect) {
             let call = function.call(CallSite::unpack(dag.payload(root)));
-            let last = T::CONVENTION.place(call.signature.parameters.iter().copied()).last();
+            let types = call.signature.parameters.iter().copied();
+            let last = Passing::of(&call.signature).place::<T>(types).last();
             words = words.max(last.map_or(0, |(_, end)| end)).max(T::CONVENTION.arguments.len());
         }
     }

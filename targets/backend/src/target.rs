@@ -2,7 +2,6 @@
 
 use crate::{Address, Instruction, Opcode, Reg};
 use alloc::vec::Vec;
-use burg::ir::Type;
 
 /// A big-endian 32-bit load-store machine with a zero register and delay slots.
 ///
@@ -25,8 +24,22 @@ pub trait Target: 'static {
     const BRANCH_REACH: u32;
     /// How it uses its registers.
     const CONVENTION: Convention;
+    /// How a function uses its registers if it does without a prologue and an epilogue, as a SPARC
+    /// leaf does without its window. `None` if an empty frame costs nothing anyway.
+    #[doc(hidden)]
+    const LEAF: Option<Convention> = None;
     /// The opcodes that the pipeline itself emits.
     const HELPERS: Helpers<Self::Opcode>;
+    /// What it does otherwise in position-independent code.
+    #[doc(hidden)]
+    const PIC: Pic<Self::Opcode>;
+
+    /// What takes an opcode's place in a function that keeps to [`LEAF`](Self::LEAF), or `None` if
+    /// it needs the frame.
+    #[doc(hidden)]
+    fn in_leaf(_opcode: Self::Opcode) -> Option<Self::Opcode> {
+        None
+    }
 
     /// What an opcode computes, as far as the simplification of addresses needs to know.
     fn meaning(opcode: Self::Opcode) -> Meaning;
@@ -99,32 +112,6 @@ pub struct Convention {
     pub callee: Option<Reg>,
 }
 
-/// Where one argument goes.
-#[derive(Clone, Copy)]
-pub(crate) enum Placement {
-    Float(Reg),
-    /// From this word on.
-    Words(usize),
-}
-
-impl Convention {
-    pub(crate) fn place(
-        &self,
-        types: impl Iterator<Item = Type>,
-    ) -> impl Iterator<Item = (Placement, usize)> {
-        let (mut end, mut floats) = (0usize, self.leading_floats.iter());
-        types.map(move |ty| {
-            let size = if ty == Type::F64 { 2 } else { 1 };
-            let start = if self.aligns_doubles { end.next_multiple_of(size) } else { end };
-            end = start + size;
-            if !crate::code::is_float(ty) {
-                floats = [].iter();
-            }
-            (floats.next().map_or(Placement::Words(start), |&reg| Placement::Float(reg)), end)
-        })
-    }
-}
-
 /// The opcodes that the pipeline emits. Arrays of three are for `i32`, `f32` and `f64`.
 #[derive(Clone, Copy, Debug)]
 pub struct Helpers<O> {
@@ -156,6 +143,49 @@ pub struct Helpers<O> {
     pub jumps: [O; 2],
     /// What must be in the delay slot of a return, if anything.
     pub after_return: Option<O>,
+    /// How a result is returned through memory, unless its address is an ordinary first argument.
+    /// Either way, the callee returns that address.
+    #[doc(hidden)]
+    pub memory_results: Option<MemoryResults<O>>,
+}
+
+/// SPARC's way to return through memory. The address has a word of its own in the caller's frame,
+/// and a marker follows the call, which the callee skips.
+#[derive(Clone, Copy, Debug)]
+pub struct MemoryResults<O> {
+    /// The word's offset from the caller's stack pointer.
+    pub offset: i32,
+    /// That stack pointer, as the caller sees it.
+    pub caller_base: Reg,
+    /// The same, as the callee sees it.
+    pub callee_base: Reg,
+    /// The marker, of the kind `Flags` so that it stays in place. Its operand is the size.
+    pub marker: O,
+    /// The bits of the size that the marker holds.
+    pub size_mask: u32,
+    /// Returns to the instruction after the marker.
+    pub leave: O,
+}
+
+/// What position-independent code is made of. The pipeline's `pic` module explains the method.
+#[derive(Clone, Copy, Debug)]
+pub struct Pic<O> {
+    /// Takes the place of [`Target::PREAMBLE`].
+    pub preamble: &'static str,
+    /// Gives the address of the table `.Laddresses`, from the program counter.
+    pub table: O,
+    /// Pure loads from that table, of an `i32`, an `f32` and an `f64`.
+    pub loads: [O; 3],
+    /// Jumps as far as a branch, relative to the program counter.
+    pub jump: O,
+    /// Whether a call of a symbol is relative to the program counter.
+    pub has_relative_call: bool,
+    /// Calls the address in a register.
+    pub indirect_call: O,
+    /// The grammar's switch, which names its table.
+    pub absolute_switch: O,
+    /// The same switch, with the table's address as its third operand.
+    pub switch: O,
 }
 
 /// The sizes of the areas of a function's frame, in bytes. Each is a multiple of 8.
@@ -170,6 +200,8 @@ pub struct Frame {
     pub spills: u32,
     /// The callee-saved registers that it writes.
     pub saved: Vec<Reg>,
+    /// Whether the function keeps to [`Target::LEAF`], and so has no prologue and no epilogue.
+    pub(crate) is_omitted: bool,
 }
 
 /// An offset in bytes within an area of the stack.

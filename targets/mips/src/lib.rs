@@ -33,7 +33,7 @@ pub fn compile(module: &Module) -> Result<Assembly, Error> {
     compile_with(module, &Options::default())
 }
 
-/// [`compile`], with some methods switched off.
+/// [`compile`] with other options, such as position-independent code.
 pub fn compile_with(module: &Module, options: &Options) -> Result<Assembly, Error> {
     burg_backend::compile::<Mips>(&mut Selector::default(), module, options)
 }

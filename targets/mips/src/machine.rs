@@ -6,10 +6,11 @@ use crate::Opcode::{self, *};
 use crate::actions::{SP, fits};
 use alloc::vec::Vec;
 use burg_backend::{
-    Address, Convention, Frame, Helpers, Instruction, Meaning, Reg, StackPlace, Target, Toolchain,
+    Address, Convention, Frame, Helpers, Instruction, Meaning, Pic, Reg, StackPlace, Target,
+    Toolchain,
 };
 
-/// MIPS32 release 1, big-endian, with the o32 convention and without position-independent code.
+/// MIPS32 release 1, big-endian, with the o32 convention.
 #[derive(Clone, Copy, Debug)]
 pub struct Mips;
 
@@ -85,6 +86,19 @@ impl Target for Mips {
         from_words: [Mtc1, Mtc1Pair],
         jumps: [J, J],
         after_return: None,
+        memory_results: None,
+    };
+    const PIC: Pic<Opcode> = Pic {
+        // `.abicalls` marks the object as position-independent for the linker.
+        preamble: "\t.module fp=32\n\t.module oddspreg\n\t.abicalls\n\t.option pic2\n\
+            \t.set noreorder\n\t.set nomacro\n\t.set noat\n",
+        table: Table,
+        loads: [TableLw, TableLwc1, TableLdc1],
+        jump: B,
+        has_relative_call: false,
+        indirect_call: Jalr,
+        absolute_switch: JrTable,
+        switch: JrTableAt,
     };
 
     fn meaning(opcode: Opcode) -> Meaning {

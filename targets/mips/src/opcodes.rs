@@ -107,5 +107,14 @@ burg_backend::opcodes! {
         Jalr:    Call = "jalr @a";
         JrRa:    Return = "jr $ra";
         Break:   Trap = "break";
+
+        // For position-independent code. `bal` skips the word, and leaves its address in `$ra`.
+        Table:     Pure -> I32 = "or $at, $ra, $zero\nbal .+12\nnop\n.word .Laddresses-.\n\
+                                  lw @d, 0($ra)\naddu @d, @d, $ra\nor $ra, $at, $zero";
+        TableLw:   Pure -> I32 = "lw @d, @b(@a)";
+        TableLwc1: Pure -> F32 = "lwc1 @d, @b(@a)";
+        TableLdc1: Pure -> F64 = "ldc1 @d, @b(@a)";
+        B:         Jump = "b @a";
+        JrTableAt: Switch = "or $at, @c, $zero\nbnel @a, $zero, .+8\naddu $at, $at, @b\nlw $at, -4($at)\njr $at";
     }
 }

@@ -1,5 +1,6 @@
 
 	.text
+	.option pic0
 	.globl __burg_start
 __burg_start:
 	jal __burg_main

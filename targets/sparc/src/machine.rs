@@ -1,4 +1,4 @@
-//! The V8 convention and its frames. Every function takes a register window.
+//! The V8 convention and its frames. Only a leaf can do without a register window.
 //!
 //! From `%sp` upwards a frame holds: the window's save area, outgoing arguments, spills, slots, and
 //! 8 bytes through which integer and floating-point registers exchange values.
@@ -6,11 +6,13 @@
 use crate::Opcode::{self, *};
 use crate::actions::{FP, fits};
 use alloc::vec::Vec;
+use burg_backend::Opcode as _;
 use burg_backend::{
-    Address, Convention, Frame, Helpers, Instruction, Meaning, Reg, StackPlace, Target, Toolchain,
+    Address, Convention, Frame, Helpers, Instruction, Meaning, MemoryResults, Pic, Reg, StackPlace,
+    Target, Toolchain,
 };
 
-/// SPARC V8, with the System V convention and without position-independent code.
+/// SPARC V8, with the System V convention.
 #[derive(Clone, Copy, Debug)]
 pub struct Sparc;
 
@@ -51,7 +53,7 @@ impl Target for Sparc {
     type Opcode = Opcode;
     const NAME: &str = "sparc";
     // No directive undoes the assembler's `-K PIC`, so all we can do is to say so.
-    const PREAMBLE: &str = "! Not position-independent: if gcc assembles this, give it -fno-pie.\n";
+    const PREAMBLE: &str = "! Not position-independent: compile with --pic, or give gcc -fno-pie.\n";
     #[rustfmt::skip]
     const REGISTER_NAMES: [&str; 32] = [
         "%g0", "%g1", "%g2", "%g3", "%g4", "%g5", "%g6", "%g7",
@@ -82,6 +84,12 @@ impl Target for Sparc {
         float_result: f(0),
         callee: None,
     };
+    const LEAF: Option<Convention> = Some(Convention {
+        callee_saved: &[],
+        parameters: Self::CONVENTION.arguments,
+        returns: Self::CONVENTION.results,
+        ..Self::CONVENTION
+    });
     const HELPERS: Helpers<Opcode> = Helpers {
         nop: Nop,
         moves: [Mov, MovPair],
@@ -97,7 +105,36 @@ impl Target for Sparc {
         from_words: [FromWord, FromWords],
         jumps: [Ba, Jmp],
         after_return: Some(Restore),
+        memory_results: Some(MemoryResults {
+            offset: 64,
+            caller_base: SP,
+            callee_base: FP,
+            marker: ResultSize,
+            size_mask: 0xfff,
+            leave: RetPastSize,
+        }),
     };
+    const PIC: Pic<Opcode> = Pic {
+        preamble: "",
+        table: Table,
+        loads: [TableLd, TableLdf, TableLddf],
+        jump: Ba,
+        has_relative_call: true,
+        indirect_call: Call,
+        absolute_switch: JmpTable,
+        switch: JmpTableAt,
+    };
+
+    fn in_leaf(opcode: Opcode) -> Option<Opcode> {
+        // A leaf has no `%fp` of its own, and its return address is in `%o7`.
+        let text = opcode.form().text();
+        match opcode {
+            Ret => Some(Retl),
+            RetPastSize | Custom(_) => None,
+            _ if text.contains("%fp") || text.contains("%o7") => None,
+            _ => Some(opcode),
+        }
+    }
 
     fn meaning(opcode: Opcode) -> Meaning {
         match opcode {

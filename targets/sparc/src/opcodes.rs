@@ -105,5 +105,18 @@ burg_backend::opcodes! {
         Save:    Ordered -> I32 = "save @a, @b, @d";
         Restore: Ordered = "restore";
         Unimp:   Trap = "unimp 0";
+        Retl:    Return = "retl";
+
+        // For results in memory.
+        ResultSize:  Flags = "unimp @a";
+        RetPastSize: Return = "jmp %i7+12";
+
+        // For position-independent code. `call` leaves its own address in `%o7`.
+        Table:      Pure -> I32 = "sethi %pc22(.Laddresses-4), @d\ncall .+8\n\
+                                   add @d, %pc10(.Laddresses+4), @d\nadd @d, %o7, @d";
+        TableLd:    Pure -> I32 = "ld [@a+@b], @d";
+        TableLdf:   Pure -> F32 = "ld [@a+@b], @d";
+        TableLddf:  Pure -> F64 = "ldd [@a+@b], @d";
+        JmpTableAt: Switch = "sll @a, 2, %g1\nbgeu,a .+8\nmov -4, %g1\nld [@c+%g1], %g1\njmp %g1";
     }
 }

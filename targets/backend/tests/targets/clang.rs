@@ -1,6 +1,6 @@
 //! clang's assembler is stricter than GNU's, and takes our text too.
 
-use crate::Machine;
+use crate::{Machine, position_independent};
 use burg_backend::Options;
 use burg_testkit::programs::{Shape, generate};
 use std::process::Command;
@@ -11,7 +11,8 @@ fn clang_assembles_random_functions(machine: &Machine) {
     let directory = tempfile::tempdir().unwrap();
     for seed in 0..4 {
         let program = generate(seed, &Shape { functions: 10, ..Shape::bytes() });
-        let assembly = (machine.compile)(&program.module, &Options::default()).unwrap();
+        let options = if seed % 2 == 0 { Options::default() } else { position_independent() };
+        let assembly = (machine.compile)(&program.module, &options).unwrap();
         std::fs::write(directory.path().join("lib.s"), assembly.text()).unwrap();
         let output = Command::new("clang")
             .arg(format!("--target={}-linux-gnu", machine.name))

@@ -24,11 +24,14 @@ mod exhaustive;
 mod families;
 mod faults;
 mod floats;
+mod leaves;
 mod limits;
+mod pic;
 mod random;
 mod rules;
 mod stages;
 mod with_c;
+mod with_libc;
 
 use burg::Selector;
 use burg::ir::{Module, Number};
@@ -39,8 +42,13 @@ struct Machine {
     name: &'static str,
     toolchain: Toolchain,
     gcc: &'static str,
-    /// The compiler and the emulator for a program that uses the C library.
-    hosted: [&'static str; 2],
+    /// The compiler for a program that uses the C library.
+    hosted_gcc: &'static str,
+    /// What that needs in order to take code that is not position-independent.
+    fixed_address_flags: &'static str,
+    /// The emulator for such a program, and where it finds the dynamic linker and the libraries.
+    hosted_emulator: &'static str,
+    library_folder: &'static str,
     compile: fn(&Module, &Options) -> Result<Assembly, Error>,
     rules: fn() -> Vec<String>,
     grammar: &'static str,
@@ -50,7 +58,10 @@ const MIPS: Machine = Machine {
     name: "mips",
     toolchain: burg_mips::TOOLCHAIN,
     gcc: "mips-linux-gnu-gcc -march=mips32 -mabi=32 -mfp32 -mno-abicalls -G0",
-    hosted: ["mips-linux-gnu-gcc", "qemu-mips"],
+    hosted_gcc: "mips-linux-gnu-gcc",
+    fixed_address_flags: "-static",
+    hosted_emulator: "qemu-mips",
+    library_folder: "/usr/mips-linux-gnu/lib",
     compile: burg_mips::compile_with,
     rules: rules_of::<burg_mips::Selector>,
     grammar: include_str!("../../../mips/src/grammar.rs"),
@@ -60,7 +71,10 @@ const SPARC: Machine = Machine {
     name: "sparc",
     toolchain: burg_sparc::TOOLCHAIN,
     gcc: "sparc64-linux-gnu-gcc -m32 -mcpu=v8",
-    hosted: ["sparc64-linux-gnu-gcc -m32 -fno-pie", "qemu-sparc32plus"],
+    hosted_gcc: "sparc64-linux-gnu-gcc -m32",
+    fixed_address_flags: "-fno-pie -static",
+    hosted_emulator: "qemu-sparc32plus",
+    library_folder: "/usr/sparc64-linux-gnu/lib32",
     compile: burg_sparc::compile_with,
     rules: rules_of::<burg_sparc::Selector>,
     grammar: include_str!("../../../sparc/src/grammar.rs"),
@@ -71,13 +85,19 @@ fn rules_of<S: Selector + Default>() -> Vec<String> {
 }
 
 fn parse(text: &str) -> Module {
-    format!("burg_ir 1\n{text}").parse().unwrap_or_else(|error| panic!("{error} in\n{text}"))
+    format!("burg_ir 2\n{text}").parse().unwrap_or_else(|error| panic!("{error} in\n{text}"))
 }
 
 /// The module of this text, with calls of its function `f`.
 fn program<const N: usize>(text: &str, arguments: &[[i32; N]]) -> Program {
     let calls = arguments.iter().map(|given| ("f".into(), given.map(Number::from).into()));
     Program { module: parse(text), calls: calls.collect() }
+}
+
+fn position_independent() -> Options {
+    let mut options = Options::default();
+    options.pic = true;
+    options
 }
 
 impl Machine {

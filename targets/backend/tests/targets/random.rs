@@ -39,7 +39,7 @@ fn random_functions_agree_with_the_interpreter(machine: &Machine) {
 /// so many are empty once values have registers.
 fn tangle(rng: &mut Rng) -> String {
     let count = rng.usize(1..14);
-    let mut text = String::from("var v2: i32, v3: i32, v4: i32, d: f64, steps: i32\n");
+    let mut text = String::from("var v2: i32, v3: i32, v4: i32, steps: i32\n");
     for block in 0..count {
         text += &format!("b{block}:\n");
         for _ in 0..rng.usize(..4) {
@@ -76,10 +76,13 @@ fn any_flow_graph_keeps_its_meaning(machine: &Machine) {
         let (mut text, mut calls) =
             ("function twice(x: i32) -> i32 { Return(Add(x, x)) }".to_owned(), Vec::new());
         for n in 0..100 {
-            text += &format!("function f{n}(v0: i32, v1: i32) -> i32 {{ {} }}\n", tangle(&mut rng));
-            calls.extend(
-                [(); 3].map(|()| (format!("f{n}"), vec![rng.i32(..).into(), rng.i32(0..4).into()])),
+            text += &format!(
+                "function f{n}(v0: i32, v1: i32, d: f64) -> i32 {{ {} }}\n",
+                tangle(&mut rng)
             );
+            calls.extend([(); 3].map(|()| {
+                (format!("f{n}"), vec![rng.i32(..).into(), rng.i32(0..4).into(), rng.f64().into()])
+            }));
         }
         println!("seed {seed}");
         machine.check(&Program { module: parse(&text), calls });

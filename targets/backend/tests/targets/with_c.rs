@@ -5,11 +5,7 @@ use burg::ir::{Number, Type};
 use burg_backend::{Options, Runner};
 use std::process::Command;
 
-on_both_targets!(
-    mixed_arguments_pass_both_ways,
-    registers_survive_mutual_recursion,
-    gcc_links_our_code_with_the_c_library
-);
+on_both_targets!(mixed_arguments_pass_both_ways, registers_survive_mutual_recursion,);
 
 /// Calls `f` in the module, linked with the C.
 fn run(machine: &Machine, ir: &str, c: &str) -> Vec<Number> {
@@ -27,33 +23,6 @@ fn run(machine: &Machine, ir: &str, c: &str) -> Vec<Number> {
     runner
         .call(&parse(ir), "f", &[], |module| (machine.compile)(module, &Options::default()))
         .unwrap()
-}
-
-fn gcc_links_our_code_with_the_c_library(machine: &Machine) {
-    let module = parse(
-        r#"extern function putchar(i32) -> i32  extern function atof(i32) -> f64
-        private data text: bytes align 1 { "1.25\x00" }
-        function times(x: f64, c: i32) -> f64 { var y: f64
-            Call(putchar, c) -> c  CallIndirect(Symbol(putchar), Add(c, 1)) -> c
-            Call(atof, Symbol(text)) -> y  ReturnF64(MulF64(x, y)) }"#,
-    );
-    let c = r#"#include <stdio.h>
-        double times(double, int);
-        int main(void) { printf(" %g", times(2, 'A')); }"#;
-    let directory = tempfile::tempdir().unwrap();
-    let assembly = (machine.compile)(&module, &Options::default()).unwrap();
-    std::fs::write(directory.path().join("lib.s"), assembly.text()).unwrap();
-    std::fs::write(directory.path().join("main.c"), c).unwrap();
-    let output = |line: String| {
-        let words: Vec<_> = line.split(' ').collect();
-        let output = Command::new(words[0]).args(&words[1..]).current_dir(&directory).output();
-        let output = output.expect("the tool is installed");
-        assert!(output.status.success() && output.stderr.is_empty(), "{output:?}");
-        output.stdout
-    };
-    let [gcc, emulator] = machine.hosted;
-    output(format!("{gcc} -static main.c lib.s -o program"));
-    assert_eq!(output(format!("{emulator} program")), b"AB 2.5");
 }
 
 /// For each signature, C's `a` calls our `b`, which passes its arguments on to C's `c`. That checks
