@@ -86,8 +86,8 @@ fn look_up(automaton: &Automaton, head: Head<impl Operator>, labels: &[Cell<Labe
     // A missing operand reads the node's stale label, for which the offsets are all zero.
     let class_of = |operand: NodeId| usize::from(labels[operand.index()].get().0 as u8);
     let offsets = automaton.offsets[head.op.index()];
-    let [as_left, _] = offsets[class_of(head.left)];
-    let [_, as_right] = offsets[class_of(head.right)];
+    let as_left = offsets[class_of(head.left)][0];
+    let as_right = offsets[class_of(head.right)][1];
     automaton.entries[head.op.index()][usize::from(as_left.wrapping_add(as_right))]
 }
 

@@ -90,6 +90,7 @@ impl Code {
     }
 
     /// Puts a load before all other instructions.
+    #[inline]
     pub(super) fn prepend_load(&mut self, to: Place, from: Place) {
         self.prepend(None, to, &[from]);
     }
@@ -102,6 +103,7 @@ impl Code {
 
     /// Puts a node's operator before all other instructions. The caller must
     /// [set](Self::set_operand) each of its operands.
+    #[inline]
     pub(super) fn prepend_compute(&mut self, node: NodeId, to: Place, arity: usize) -> Unfinished {
         self.prepend(Some(node), to, &[]);
         let first_operand = self.places.len();
@@ -109,6 +111,7 @@ impl Code {
         Unfinished { first_operand }
     }
 
+    #[inline]
     pub(super) fn set_operand(&mut self, instruction: Unfinished, position: usize, place: Place) {
         self.places[instruction.first_operand + position] = place;
     }
@@ -121,6 +124,7 @@ impl Code {
     }
 
     /// Names `width` registers from `first`, and counts them as used.
+    #[inline]
     pub(super) fn use_registers(&mut self, first: u32, width: u32) -> Place {
         self.registers = self.registers.max(first + width);
         if width == 1 { Place::Register(first) } else { Place::Pair(first) }

@@ -29,6 +29,7 @@ impl Form {
     }
 
     /// How many registers the result takes.
+    #[inline]
     pub(super) fn width(self) -> u32 {
         if self.pair_result { 2 } else { 1 }
     }

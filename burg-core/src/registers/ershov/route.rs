@@ -93,6 +93,7 @@ pub(super) fn fewest_registers(form: Form, operands: &[Operand]) -> u32 {
 }
 
 /// The index of the operand that the instruction may read from memory.
+#[inline]
 fn memory_operand(form: Form, operands: &[Operand]) -> Option<usize> {
     if !form.memory_last {
         return None;
@@ -102,6 +103,7 @@ fn memory_operand(form: Form, operands: &[Operand]) -> Option<usize> {
 
 /// Routes the operands by Moore and Hodgson's rule, and returns how many are reloaded. It fails if
 /// the instruction's operands do not fit in the registers all at once.
+#[inline]
 fn fit(operands: &mut [Operand], attempt: Attempt) -> Option<usize> {
     let mut kept = Kept::default();
     let mut held_by_all = 0_u32;
@@ -124,6 +126,7 @@ fn fit(operands: &mut [Operand], attempt: Attempt) -> Option<usize> {
 }
 
 /// The registers that it takes to compute the kept operands, and then to reload the others.
+#[inline]
 fn need_of_routed(operands: &[Operand]) -> u32 {
     let with_route = |route| operands.iter().filter(move |operand| operand.route == route);
     let kept = Demand::of_all(with_route(Route::Kept).map(|operand| operand.demand));
@@ -144,6 +147,7 @@ struct Kept {
 }
 
 impl Kept {
+    #[inline]
     fn add(&mut self, operand: &mut Operand) {
         operand.route = Route::Kept;
         self.held += operand.demand.held;
