@@ -20,7 +20,8 @@ include!(concat!(env!("OUT_DIR"), "/acting.rs"));
 pub const GRAMMAR: &str = include_str!(env!("GRAMMAR_PATH"));
 
 /// Labels a graph and does no more.
-#[inline]
+// Inlined into the timing loop, it would have fewer registers than it has in `cover`.
+#[inline(never)]
 pub fn label<S: Actions<()>>(selector: &mut S, dag: &Dag<S::Op>) -> Result<(), CoverError> {
     burg::__private::label(selector, dag, &[] as &[NodeId], &())
 }

@@ -53,7 +53,8 @@ impl Target for Sparc {
     type Opcode = Opcode;
     const NAME: &str = "sparc";
     // No directive undoes the assembler's `-K PIC`, so all we can do is to say so.
-    const PREAMBLE: &str = "! Not position-independent: compile with --pic, or give gcc -fno-pie.\n";
+    const PREAMBLE: &str =
+        "! Not position-independent: compile with --pic, or give gcc -fno-pie.\n";
     #[rustfmt::skip]
     const REGISTER_NAMES: [&str; 32] = [
         "%g0", "%g1", "%g2", "%g3", "%g4", "%g5", "%g6", "%g7",
