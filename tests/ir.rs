@@ -27,6 +27,6 @@ fn serde_carries_the_text() {
         assert_eq!(json, module.to_string());
         assert_eq!(serde_json::from_value::<Module>(json).unwrap(), module);
     }
-    let error = serde_json::from_str::<Module>(r#""burg_ir 2""#).unwrap_err();
-    assert!(error.to_string().contains("this is format 2"), "{error}");
+    let error = serde_json::from_str::<Module>(r#""burg_ir 3""#).unwrap_err();
+    assert!(error.to_string().contains("this is format 3"), "{error}");
 }
