@@ -2,7 +2,7 @@
 //!
 //! ```
 //! let module = "burg_ir 1  function next(n: i32) -> i32 { Return(Add(n, 1)) }".parse()?;
-//! assert!(burg_sparc::compile(&module)?.text().contains("add %i0, 1"));
+//! assert!(burg_sparc::compile(&module)?.text().contains("add %o0, 1"));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 #![no_std]
