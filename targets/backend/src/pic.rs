@@ -17,6 +17,7 @@
 
 use crate::code::{WordId, new_register};
 use crate::convention::column;
+use crate::target::SplitOffset;
 use crate::{Address, Code, Instruction, Kind, Meaning, Opcode, Operand, Operation, Reg, Target};
 use alloc::collections::BTreeMap;
 use alloc::format;
@@ -90,16 +91,10 @@ fn push(words: &mut Vec<Word>, word: Word) -> WordId {
     WordId(words.len() as u32 - 1)
 }
 
-/// The low bits of a number that fit an address's offset, with their sign extended.
-fn low_part<T: Target>(number: i32) -> i32 {
-    let unused = 32 - T::HELPERS.offset_bits;
-    number << unused >> unused
-}
-
 /// What stands for `%lo` of an address: its offset, if an instruction can add that. The rest of the
 /// address stands for `%hi`.
 fn near_offset<T: Target>(address: SymbolOffset) -> i32 {
-    if low_part::<T>(address.offset) == address.offset { address.offset } else { 0 }
+    if SplitOffset::of::<T>(address.offset).upper.is_none() { address.offset } else { 0 }
 }
 
 /// Rewrites one block.
@@ -200,18 +195,16 @@ impl<T: Target> Rewriter<'_, T> {
 
     /// Loads a value from the table. Past the reach of an offset, that takes three instructions.
     fn load(&mut self, result: Reg, ty: Type, word: WordId) {
-        let offset = 4 * word.0 as i32;
-        let (mut base, low) = (self.base, low_part::<T>(offset));
-        if low != offset {
+        let offset = SplitOffset::of::<T>(4 * word.0 as i32);
+        let mut base = self.base;
+        if let Some(bits) = offset.upper {
             let [upper, sum] = [(); 2].map(|()| new_register(self.types, Type::I32));
-            let Meaning::Constant { shift } = T::meaning(T::HELPERS.upper) else {
-                unreachable!("`Helpers::upper` must mean a constant")
-            };
-            self.out.push(Instruction::new(T::HELPERS.upper, upper, (offset - low) >> shift));
+            self.out.push(Instruction::new(T::HELPERS.upper, upper, bits));
             self.out.push(Instruction::new(T::HELPERS.add, sum, (base, upper)));
             base = sum;
         }
-        self.out.push(Instruction::new(T::PIC.loads[column(ty)], result, Address::new(base, low)));
+        let address = Address::new(base, offset.near);
+        self.out.push(Instruction::new(T::PIC.loads[column(ty)], result, address));
     }
 }
 

@@ -7,6 +7,7 @@
 use crate::code::new_register;
 use crate::flow::Flow;
 use crate::numbering::Numbering;
+use crate::target::SplitOffset;
 use crate::{Code, Instruction, Kind, Meaning, Operand, Operation, Reg, Target};
 use alloc::vec::Vec;
 use burg::ir::Type;
@@ -254,16 +255,10 @@ impl<T: Target> Pass<'_, T> {
         if a.0 != Reg::ZERO && b.0 != Reg::ZERO && a.1.wrapping_add(b.1) == 0 {
             return (a.0, b.0.into());
         }
-        let (Sum(base, constant), unused) = (self.add(a, b), 32 - T::HELPERS.offset_bits);
-        let offset = constant << unused >> unused;
-        if offset == constant {
-            return (base, offset.into());
-        }
-        let Meaning::Constant { shift } = T::meaning(T::HELPERS.upper) else {
-            unreachable!("`Helpers::upper` must mean a constant")
-        };
-        let rest =
-            self.emit(T::HELPERS.upper, (constant.wrapping_sub(offset) as u32 >> shift) as i32);
+        let Sum(base, constant) = self.add(a, b);
+        let SplitOffset { near: offset, upper } = SplitOffset::of::<T>(constant);
+        let Some(upper) = upper else { return (base, offset.into()) };
+        let rest = self.emit(T::HELPERS.upper, upper);
         let base = match self.value(base).source {
             Source::Subtract(x, y) if !self.value(base).escapes => {
                 let moved = self.add(Sum(x, 0), Sum(rest, 0)).0;

@@ -62,6 +62,25 @@ pub trait Target: 'static {
     fn leave(frame: &Frame, code: &mut Vec<Instruction<Self::Opcode>>);
 }
 
+/// A number as the sum of an offset that fits an [`Address`], and a rest that one instruction makes.
+pub(crate) struct SplitOffset {
+    pub(crate) near: i32,
+    /// The operand with which [`Helpers::upper`] gives the rest, unless the rest is 0.
+    pub(crate) upper: Option<i32>,
+}
+
+impl SplitOffset {
+    pub(crate) fn of<T: Target>(number: i32) -> Self {
+        let Meaning::Constant { shift } = T::meaning(T::HELPERS.upper) else {
+            unreachable!("`Helpers::upper` must mean a constant")
+        };
+        let unused = 32 - T::HELPERS.offset_bits;
+        let near = number << unused >> unused;
+        let rest = number.wrapping_sub(near) as u32;
+        Self { near, upper: (rest != 0).then_some((rest >> shift) as i32) }
+    }
+}
+
 /// What an opcode does with its operands `a` and `b`, which are registers or numbers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
