@@ -17,6 +17,7 @@ use crate::ir::payload::{
 use crate::ir::signature::Signature;
 use crate::ir::table::Op;
 use crate::ir::types::{Memory, Type};
+use alloc::boxed::Box;
 use core::cell::{Cell, OnceCell, RefCell};
 
 /// Builds one function, a block at a time, starting in the entry block.
@@ -265,12 +266,12 @@ impl<'m> Builder<'m> {
             let Some(declared) = self.module.checked_definition(callee)?.signature() else {
                 return Err(Cause::CallOfData { name: name() });
             };
-            let used = with_convention_of(declared, draft.signature_of_call(arguments, results)?);
-            if !declared.accepts(&used) {
-                let declared = declared.clone().into();
-                return Err(Cause::CallSignature { name: name(), declared, used: used.into() });
-            }
-            check_signature(&used)?;
+            let used = draft.signature_of_call(arguments, results)?;
+            let used = check_call(declared, used, |declared, used| Cause::CallSignature {
+                name: name(),
+                declared,
+                used,
+            })?;
             let call = Call { callee: Some(callee), signature: used, results: results.into() };
             add_call(draft, call, arguments, None)
         });
@@ -297,12 +298,11 @@ impl<'m> Builder<'m> {
     ) {
         self.in_block(|draft| {
             check_declaration(declared)?;
-            let used = with_convention_of(declared, draft.signature_of_call(arguments, results)?);
-            if !declared.accepts(&used) {
-                let declared = declared.clone().into();
-                return Err(Cause::IndirectSignature { declared, used: used.into() });
-            }
-            check_signature(&used)?;
+            let used = draft.signature_of_call(arguments, results)?;
+            let used = check_call(declared, used, |declared, used| Cause::IndirectSignature {
+                declared,
+                used,
+            })?;
             let call = Call { callee: None, signature: used, results: results.into() };
             add_call(draft, call, arguments, Some(address))
         });
@@ -418,10 +418,20 @@ impl<'m> Builder<'m> {
     }
 }
 
-/// The signature of a call, completed by what only the callee's declaration tells.
-fn with_convention_of(declared: &Signature, used: Signature) -> Signature {
+/// Completes the signature of a call by what only the callee's declaration tells, and checks it.
+/// `mismatch` gives the error for a declared and a used signature that do not agree.
+fn check_call(
+    declared: &Signature,
+    used: Signature,
+    mismatch: impl FnOnce(Box<Signature>, Box<Signature>) -> Cause,
+) -> Result<Signature, Cause> {
     let &Signature { fixed_parameters, result_bytes, .. } = declared;
-    Signature { fixed_parameters, result_bytes, ..used }
+    let used = Signature { fixed_parameters, result_bytes, ..used };
+    if !declared.accepts(&used) {
+        return Err(mismatch(declared.clone().into(), used.into()));
+    }
+    check_signature(&used)?;
+    Ok(used)
 }
 
 /// Adds an `Arg` for each argument, and then the call. An indirect call has an `address`.
