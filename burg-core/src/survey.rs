@@ -1,18 +1,18 @@
 //! What must be known about a graph before a selector can be sure that it has a cover.
 
-/// A set of operators, by their indices. Those that are 256 apart share a bit, so it may hold
+/// A set of operators, by their indices. Those that are 384 apart share a bit, so it may hold
 /// more than were put in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct OperatorSet(pub [u64; 4]);
+pub struct OperatorSet(pub [u64; 6]);
 
 impl OperatorSet {
     /// The set without members.
-    pub const EMPTY: Self = Self([0; 4]);
+    pub const EMPTY: Self = Self([0; 6]);
 
     /// Adds the operator with this index.
     #[inline]
     pub fn insert(&mut self, index: usize) {
-        self.0[index / 64 % 4] |= 1 << (index % 64);
+        self.0[index / 64 % 6] |= 1 << (index % 64);
     }
 
     /// Whether an operator may be in both sets.

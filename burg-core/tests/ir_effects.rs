@@ -285,7 +285,8 @@ impl Chain<'_, '_> {
     }
 
     fn input(&self, ty: Type) -> Value {
-        self.builder.get(self.builder.parameter(if ty == Type::I16 { 1 } else { 0 }))
+        let input = self.builder.get(self.builder.parameter(if ty == Type::I16 { 1 } else { 0 }));
+        if ty == Type::I64 { self.builder.unary(Op::I32ToI64, input) } else { input }
     }
 
     /// One of `choices` that can take `value`.
@@ -355,11 +356,13 @@ impl Chain<'_, '_> {
 
 #[test]
 fn folding_changes_no_result_of_any_operator() {
-    let is_integer = |ty: &Type| matches!(ty, Type::I16 | Type::I32);
+    let is_integer = |ty: &Type| ty.is_integer();
     let takes_integers = |op: &Op| op.operand_types().first().is_some_and(is_integer);
     let is_branch = |op: &Op| op.name().starts_with("Branch");
     let is_arithmetic = |op: &Op| {
-        op.result_type().is_some_and(|ty| is_integer(&ty)) && !op.name().starts_with("Load")
+        op.result_type().is_some_and(|ty| is_integer(&ty))
+            && !op.name().contains("Load")
+            && op.operand_types().len() < 3
     };
     let on_integers = Op::ALL.iter().copied().filter(takes_integers);
     let branches = Vec::from_iter(on_integers.clone().filter(is_branch));

@@ -287,7 +287,7 @@ impl<'a> Emitter<'a> {
         let Locals { graph, node, context, .. } = &self.locals;
         let [buffers, goal] = ["buffers", "goal"].map(local);
         // These are the words of a bit set. Without a matcher, every operator counts as risky.
-        let risky_words = matcher.map_or([u64::MAX; 4], |matcher| matcher.risky.0);
+        let risky_words = matcher.map_or([u64::MAX; _], |matcher| matcher.risky.0);
         let sure_goals = matcher.iter().flat_map(|matcher| &matcher.sure_goals);
         let parameters = quote! {
             #buffers: &mut #burg::__private::Buffers<Self::Value>,

@@ -36,7 +36,8 @@ macro_rules! operators {
         /// An operator of burg's IR.
         ///
         /// A name without a type suffix works on `i32`. An operator without a result is a
-        /// statement, and is only ever a root.
+        /// statement, and is only ever a root. An address in byte memory is shown as `I32`, but has
+        /// the type that the module's [`MemoryLayout`](super::MemoryLayout) gives it.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum Op {$(

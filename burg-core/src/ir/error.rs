@@ -68,7 +68,7 @@ pub(super) enum Cause {
     NotUndefinedData { name: String },
     NotUndefinedFunction,
     BadAlignment { align: u32, limit: u32 },
-    MisalignedAddress,
+    MisalignedAddress { size: u64 },
     WrongMemory { holder: Memory, held: Memory },
     TooMuchData(Memory),
     BadLiteral { text: String, ty: Type },
@@ -95,7 +95,7 @@ pub(super) enum Cause {
     // Operators and calls. An operand's `position` counts from 0.
     WrongFamily { op: Op, expected: Family },
     OperandCount { op: Op, found: usize },
-    OperandType { op: Op, position: usize, found: Type },
+    OperandType { op: Op, position: usize, expected: Type, found: Type },
     ResultCount { expected: Vec<Type>, found: usize },
     CallOfData { name: String },
     UnpromotedArgument,
@@ -118,12 +118,15 @@ impl fmt::Display for Cause {
             Self::EmptyName => f.write_str("a symbol needs a name"),
             Self::DeclaredTwice { name } => write!(f, "{name:?} is declared twice"),
             Self::BadResults(signature) => {
-                write!(f, "a function returns nothing, one value or two i32, unlike {signature}")
+                write!(
+                    f,
+                    "a function returns nothing, one value, two i32 or two i64, unlike {signature}"
+                )
             }
             Self::BadMemoryResult(signature) => write!(
                 f,
                 "a function that returns through memory takes the address as its first parameter, \
-                 an i32, and returns at least one byte and no other result, unlike {signature}"
+                 and returns at least one byte and no other result, unlike {signature}"
             ),
             Self::MisplacedEllipsis => f.write_str("`...` must follow the last parameter"),
             Self::VariadicDefinition => {
@@ -141,7 +144,9 @@ impl fmt::Display for Cause {
             Self::BadAlignment { align, limit } => {
                 write!(f, "the alignment must be a power of two up to {limit}, not {align}")
             }
-            Self::MisalignedAddress => f.write_str("an address in byte data must be aligned to 4"),
+            Self::MisalignedAddress { size } => {
+                write!(f, "an address in byte data must be aligned to {size}")
+            }
             Self::WrongMemory { holder, held } => {
                 let holder = holder.unit_name();
                 write!(f, "data of {holder} cannot hold or point to {}", held.unit_name())
@@ -188,8 +193,7 @@ impl fmt::Display for Cause {
             Self::OperandCount { op, found } => {
                 write!(f, "{op:?} takes ({}), not {found}", commas(op.operand_types()))
             }
-            Self::OperandType { op, position, found } => {
-                let expected = op.operand_types()[*position];
+            Self::OperandType { op, position, expected, found } => {
                 write!(f, "operand {} of {op:?} must be {expected}, not {found}", position + 1)
             }
             Self::ResultCount { expected, found } => {

@@ -9,6 +9,7 @@ use super::fault::Fault;
 use super::types::Type;
 use crate::Payload;
 use core::cmp::Ordering;
+use core::ops::Range;
 
 /// An operation on integers of one type. `U` means unsigned.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,6 +31,11 @@ pub(super) enum IntegerOp {
     Not,
     MulHigh,
     MulHighU,
+    Rotl,
+    Rotr,
+    Clz,
+    Ctz,
+    Popcnt,
 }
 
 impl IntegerOp {
@@ -38,34 +44,46 @@ impl IntegerOp {
         matches!(self, Self::Div | Self::DivU | Self::Rem | Self::RemU)
     }
 
-    /// Computes in 64 bits, where operands of at most 32 have room, and wraps the result.
+    /// Computes in 64 bits, and wraps the result to the type.
     pub(super) fn apply(self, ty: Type, left: i64, right: i64) -> Result<i64, Fault> {
         if self.is_division() && right == 0 {
             return Err(Fault::DivisionByZero);
         }
-        let lowest = -1 << (ty.width() - 1);
+        let width = ty.width();
+        let lowest = -1 << (width - 1);
+        let (unsigned_left, unsigned_right) = (ty.unsigned(left), ty.unsigned(right));
+        let rotated_left = |count: i64| {
+            let back = unsigned_left >> ty.shift_distance(count.wrapping_neg());
+            left << ty.shift_distance(count) | back.cast_signed()
+        };
         let exact = match self {
             Self::Div | Self::Rem if left == lowest && right == -1 => {
                 return Err(Fault::DivisionOverflow);
             }
-            Self::Add => left + right,
-            Self::Sub => left - right,
-            Self::Mul => left * right,
+            Self::Add => left.wrapping_add(right),
+            Self::Sub => left.wrapping_sub(right),
+            Self::Mul => left.wrapping_mul(right),
             Self::Div => left / right,
-            Self::DivU => ty.unsigned(left) / ty.unsigned(right),
+            Self::DivU => (unsigned_left / unsigned_right).cast_signed(),
             Self::Rem => left % right,
-            Self::RemU => ty.unsigned(left) % ty.unsigned(right),
+            Self::RemU => (unsigned_left % unsigned_right).cast_signed(),
             Self::And => left & right,
             Self::Or => left | right,
             Self::Xor => left ^ right,
             Self::Shl => left << ty.shift_distance(right),
             Self::Shr => left >> ty.shift_distance(right),
-            Self::ShrU => ty.unsigned(left) >> ty.shift_distance(right),
-            Self::Neg => -left,
+            Self::ShrU => (unsigned_left >> ty.shift_distance(right)).cast_signed(),
+            Self::Neg => left.wrapping_neg(),
             Self::Not => !left,
-            Self::MulHigh => (left * right) >> ty.width(),
-            // This product may need the sign bit too, but none of its bits is lost.
-            Self::MulHighU => ty.unsigned(left).wrapping_mul(ty.unsigned(right)) >> ty.width(),
+            Self::MulHigh => ((i128::from(left) * i128::from(right)) >> width) as i64,
+            Self::MulHighU => {
+                ((u128::from(unsigned_left) * u128::from(unsigned_right)) >> width) as i64
+            }
+            Self::Rotl => rotated_left(right),
+            Self::Rotr => rotated_left(right.wrapping_neg()),
+            Self::Clz => (unsigned_left.leading_zeros() - (64 - width)).into(),
+            Self::Ctz => unsigned_left.trailing_zeros().min(width).into(),
+            Self::Popcnt => unsigned_left.count_ones().into(),
         };
         Ok(ty.wrap(exact))
     }
@@ -81,6 +99,13 @@ pub(super) enum FloatOp {
     Neg,
     Abs,
     Sqrt,
+    Floor,
+    Ceil,
+    Trunc,
+    Nearest,
+    Min,
+    Max,
+    CopySign,
 }
 
 impl FloatOp {
@@ -96,7 +121,28 @@ impl FloatOp {
             Self::Mul => pack_float(ty, x * y),
             Self::Div => pack_float(ty, x / y),
             Self::Sqrt => pack_float(ty, square_root(x)),
-            // These two change the sign alone, even of a NaN.
+            Self::Floor => pack_float(ty, floor(x)),
+            Self::Ceil => pack_float(ty, -floor(-x)),
+            Self::Trunc => pack_float(ty, floor(x.abs()).copysign(x)),
+            Self::Nearest => pack_float(ty, nearest(x)),
+            Self::Min | Self::Max if x.is_nan() || y.is_nan() => pack_float(ty, f64::NAN),
+            // The total order puts -0 before 0.
+            Self::Min => {
+                if x.total_cmp(&y).is_le() {
+                    left
+                } else {
+                    right
+                }
+            }
+            Self::Max => {
+                if x.total_cmp(&y).is_ge() {
+                    left
+                } else {
+                    right
+                }
+            }
+            // These change the sign alone, even of a NaN.
+            Self::CopySign => left & !sign_bit | right & sign_bit,
             Self::Neg => left ^ sign_bit,
             Self::Abs => left & !sign_bit,
         }
@@ -110,13 +156,15 @@ pub(super) enum Conversion {
     ZeroExtend,
     Truncate,
     IntegerToFloat,
+    UnsignedToFloat,
     FloatToInteger,
+    FloatToUnsigned,
     FloatToFloat,
-    /// The low 32 bits of a float, which are all the bits of a single.
+    /// As many of a float's low bits as the result holds.
     LowBits,
     /// The high 32 bits of a double.
     HighBits,
-    /// The single that has an integer's bits.
+    /// The float that has an integer's bits.
     FromBits,
     /// The double that has `left` as its high word and `right` as its low word.
     FromWords,
@@ -126,12 +174,14 @@ impl Conversion {
     pub(super) fn apply(self, from: Type, to: Type, left: i64, right: i64) -> Result<i64, Fault> {
         Ok(match self {
             Self::SignExtend | Self::Truncate | Self::LowBits | Self::FromBits => to.wrap(left),
-            Self::ZeroExtend => from.unsigned(left),
-            Self::IntegerToFloat => pack_float(to, left as f64),
+            Self::ZeroExtend => from.unsigned(left).cast_signed(),
+            Self::IntegerToFloat => integer_to_float(to, left.into()),
+            Self::UnsignedToFloat => integer_to_float(to, from.unsigned(left).into()),
             Self::FloatToInteger => round_towards_zero(to, unpack_float(from, left))?,
+            Self::FloatToUnsigned => round_to_unsigned(to, unpack_float(from, left))?,
             Self::FloatToFloat => pack_float(to, unpack_float(from, left)),
             Self::HighBits => left >> 32,
-            Self::FromWords => left << 32 | from.unsigned(right),
+            Self::FromWords => left << 32 | from.unsigned(right).cast_signed(),
         })
     }
 }
@@ -223,14 +273,41 @@ fn pack_float(ty: Type, number: f64) -> i64 {
     }
 }
 
+/// The packed float that is nearest to an integer. By way of a double, a single would round twice.
+fn integer_to_float(ty: Type, integer: i128) -> i64 {
+    if ty == Type::F32 { (integer as f32).pack() } else { (integer as f64).pack() }
+}
+
 /// The whole part of a number, if the integer type `ty` can hold it.
 fn round_towards_zero(ty: Type, number: f64) -> Result<i64, Fault> {
-    // The cast saturates, so a number beyond an `i64` stays beyond `ty`. It turns a NaN into 0.
-    let whole = number as i64;
-    if number.is_nan() || ty.wrap(whole) != whole {
+    let limit = 1 << (ty.width() - 1);
+    whole_part(number, -limit..limit)
+}
+
+/// The whole part of a number, if the integer type `ty` can hold it without a sign.
+fn round_to_unsigned(ty: Type, number: f64) -> Result<i64, Fault> {
+    whole_part(number, 0..1 << ty.width()).map(|bits| ty.wrap(bits))
+}
+
+fn whole_part(number: f64, allowed: Range<i128>) -> Result<i64, Fault> {
+    // The cast saturates, so a huge number stays beyond the range. It turns a NaN into 0.
+    let whole = number as i128;
+    if number.is_nan() || !allowed.contains(&whole) {
         return Err(Fault::ConversionOverflow);
     }
-    Ok(whole)
+    Ok(whole as i64)
+}
+
+/// Rounds to a whole number, which `core` cannot. From 2^52 on, a double has no bit for a
+/// fraction, so adding that much rounds the fraction away.
+fn nearest(x: f64) -> f64 {
+    const WHOLE: f64 = (1_u64 << 52) as f64;
+    if x.abs() < WHOLE { (x.abs() + WHOLE - WHOLE).copysign(x) } else { x }
+}
+
+fn floor(x: f64) -> f64 {
+    let near = nearest(x);
+    if near > x { near - 1.0 } else { near }
 }
 
 /// The correctly rounded square root, which `core` lacks.
@@ -282,6 +359,31 @@ mod tests {
         assert_eq!(IntegerOp::ShrU.apply(Type::I16, -1, 17), Ok(0x7fff));
         assert_eq!(IntegerOp::MulHighU.apply(Type::I32, -1, -1), Ok(-2));
         assert_eq!(IntegerOp::Rem.apply(Type::I16, -32768, -1), Err(Fault::DivisionOverflow));
+    }
+
+    #[test]
+    fn wide_integers_are_computed_exactly() {
+        assert_eq!(IntegerOp::MulHighU.apply(Type::I64, -1, -1), Ok(-2));
+        assert_eq!(IntegerOp::DivU.apply(Type::I64, -1, 3), Ok(0x5555_5555_5555_5555));
+        assert_eq!(IntegerOp::Rotr.apply(Type::I32, 1, 33), Ok(i32::MIN.into()));
+        assert_eq!(IntegerOp::Rotl.apply(Type::I64, i64::MIN + 1, 64), Ok(i64::MIN + 1));
+        assert!(Relation::Lt.holds(Type::I64, i64::MAX - 1, i64::MAX));
+        // A double would lose the last bit, and then take the rest for a tie.
+        let above_a_tie = (1 << 60) + (1 << 36) + 1;
+        assert_eq!(integer_to_float(Type::F32, above_a_tie), (above_a_tie as i64 as f32).pack());
+    }
+
+    #[test]
+    fn rounding_agrees_with_the_standard_library() {
+        extern crate std;
+        let sizes = [0.0, 0.3, 0.5, 0.7, 1.5, 2.5, 4503599627370495.5, 1e300, f64::INFINITY];
+        for x in sizes.into_iter().flat_map(|size| [size, -size]) {
+            let rounded = |operation: FloatOp| operation.apply(Type::F64, x.pack(), 0);
+            assert_eq!(rounded(FloatOp::Floor), x.floor().pack(), "{x}");
+            assert_eq!(rounded(FloatOp::Ceil), x.ceil().pack(), "{x}");
+            assert_eq!(rounded(FloatOp::Trunc), x.trunc().pack(), "{x}");
+            assert_eq!(rounded(FloatOp::Nearest), x.round_ties_even().pack(), "{x}");
+        }
     }
 
     #[test]

@@ -14,7 +14,7 @@ pub enum Fault {
     DivisionByZero,
     /// Undefined: the lowest integer was divided by -1.
     DivisionOverflow,
-    /// Undefined: a float that no `i32` can hold was converted to one.
+    /// Undefined: a float was converted to an integer type that cannot hold it.
     ConversionOverflow,
     /// Undefined: this address is not a multiple of the size of the access.
     Misaligned(u32),
@@ -32,6 +32,10 @@ pub enum Fault {
     OutOfFuel,
     /// Calls are nested too deep, or their frames take too much memory.
     StackOverflow,
+    /// Undefined: read-only data was written at this address.
+    ReadOnly(u32),
+    /// Undefined: this 64-bit address is far from all data, slots and functions.
+    WildAddress(u64),
 }
 
 impl Fault {
@@ -48,12 +52,16 @@ impl fmt::Display for Fault {
             Self::Trap => f.write_str("trap"),
             Self::DivisionByZero => f.write_str("trap: division by zero"),
             Self::DivisionOverflow => f.write_str("the lowest integer is divided by -1"),
-            Self::ConversionOverflow => f.write_str("a float does not fit an i32"),
+            Self::ConversionOverflow => {
+                f.write_str("a float does not fit the integer that it is converted to")
+            }
             Self::Misaligned(address) => write!(f, "misaligned access at {address:#x}"),
             Self::OutOfBounds(address) => write!(f, "access out of bounds at {address:#x}"),
             Self::BadCallee(address) => {
                 write!(f, "no function of the call's signature is at {address:#x}")
             }
+            Self::ReadOnly(address) => write!(f, "store to read-only data at {address:#x}"),
+            Self::WildAddress(address) => write!(f, "nothing is at {address:#x}"),
             Self::External(name) => write!(f, "{name:?} is declared but not defined"),
             Self::UnknownFunction => f.write_str("the module has no such function"),
             Self::Arguments(signature) => write!(f, "the arguments do not match {signature}"),

@@ -24,6 +24,8 @@ pub(super) enum Kind {
     Convert(Conversion),
     /// Gives 1 if the relation holds of its operands, and else 0.
     Compare(Relation),
+    /// Chooses between its second and its third operand.
+    Select,
 
     /// Assigns a variable.
     Set,
@@ -67,7 +69,7 @@ impl Kind {
             Self::Load(_) => Some(Family::Load),
             Self::Store(_) => Some(Family::Store),
             Self::Branch(_) => Some(Family::Branch),
-            Self::Const | Self::Get | Self::Symbol | Self::Slot => None,
+            Self::Const | Self::Get | Self::Symbol | Self::Slot | Self::Select => None,
             Self::Set | Self::Arg | Self::Call => None,
             Self::Jump | Self::Switch | Self::Return | Self::Trap => None,
         }
@@ -86,40 +88,44 @@ pub(super) enum Family {
 
 /// The form in which a load finds a value in memory, or a store leaves it there.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Format {
-    I8,
-    U8,
-    I16,
-    U16,
-    I32,
-    F32,
-    F64,
-    /// One word of word memory. All other formats are in byte memory.
-    Word,
+pub(super) struct Format {
+    pub(super) memory: Memory,
+    /// Its size in the units of its memory.
+    pub(super) units: u32,
+    /// Whether a load extends its sign.
+    pub(super) is_signed: bool,
+    /// Whether its address must be a multiple of its size.
+    pub(super) is_aligned: bool,
 }
 
 impl Format {
-    pub(super) fn memory(self) -> Memory {
-        if self == Self::Word { Memory::Words } else { Memory::Bytes }
+    pub(super) const I8: Self = Self::bytes(1, true);
+    pub(super) const U8: Self = Self::bytes(1, false);
+    pub(super) const I16: Self = Self::bytes(2, true);
+    pub(super) const U16: Self = Self::bytes(2, false);
+    pub(super) const I32: Self = Self::bytes(4, true);
+    pub(super) const I64: Self = Self::bytes(8, true);
+    pub(super) const F32: Self = Self::bytes(4, false);
+    pub(super) const F64: Self = Self::bytes(8, false);
+    pub(super) const WORD: Self = Self { memory: Memory::Words, ..Self::I8 };
+    pub(super) const UNALIGNED_I16: Self = Self::I16.unaligned();
+    pub(super) const UNALIGNED_U16: Self = Self::U16.unaligned();
+    pub(super) const UNALIGNED_I32: Self = Self::I32.unaligned();
+    pub(super) const UNALIGNED_I64: Self = Self::I64.unaligned();
+    pub(super) const UNALIGNED_F32: Self = Self::F32.unaligned();
+    pub(super) const UNALIGNED_F64: Self = Self::F64.unaligned();
+
+    const fn bytes(units: u32, is_signed: bool) -> Self {
+        Self { memory: Memory::Bytes, units, is_signed, is_aligned: true }
     }
 
-    /// Its size in the units of its memory, which is also its alignment.
-    pub(super) fn units(self) -> u32 {
-        match self {
-            Self::I8 | Self::U8 | Self::Word => 1,
-            Self::I16 | Self::U16 => 2,
-            Self::I32 | Self::F32 => 4,
-            Self::F64 => 8,
-        }
+    const fn unaligned(self) -> Self {
+        Self { is_aligned: false, ..self }
     }
 
     /// The packed value that a load gives, from the zero-extended bits that it read.
     pub(super) fn extend(self, bits: i64) -> i64 {
-        match self {
-            Self::I8 => (bits as i8).into(),
-            Self::I16 | Self::Word => (bits as i16).into(),
-            Self::I32 => (bits as i32).into(),
-            Self::U8 | Self::U16 | Self::F32 | Self::F64 => bits,
-        }
+        let unused = 64 - 8 * self.memory.bytes_in(self.units);
+        if self.is_signed { bits << unused >> unused } else { bits }
     }
 }

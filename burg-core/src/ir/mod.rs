@@ -42,6 +42,11 @@ mod build;
 mod run;
 mod text;
 
+// Optimising a function for a machine. It serves burg-backend, and is not a public interface.
+#[cfg(feature = "optimise")]
+#[doc(hidden)]
+pub mod optimise;
+
 pub use build::{Builder, Value};
 pub use error::{Error, Position};
 pub use fault::{Fault, RunError};
@@ -54,4 +59,4 @@ pub use payload::{
 pub use run::Interpreter;
 pub use signature::Signature;
 pub use table::Op;
-pub use types::{Memory, Type};
+pub use types::{Memory, MemoryLayout, Type};

@@ -4,7 +4,7 @@ use super::error::{Cause, Error};
 use super::function::Function;
 use super::payload::{Symbol, SymbolOffset};
 use super::signature::Signature;
-use super::types::{Memory, PerMemory, Type};
+use super::types::{Memory, MemoryLayout, PerMemory, Type};
 use crate::ids::IdVec;
 use alloc::collections::BTreeMap;
 use alloc::string::String;
@@ -22,6 +22,9 @@ pub enum Datum {
     Zeros(u32),
     /// An address in the same memory: four bytes, aligned, or one word.
     Address(SymbolOffset),
+    /// An address of eight bytes, aligned. A module whose addresses are that wide turns each
+    /// `Address` in byte memory into this.
+    WideAddress(SymbolOffset),
 }
 
 impl Datum {
@@ -33,11 +36,12 @@ impl Datum {
             Self::Zeros(count) => (*count).into(),
             Self::Address(_) if memory == Memory::Bytes => 4,
             Self::Address(_) => 1,
+            Self::WideAddress(_) => 8,
         }
     }
 }
 
-/// Writable memory that lives as long as the program.
+/// Memory that lives as long as the program.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Data {
@@ -49,6 +53,8 @@ pub struct Data {
     pub size: u32,
     /// Its initial contents, without padding.
     pub contents: Vec<Datum>,
+    /// Whether it keeps those contents. To write to it is then undefined.
+    pub is_read_only: bool,
 }
 
 impl Data {
@@ -108,6 +114,7 @@ pub struct Module {
     by_name: BTreeMap<String, Symbol>,
     /// The units that the data takes, with the most padding that its alignments can need.
     data_sizes: PerMemory<u64>,
+    layout: MemoryLayout,
 }
 
 impl Module {
@@ -119,9 +126,19 @@ impl Module {
         Self::default()
     }
 
+    /// An empty module whose byte memory has this layout.
+    pub fn with_layout(layout: MemoryLayout) -> Self {
+        Self { layout, ..Self::default() }
+    }
+
+    /// The layout of its byte memory.
+    pub fn layout(&self) -> MemoryLayout {
+        self.layout
+    }
+
     /// Declares a function.
     pub fn declare_function(&mut self, name: &str, signature: Signature) -> Result<Symbol, Error> {
-        check_declaration(&signature)?;
+        check_declaration(&signature, self.layout)?;
         self.declare(name, Definition::ExternalFunction(signature))
     }
 
@@ -149,11 +166,37 @@ impl Module {
         align: u32,
         contents: impl Into<Vec<Datum>>,
     ) -> Result<(), Error> {
+        self.fill(data, align, contents.into(), false)
+    }
+
+    /// Like [`define_data`](Self::define_data), for data that the program only reads.
+    pub fn define_read_only_data(
+        &mut self,
+        data: Symbol,
+        align: u32,
+        contents: impl Into<Vec<Datum>>,
+    ) -> Result<(), Error> {
+        self.fill(data, align, contents.into(), true)
+    }
+
+    fn fill(
+        &mut self,
+        data: Symbol,
+        align: u32,
+        mut contents: Vec<Datum>,
+        is_read_only: bool,
+    ) -> Result<(), Error> {
         let &Definition::ExternalData(memory) = self.checked_definition(data)? else {
             return Err(Cause::NotUndefinedData { name: self.name(data).into() }.into());
         };
         check_alignment(align, Data::MAX_ALIGN)?;
-        let contents = contents.into();
+        let is_wide = self.layout.address_type_in(memory) == Type::I64;
+        for datum in &mut contents {
+            if let Datum::Address(address) | Datum::WideAddress(address) = *datum {
+                *datum =
+                    if is_wide { Datum::WideAddress(address) } else { Datum::Address(address) };
+            }
+        }
         let size = self.checked_size(memory, align, &contents)?;
 
         let most_padding = u64::from(align) - 1;
@@ -162,7 +205,10 @@ impl Module {
             return Err(Cause::TooMuchData(memory).into());
         }
         self.data_sizes[memory] = total;
-        self.define(data, Definition::Data(Data { memory, align, size: size as u32, contents }));
+        self.define(
+            data,
+            Definition::Data(Data { memory, align, size: size as u32, contents, is_read_only }),
+        );
         Ok(())
     }
 
@@ -175,9 +221,9 @@ impl Module {
                 Datum::Bytes(_) => Memory::Bytes,
                 Datum::Words(_) => Memory::Words,
                 Datum::Zeros(_) => memory,
-                Datum::Address(address) => {
+                Datum::Address(address) | Datum::WideAddress(address) => {
                     if !offset.is_multiple_of(size) || !u64::from(align).is_multiple_of(size) {
-                        return Err(Cause::MisalignedAddress);
+                        return Err(Cause::MisalignedAddress { size });
                     }
                     self.checked_definition(address.symbol)?.memory()
                 }
@@ -259,23 +305,24 @@ impl Module {
 }
 
 /// Checks the signature of a function.
-pub(super) fn check_declaration(signature: &Signature) -> Result<(), Cause> {
+pub(super) fn check_declaration(signature: &Signature, layout: MemoryLayout) -> Result<(), Cause> {
     if signature.fixed_parameters.is_some_and(|fixed| fixed != signature.parameters.len()) {
         return Err(Cause::MisplacedEllipsis);
     }
-    check_signature(signature)
+    check_signature(signature, layout)
 }
 
 /// Checks the signature of a function or of a call.
-pub(super) fn check_signature(signature: &Signature) -> Result<(), Cause> {
-    if !matches!(signature.results[..], [] | [_] | [Type::I32, Type::I32]) {
+pub(super) fn check_signature(signature: &Signature, layout: MemoryLayout) -> Result<(), Cause> {
+    if !matches!(signature.results[..], [] | [_] | [Type::I32, Type::I32] | [Type::I64, Type::I64])
+    {
         return Err(Cause::BadResults(signature.clone().into()));
     }
     if signature.parameters.len() > Signature::MAX_PARAMETERS {
         return Err(Cause::TooManyParameters);
     }
     if let Some(size) = signature.result_bytes {
-        let has_address = signature.parameters.first() == Some(&Type::I32);
+        let has_address = signature.parameters.first() == Some(&layout.address_type());
         if size == 0 || !has_address || !signature.results.is_empty() {
             return Err(Cause::BadMemoryResult(signature.clone().into()));
         }

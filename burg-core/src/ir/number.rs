@@ -20,6 +20,8 @@ pub enum Number {
     F32(f32),
     /// An `f64`.
     F64(f64),
+    /// An `i64`.
+    I64(i64),
 }
 
 /// Writes what is the same for each variant, given its name and its Rust type.
@@ -55,7 +57,7 @@ macro_rules! conversions {
         }
     };
 }
-conversions!(I16 i16, I32 i32, F32 f32, F64 f64);
+conversions!(I16 i16, I32 i32, F32 f32, F64 f64, I64 i64);
 
 impl Number {
     /// Reads a literal of IR text: a decimal or `0x` integer in the signed or the unsigned range,
@@ -63,7 +65,7 @@ impl Number {
     pub fn parse(ty: Type, text: &str) -> Result<Self, Error> {
         let number = match (text.strip_prefix("nan:"), ty) {
             (Some(bits), _) => Self::parse_nan(ty, bits),
-            (None, Type::I16 | Type::I32) => Self::parse_wrapping(ty, text),
+            (None, Type::I16 | Type::I32 | Type::I64) => Self::parse_wrapping(ty, text),
             (None, Type::F32) => text.parse().ok().map(Self::F32),
             (None, Type::F64) => text.parse().ok().map(Self::F64),
         };
@@ -90,7 +92,7 @@ impl Number {
         match self {
             Self::F32(value) => value.is_nan(),
             Self::F64(value) => value.is_nan(),
-            Self::I16(_) | Self::I32(_) => false,
+            Self::I16(_) | Self::I32(_) | Self::I64(_) => false,
         }
     }
 }
@@ -126,7 +128,7 @@ impl fmt::Display for Number {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             _ if self.is_nan() => f.write_str("nan"),
-            Self::I16(_) | Self::I32(_) => write!(f, "{}", self.bits()),
+            Self::I16(_) | Self::I32(_) | Self::I64(_) => write!(f, "{}", self.bits()),
             Self::F32(value) => write!(f, "{value:?}"),
             Self::F64(value) => write!(f, "{value:?}"),
         }

@@ -5,7 +5,7 @@ use super::evaluate::{IntegerOp, Relation};
 use super::fault::Fault;
 use super::kinds::Kind;
 use super::table::{DECLARATIONS, Op, find};
-use super::types::{Memory, Type};
+use super::types::{Memory, MemoryLayout, Type};
 use crate::ids::SortId;
 use crate::operator::{Operator, OperatorInternals, ResultSort};
 use crate::payload::PayloadType;
@@ -21,7 +21,21 @@ impl Op {
         self.declaration().name
     }
 
-    /// The types of the operands.
+    /// The version of the IR that first had it.
+    pub fn version(self) -> u32 {
+        if self <= Self::Trap { 1 } else { 2 }
+    }
+
+    /// Whether its first operand is an address in byte memory, whose type depends on the module.
+    #[inline]
+    pub fn takes_address(self) -> bool {
+        match self.kind() {
+            Kind::Load(format) | Kind::Store(format) => format.memory == Memory::Bytes,
+            _ => self == Self::CallIndirect,
+        }
+    }
+
+    /// The types of the operands. An [address](Self::takes_address) is given as `I32`.
     #[inline]
     pub fn operand_types(self) -> &'static [Type] {
         self.declaration().operands
@@ -76,6 +90,12 @@ impl OperatorInternals<Self> for Op {
     fn operand_sort(self, position: usize) -> SortId {
         SortId(self.operand_types().get(position).map_or(0, |&operand| operand as u16))
     }
+
+    #[inline]
+    fn takes(self, position: usize, result: ResultSort) -> bool {
+        self.operand_sort(position).0 == result.0
+            || position == 0 && result.0 == Type::I64 as u16 && self.takes_address()
+    }
 }
 
 /// What the rest of the IR asks about an operator.
@@ -95,6 +115,15 @@ impl Op {
     #[inline]
     pub(super) fn first_operand_type(self) -> Type {
         self.operand_types()[0]
+    }
+
+    /// The type of an operand in a module with this layout.
+    pub(super) fn operand_type(self, position: usize, layout: MemoryLayout) -> Type {
+        if position == 0 && self.takes_address() {
+            layout.address_type()
+        } else {
+            self.operand_types()[position]
+        }
     }
 
     /// The result of an arithmetic operator on packed operands. A unary one ignores `right`.
@@ -134,12 +163,17 @@ impl Op {
         find(Kind::Return, results, None).expect("the signature has been checked")
     }
 
-    pub(super) fn symbol_address(memory: Memory) -> Self {
-        find(Kind::Symbol, &[], Some(memory.address_type())).expect("both memories hold data")
+    pub(super) fn symbol_address(ty: Type) -> Self {
+        find(Kind::Symbol, &[], Some(ty)).expect("every type of address has symbols")
     }
 
-    pub(super) fn slot_address(memory: Memory) -> Self {
-        find(Kind::Slot, &[], Some(memory.address_type())).expect("both memories hold slots")
+    pub(super) fn slot_address(ty: Type) -> Self {
+        find(Kind::Slot, &[], Some(ty)).expect("every type of address has slots")
+    }
+
+    /// There is none for `i16`.
+    pub(super) fn select(ty: Type) -> Option<Self> {
+        find(Kind::Select, &[Type::I32, ty, ty], Some(ty))
     }
 
     pub(super) fn unary_integer(operation: IntegerOp, ty: Type) -> Self {
@@ -169,7 +203,7 @@ mod tests {
     /// A few packed values of a type.
     fn samples(ty: Type) -> [i64; 5] {
         [0_i16, 1, -1, 7, -300].map(|number| match ty {
-            Type::I16 | Type::I32 => number.into(),
+            Type::I16 | Type::I32 | Type::I64 => number.into(),
             Type::F32 => f32::from(number).pack(),
             Type::F64 => f64::from(number).pack(),
         })
@@ -197,7 +231,7 @@ mod tests {
                 Kind::Branch(_) => Some("Targets"),
                 Kind::Switch => Some("JumpTable"),
                 Kind::Integer(_) | Kind::Float(_) | Kind::Convert(_) | Kind::Compare(_) => None,
-                Kind::Store(_) | Kind::Arg | Kind::Return | Kind::Trap => None,
+                Kind::Select | Kind::Store(_) | Kind::Arg | Kind::Return | Kind::Trap => None,
             };
             assert_eq!(payload_type_name(op), expected, "{op:?}");
         }
@@ -216,17 +250,21 @@ mod tests {
                 (Kind::Compare(_), &[ty, _], Some(result)) => result == ty.truth_type(),
                 (Kind::Load(format), &[address], Some(_))
                 | (Kind::Store(format), &[address, _], None) => {
-                    address == format.memory().address_type()
+                    address == format.memory.address_type()
                 }
                 (Kind::Set | Kind::Arg | Kind::Switch, [_], None) => true,
                 (Kind::Branch(_), [_, _], None) => true,
+                (Kind::Select, &[Type::I32, yes, no], Some(result)) => yes == no && no == result,
                 (Kind::Jump | Kind::Trap, [], None) => true,
                 (Kind::Call | Kind::Return, _, None) => true,
                 _ => false,
             };
             assert!(fits, "the types of {op:?} do not fit {:?}", op.kind());
-            assert!(is_uniform || matches!(op.kind(), Kind::Store(_)), "{op:?} mixes types");
-            assert!(operands.len() <= 2, "a node of the IR has room for two operands: {op:?}");
+            assert!(
+                is_uniform || matches!(op.kind(), Kind::Store(_) | Kind::Select),
+                "{op:?} mixes types"
+            );
+            assert!(operands.len() <= 3, "a node of the IR has room for three operands: {op:?}");
         }
     }
 

@@ -134,6 +134,9 @@ pub enum Access {
     Plain,
     /// The load happens exactly once, in order with other effects.
     Volatile,
+    /// The load may be shared or repeated, but is neither dropped nor moved past a store or a call.
+    /// So an address that the machine refuses stops the program, even if the value is not used.
+    Trapping,
 }
 
 impl Payload for Access {
@@ -142,10 +145,15 @@ impl Payload for Access {
         match self {
             Self::Plain => 0,
             Self::Volatile => 1,
+            Self::Trapping => 2,
         }
     }
     #[inline]
     fn unpack(bits: i64) -> Self {
-        if bits == 0 { Self::Plain } else { Self::Volatile }
+        match bits {
+            0 => Self::Plain,
+            2 => Self::Trapping,
+            _ => Self::Volatile,
+        }
     }
 }

@@ -10,7 +10,7 @@ use core::fmt;
 pub struct Signature {
     /// The types of the parameters.
     pub parameters: Vec<Type>,
-    /// The types of the results: none, one, or two `i32`.
+    /// The types of the results: none, one, two `i32` or two `i64`.
     pub results: Vec<Type>,
     /// If the function is variadic, the number of parameters before the `...`. In a declaration,
     /// that is all of them. In the signature of a call, the further arguments follow as parameters.

@@ -4,6 +4,8 @@
 //! the payload, the result and `commutative`. The [`Kind`] says what the operator does, apart from
 //! its types, so `Add` and `AddI16` have the same one.
 //!
+//! An address in byte memory is listed as `I32`. It is an `I64` if the module's layout says so.
+//!
 //! To add an operator, add its line at the end: its position is its `Operator::index`, which users
 //! can see. If it computes something new, also add that operation and its meaning in `evaluate.rs`.
 //! The tests in `op.rs` check each line against its kind.
@@ -366,9 +368,9 @@ operators! {
     /// Writes the low 16 bits of its second operand.
     Store16(I32, I32) => Store(Format::I16);
     /// Reads word memory.
-    LoadWord[Access](I16) -> I16 => Load(Format::Word);
+    LoadWord[Access](I16) -> I16 => Load(Format::WORD);
     /// Writes its second operand to word memory.
-    StoreWord(I16, I16) => Store(Format::Word);
+    StoreWord(I16, I16) => Store(Format::WORD);
 
     // Calls, and the other terminators.
 
@@ -388,4 +390,225 @@ operators! {
     ReturnPair(I32, I32) => Return;
     /// Stops the program abnormally.
     Trap() => Trap;
+
+    // Version 2 starts here, with `i64`.
+
+    /// A constant.
+    ConstI64[i64]() -> I64 => Const;
+    /// Reads a variable.
+    GetI64[Variable]() -> I64 => Get;
+    /// Assigns a variable.
+    SetI64[Variable](I64) => Set;
+    /// Passes the next argument of the call that follows.
+    ArgI64(I64) => Arg;
+    /// Returns a value.
+    ReturnI64(I64) => Return;
+    /// Wrapping sum.
+    AddI64(I64, I64) -> I64, commutative => Integer(IntegerOp::Add);
+    /// Wrapping difference.
+    SubI64(I64, I64) -> I64 => Integer(IntegerOp::Sub);
+    /// Wrapping product.
+    MulI64(I64, I64) -> I64, commutative => Integer(IntegerOp::Mul);
+    /// Signed quotient, rounded towards zero.
+    DivI64(I64, I64) -> I64 => Integer(IntegerOp::Div);
+    /// Unsigned quotient.
+    DivUI64(I64, I64) -> I64 => Integer(IntegerOp::DivU);
+    /// Signed remainder, with the dividend's sign.
+    RemI64(I64, I64) -> I64 => Integer(IntegerOp::Rem);
+    /// Unsigned remainder.
+    RemUI64(I64, I64) -> I64 => Integer(IntegerOp::RemU);
+    /// Bitwise and.
+    AndI64(I64, I64) -> I64, commutative => Integer(IntegerOp::And);
+    /// Bitwise or.
+    OrI64(I64, I64) -> I64, commutative => Integer(IntegerOp::Or);
+    /// Bitwise exclusive or.
+    XorI64(I64, I64) -> I64, commutative => Integer(IntegerOp::Xor);
+    /// Left shift; the count is taken modulo the width.
+    ShlI64(I64, I64) -> I64 => Integer(IntegerOp::Shl);
+    /// Arithmetic right shift; the count is taken modulo the width.
+    ShrI64(I64, I64) -> I64 => Integer(IntegerOp::Shr);
+    /// Logical right shift; the count is taken modulo the width.
+    ShrUI64(I64, I64) -> I64 => Integer(IntegerOp::ShrU);
+    /// Wrapping negation.
+    NegI64(I64) -> I64 => Integer(IntegerOp::Neg);
+    /// Bitwise complement.
+    NotI64(I64) -> I64 => Integer(IntegerOp::Not);
+    /// 1 if `a == b`, else 0.
+    EqI64(I64, I64) -> I32, commutative => Compare(Relation::Eq);
+    /// 1 if `a != b`, else 0.
+    NeI64(I64, I64) -> I32, commutative => Compare(Relation::Ne);
+    /// 1 if `a < b`, else 0.
+    LtI64(I64, I64) -> I32 => Compare(Relation::Lt);
+    /// 1 if `a <= b`, else 0.
+    LeI64(I64, I64) -> I32 => Compare(Relation::Le);
+    /// 1 if `a > b`, else 0.
+    GtI64(I64, I64) -> I32 => Compare(Relation::Gt);
+    /// 1 if `a >= b`, else 0.
+    GeI64(I64, I64) -> I32 => Compare(Relation::Ge);
+    /// 1 if `a < b`, unsigned, else 0.
+    LtUI64(I64, I64) -> I32 => Compare(Relation::LtU);
+    /// 1 if `a <= b`, unsigned, else 0.
+    LeUI64(I64, I64) -> I32 => Compare(Relation::LeU);
+    /// 1 if `a > b`, unsigned, else 0.
+    GtUI64(I64, I64) -> I32 => Compare(Relation::GtU);
+    /// 1 if `a >= b`, unsigned, else 0.
+    GeUI64(I64, I64) -> I32 => Compare(Relation::GeU);
+    /// Branches on `a == b`.
+    BranchEqI64[Targets](I64, I64), commutative => Branch(Relation::Eq);
+    /// Branches on `a != b`.
+    BranchNeI64[Targets](I64, I64), commutative => Branch(Relation::Ne);
+    /// Branches on `a < b`.
+    BranchLtI64[Targets](I64, I64) => Branch(Relation::Lt);
+    /// Branches on `a <= b`.
+    BranchLeI64[Targets](I64, I64) => Branch(Relation::Le);
+    /// Branches on `a > b`.
+    BranchGtI64[Targets](I64, I64) => Branch(Relation::Gt);
+    /// Branches on `a >= b`.
+    BranchGeI64[Targets](I64, I64) => Branch(Relation::Ge);
+    /// Branches on `a < b`, unsigned.
+    BranchLtUI64[Targets](I64, I64) => Branch(Relation::LtU);
+    /// Branches on `a <= b`, unsigned.
+    BranchLeUI64[Targets](I64, I64) => Branch(Relation::LeU);
+    /// Branches on `a > b`, unsigned.
+    BranchGtUI64[Targets](I64, I64) => Branch(Relation::GtU);
+    /// Branches on `a >= b`, unsigned.
+    BranchGeUI64[Targets](I64, I64) => Branch(Relation::GeU);
+    /// The high half of the signed 128-bit product.
+    MulHighI64(I64, I64) -> I64, commutative => Integer(IntegerOp::MulHigh);
+    /// The high half of the unsigned 128-bit product.
+    MulHighUI64(I64, I64) -> I64, commutative => Integer(IntegerOp::MulHighU);
+    /// Reads byte memory.
+    LoadI64[Access](I32) -> I64 => Load(Format::I64);
+    /// Writes its second operand to byte memory.
+    StoreI64(I32, I64) => Store(Format::I64);
+    /// The address of a function or in byte data, where addresses have 64 bits.
+    SymbolI64[SymbolOffset]() -> I64 => Symbol;
+    /// An address in a stack slot of bytes, where addresses have 64 bits.
+    SlotI64[SlotOffset]() -> I64 => Slot;
+    /// Returns two integers, where C returns the first and the second 8 bytes of a struct.
+    ReturnPairI64(I64, I64) => Return;
+
+    // Choices, rotations and counts of bits.
+
+    /// Its third operand if the first is 0, and else its second.
+    Select(I32, I32, I32) -> I32 => Select;
+    /// Its third operand if the first is 0, and else its second.
+    SelectI64(I32, I64, I64) -> I64 => Select;
+    /// Its third operand if the first is 0, and else its second.
+    SelectF32(I32, F32, F32) -> F32 => Select;
+    /// Its third operand if the first is 0, and else its second.
+    SelectF64(I32, F64, F64) -> F64 => Select;
+    /// Rotation to the left; the count is taken modulo the width.
+    Rotl(I32, I32) -> I32 => Integer(IntegerOp::Rotl);
+    /// Rotation to the right; the count is taken modulo the width.
+    Rotr(I32, I32) -> I32 => Integer(IntegerOp::Rotr);
+    /// The number of leading zeros, which is the width for 0.
+    Clz(I32) -> I32 => Integer(IntegerOp::Clz);
+    /// The number of trailing zeros, which is the width for 0.
+    Ctz(I32) -> I32 => Integer(IntegerOp::Ctz);
+    /// The number of ones.
+    Popcnt(I32) -> I32 => Integer(IntegerOp::Popcnt);
+    /// Rotation to the left; the count is taken modulo the width.
+    RotlI64(I64, I64) -> I64 => Integer(IntegerOp::Rotl);
+    /// Rotation to the right; the count is taken modulo the width.
+    RotrI64(I64, I64) -> I64 => Integer(IntegerOp::Rotr);
+    /// The number of leading zeros, which is the width for 0.
+    ClzI64(I64) -> I64 => Integer(IntegerOp::Clz);
+    /// The number of trailing zeros, which is the width for 0.
+    CtzI64(I64) -> I64 => Integer(IntegerOp::Ctz);
+    /// The number of ones.
+    PopcntI64(I64) -> I64 => Integer(IntegerOp::Popcnt);
+
+    // More float arithmetic.
+
+    /// Rounds down to a whole number.
+    FloorF32(F32) -> F32 => Float(FloatOp::Floor);
+    /// Rounds up to a whole number.
+    CeilF32(F32) -> F32 => Float(FloatOp::Ceil);
+    /// Rounds towards zero to a whole number.
+    TruncF32(F32) -> F32 => Float(FloatOp::Trunc);
+    /// Rounds to the nearest whole number, and a tie to the even one.
+    NearestF32(F32) -> F32 => Float(FloatOp::Nearest);
+    /// The lesser operand, or a NaN if either is one. -0 is less than 0.
+    MinF32(F32, F32) -> F32, commutative => Float(FloatOp::Min);
+    /// The greater operand, or a NaN if either is one. -0 is less than 0.
+    MaxF32(F32, F32) -> F32, commutative => Float(FloatOp::Max);
+    /// The first operand with the sign of the second.
+    CopySignF32(F32, F32) -> F32 => Float(FloatOp::CopySign);
+    /// Rounds down to a whole number.
+    FloorF64(F64) -> F64 => Float(FloatOp::Floor);
+    /// Rounds up to a whole number.
+    CeilF64(F64) -> F64 => Float(FloatOp::Ceil);
+    /// Rounds towards zero to a whole number.
+    TruncF64(F64) -> F64 => Float(FloatOp::Trunc);
+    /// Rounds to the nearest whole number, and a tie to the even one.
+    NearestF64(F64) -> F64 => Float(FloatOp::Nearest);
+    /// The lesser operand, or a NaN if either is one. -0 is less than 0.
+    MinF64(F64, F64) -> F64, commutative => Float(FloatOp::Min);
+    /// The greater operand, or a NaN if either is one. -0 is less than 0.
+    MaxF64(F64, F64) -> F64, commutative => Float(FloatOp::Max);
+    /// The first operand with the sign of the second.
+    CopySignF64(F64, F64) -> F64 => Float(FloatOp::CopySign);
+
+    // More conversions. `U32` and `U64` are an `i32` and an `i64` that are read as unsigned.
+
+    /// Sign extension.
+    I32ToI64(I32) -> I64 => Convert(Conversion::SignExtend);
+    /// Zero extension.
+    U32ToI64(I32) -> I64 => Convert(Conversion::ZeroExtend);
+    /// The low 32 bits.
+    I64ToI32(I64) -> I32 => Convert(Conversion::Truncate);
+    /// The nearest float to an unsigned integer.
+    U32ToF32(I32) -> F32 => Convert(Conversion::UnsignedToFloat);
+    /// Rounds towards zero.
+    F32ToU32(F32) -> I32 => Convert(Conversion::FloatToUnsigned);
+    /// The nearest float to a signed integer.
+    I64ToF32(I64) -> F32 => Convert(Conversion::IntegerToFloat);
+    /// Rounds towards zero.
+    F32ToI64(F32) -> I64 => Convert(Conversion::FloatToInteger);
+    /// The nearest float to an unsigned integer.
+    U64ToF32(I64) -> F32 => Convert(Conversion::UnsignedToFloat);
+    /// Rounds towards zero.
+    F32ToU64(F32) -> I64 => Convert(Conversion::FloatToUnsigned);
+    /// The nearest float to an unsigned integer.
+    U32ToF64(I32) -> F64 => Convert(Conversion::UnsignedToFloat);
+    /// Rounds towards zero.
+    F64ToU32(F64) -> I32 => Convert(Conversion::FloatToUnsigned);
+    /// The nearest float to a signed integer.
+    I64ToF64(I64) -> F64 => Convert(Conversion::IntegerToFloat);
+    /// Rounds towards zero.
+    F64ToI64(F64) -> I64 => Convert(Conversion::FloatToInteger);
+    /// The nearest float to an unsigned integer.
+    U64ToF64(I64) -> F64 => Convert(Conversion::UnsignedToFloat);
+    /// Rounds towards zero.
+    F64ToU64(F64) -> I64 => Convert(Conversion::FloatToUnsigned);
+    /// A float's bits.
+    F64Bits(F64) -> I64 => Convert(Conversion::LowBits);
+    /// The float with these bits.
+    F64FromI64Bits(I64) -> F64 => Convert(Conversion::FromBits);
+
+    // Accesses at any address.
+
+    /// `Load16` at an address that need not be aligned.
+    UnalignedLoad16[Access](I32) -> I32 => Load(Format::UNALIGNED_I16);
+    /// `Store16` at an address that need not be aligned.
+    UnalignedStore16(I32, I32) => Store(Format::UNALIGNED_I16);
+    /// `Load16U` at an address that need not be aligned.
+    UnalignedLoad16U[Access](I32) -> I32 => Load(Format::UNALIGNED_U16);
+    /// `Load` at an address that need not be aligned.
+    UnalignedLoad[Access](I32) -> I32 => Load(Format::UNALIGNED_I32);
+    /// `Store` at an address that need not be aligned.
+    UnalignedStore(I32, I32) => Store(Format::UNALIGNED_I32);
+    /// `LoadI64` at an address that need not be aligned.
+    UnalignedLoadI64[Access](I32) -> I64 => Load(Format::UNALIGNED_I64);
+    /// `StoreI64` at an address that need not be aligned.
+    UnalignedStoreI64(I32, I64) => Store(Format::UNALIGNED_I64);
+    /// `LoadF32` at an address that need not be aligned.
+    UnalignedLoadF32[Access](I32) -> F32 => Load(Format::UNALIGNED_F32);
+    /// `StoreF32` at an address that need not be aligned.
+    UnalignedStoreF32(I32, F32) => Store(Format::UNALIGNED_F32);
+    /// `LoadF64` at an address that need not be aligned.
+    UnalignedLoadF64[Access](I32) -> F64 => Load(Format::UNALIGNED_F64);
+    /// `StoreF64` at an address that need not be aligned.
+    UnalignedStoreF64(I32, F64) => Store(Format::UNALIGNED_F64);
 }

@@ -18,10 +18,12 @@ pub enum Type {
     F32,
     /// An IEEE 754 double.
     F64,
+    /// A 64-bit integer, or an address in a module whose [`MemoryLayout`] has such addresses.
+    I64,
 }
 
 impl Type {
-    pub(super) const ALL: [Self; 4] = [Self::I16, Self::I32, Self::F32, Self::F64];
+    pub(super) const ALL: [Self; 5] = [Self::I16, Self::I32, Self::F32, Self::F64, Self::I64];
 
     /// The name in IR text, such as `i32`.
     pub const fn name(self) -> &'static str {
@@ -30,19 +32,21 @@ impl Type {
             Self::I32 => "i32",
             Self::F32 => "f32",
             Self::F64 => "f64",
+            Self::I64 => "i64",
         }
     }
 
-    pub(super) fn is_integer(self) -> bool {
-        matches!(self, Self::I16 | Self::I32)
+    /// Whether it is an integer, and not a float.
+    pub const fn is_integer(self) -> bool {
+        matches!(self, Self::I16 | Self::I32 | Self::I64)
     }
 
     /// The number of bits in a value.
-    pub(super) fn width(self) -> u32 {
+    pub const fn width(self) -> u32 {
         match self {
             Self::I16 => 16,
             Self::I32 | Self::F32 => 32,
-            Self::F64 => 64,
+            Self::F64 | Self::I64 => 64,
         }
     }
 
@@ -52,14 +56,14 @@ impl Type {
             Self::I16 => (bits as i16).into(),
             Self::I32 => (bits as i32).into(),
             Self::F32 => (bits as u32).into(),
-            Self::F64 => bits,
+            Self::F64 | Self::I64 => bits,
         }
     }
 
     /// A packed integer of this type, read as unsigned.
-    pub(super) fn unsigned(self, bits: i64) -> i64 {
+    pub(super) fn unsigned(self, bits: i64) -> u64 {
         debug_assert!(self.is_integer());
-        bits & ((1 << self.width()) - 1)
+        bits.cast_unsigned() & (u64::MAX >> (64 - self.width()))
     }
 
     /// The distance by which a shift of this type moves: its count modulo the width.
@@ -71,7 +75,7 @@ impl Type {
     pub(super) fn truth_type(self) -> Self {
         match self {
             Self::I16 => Self::I16,
-            Self::I32 | Self::F32 | Self::F64 => Self::I32,
+            Self::I32 | Self::I64 | Self::F32 | Self::F64 => Self::I32,
         }
     }
 }
@@ -82,10 +86,78 @@ impl fmt::Display for Type {
     }
 }
 
+/// The width of byte memory's addresses, and the order of a number's bytes there.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum MemoryLayout {
+    /// `i32` addresses, and the highest byte first.
+    #[default]
+    Big32,
+    /// `i32` addresses, and the lowest byte first.
+    Little32,
+    /// `i64` addresses, and the highest byte first.
+    Big64,
+    /// `i64` addresses, and the lowest byte first.
+    Little64,
+}
+
+impl MemoryLayout {
+    pub(super) const ALL: [Self; 4] = [Self::Big32, Self::Little32, Self::Big64, Self::Little64];
+
+    /// The type of an address.
+    pub const fn address_type(self) -> Type {
+        match self {
+            Self::Big32 | Self::Little32 => Type::I32,
+            Self::Big64 | Self::Little64 => Type::I64,
+        }
+    }
+
+    /// Whether a number's lowest byte comes first.
+    pub const fn is_little_endian(self) -> bool {
+        matches!(self, Self::Little32 | Self::Little64)
+    }
+
+    /// The type of an address in either memory.
+    pub(super) fn address_type_in(self, memory: Memory) -> Type {
+        if memory == Memory::Bytes { self.address_type() } else { Type::I16 }
+    }
+
+    /// The word for its byte order in IR text.
+    pub(super) fn order_name(self) -> &'static str {
+        if self.is_little_endian() { "little_endian" } else { "big_endian" }
+    }
+
+    /// Fills `bytes` with the low end of `bits`.
+    pub(super) fn write(self, bytes: &mut [u8], bits: i64) {
+        bytes.copy_from_slice(&bits.to_le_bytes()[..bytes.len()]);
+        if !self.is_little_endian() {
+            bytes.reverse();
+        }
+    }
+
+    /// The number in `bytes`, extended with zeros.
+    pub(super) fn read(self, bytes: &[u8]) -> i64 {
+        let append = |bits: i64, &byte: &u8| bits << 8 | i64::from(byte);
+        if self.is_little_endian() {
+            bytes.iter().rfold(0, append)
+        } else {
+            bytes.iter().fold(0, append)
+        }
+    }
+}
+
+/// Its declaration in IR text, such as `memory i64 little_endian`.
+impl fmt::Display for MemoryLayout {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "memory {} {}", self.address_type(), self.order_name())
+    }
+}
+
 /// One of the two address spaces.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Memory {
-    /// Big-endian bytes at `i32` addresses.
+    /// Bytes. They are big-endian and have `i32` addresses, unless the module has another
+    /// [`MemoryLayout`].
     Bytes,
     /// 16-bit words at `i16` addresses.
     Words,
@@ -94,7 +166,7 @@ pub enum Memory {
 impl Memory {
     pub(super) const ALL: [Self; 2] = [Self::Bytes, Self::Words];
 
-    /// The type of its addresses.
+    /// The type of its addresses, under the default [`MemoryLayout`].
     pub fn address_type(self) -> Type {
         match self {
             Self::Bytes => Type::I32,

@@ -83,6 +83,11 @@ pub trait Selector:
         survey.is_well_formed && !survey.operators.meets(&automaton.doubtful_operators)
     }
 
+    /// Whether some rule mentions this operator.
+    fn has_rule_for(&self, op: Self::Op) -> bool {
+        !self.tables().operators[op.index()].productions.is_empty()
+    }
+
     /// The grammar's rules, in source order; those of a grammar that it extends come first.
     fn rules(&self) -> &[Rule<'_>] {
         self.tables().rules

@@ -49,7 +49,7 @@ impl Owner {
     /// The grammar's own attributes that it can have.
     fn attributes(self) -> &'static [&'static str] {
         match self {
-            Self::Header => &["require", "allow", "extensible"],
+            Self::Header => &["require", "allow", "extensible", "ir"],
             Self::Operator => &["commutative"],
             Self::Nonterminal => &["register", "registers", "memory", "allow"],
             Self::Rule => &["commutative", "clobbers", "replace", "allow"],
@@ -139,6 +139,14 @@ fn read_one(input: ParseStream, owner: Owner, attributes: &mut Attributes) -> Pa
                 return fail(Diagnostic::error(name.place, "`extensible` takes one name"));
             };
             attributes.extensible = Some(only);
+        }
+        "ir" => {
+            let versions =
+                arguments(input, &name, |input| input::expect::<syn::LitInt>(input, "a version"))?;
+            attributes.asks_for_ir_2 = match &versions[..] {
+                [only] if matches!(only.base10_digits(), "1" | "2") => only.base10_digits() == "2",
+                _ => return fail(Diagnostic::error(name.place, "the IR has the versions 1 and 2")),
+            };
         }
         "clobbers" => attributes.clobbers.extend(names()?),
         "commutative" => attributes.commutative = Some(name.place),

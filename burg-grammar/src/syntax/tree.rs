@@ -107,6 +107,8 @@ pub struct Attributes {
     pub extensible: Option<Name>,
     pub(crate) allowed: Vec<Lint>,
     pub(crate) required: Vec<Requirement>,
+    /// Whether `#[ir(2)]` asks for all the operators of burg's IR.
+    pub(crate) asks_for_ir_2: bool,
     /// From `#[register]`, `#[registers]` or `#[memory]`.
     pub(crate) storage: Option<Storage>,
     /// Where `#[commutative]` stands, if it does.

@@ -11,12 +11,10 @@ use crate::ir::function::{Call, Cases, Function, StackSlot};
 use crate::ir::kinds::Family;
 use crate::ir::module::{Definition, Module, check_alignment, check_declaration, check_signature};
 use crate::ir::number::Number;
-use crate::ir::payload::{
-    Access, Block, Slot, SlotOffset, Symbol, SymbolOffset, Targets, Variable,
-};
+use crate::ir::payload::{Access, Block, Slot, Symbol, Targets, Variable};
 use crate::ir::signature::Signature;
 use crate::ir::table::Op;
-use crate::ir::types::{Memory, Type};
+use crate::ir::types::{Memory, MemoryLayout, Type};
 use alloc::boxed::Box;
 use core::cell::{Cell, OnceCell, RefCell};
 
@@ -51,7 +49,7 @@ impl<'m> Builder<'m> {
     pub const MAX_NODES: u32 = 1 << 28;
 
     fn new(module: &'m mut Module, symbol: Symbol) -> Self {
-        let draft = RefCell::new(Draft::new());
+        let draft = RefCell::new(Draft::new(module.layout()));
         let builder = Self { module, symbol, draft, slot_bytes: 0.into(), error: OnceCell::new() };
         builder.attempt(|draft| {
             let signature = builder.declared_signature()?;
@@ -215,12 +213,27 @@ impl<'m> Builder<'m> {
         })
     }
 
+    /// `then` unless `condition`, an `i32`, is zero, and else `otherwise`. The two have one type,
+    /// which is not `i16`.
+    pub fn select(&self, condition: Value, then: Value, otherwise: Value) -> Value {
+        // An `i16` is refused as the operand of `Select`.
+        let op = self.type_of(then).and_then(Op::select).unwrap_or(Op::Select);
+        self.select_with(op, [condition, then, otherwise])
+    }
+
+    pub(in crate::ir) fn select_with(&self, op: Op, operands: [Value; 3]) -> Value {
+        self.value(|draft| {
+            let places = draft.check_operands(op, operands)?;
+            Ok(draft.select(op, places))
+        })
+    }
+
     /// The address of a function or of data, plus an offset.
     pub fn symbol_address(&self, symbol: Symbol, offset: i32) -> Value {
         self.value(|draft| {
             let memory = self.module.checked_definition(symbol)?.memory();
-            let payload = SymbolOffset { symbol, offset: wrap_offset(memory, offset) };
-            Ok(draft.share(Node::with_payload(Op::symbol_address(memory), payload, &[])))
+            let op = Op::symbol_address(draft.layout.address_type_in(memory));
+            Ok(draft.address(op, symbol.0, offset.into()))
         })
     }
 
@@ -228,8 +241,8 @@ impl<'m> Builder<'m> {
     pub fn slot_address(&self, slot: Slot, offset: i32) -> Value {
         self.value(|draft| {
             let memory = draft.function.slots.get(slot).ok_or(Cause::ForeignSlot(slot))?.memory;
-            let payload = SlotOffset { slot, offset: wrap_offset(memory, offset) };
-            Ok(draft.share(Node::with_payload(Op::slot_address(memory), payload, &[])))
+            let op = Op::slot_address(draft.layout.address_type_in(memory));
+            Ok(draft.address(op, slot.0, offset.into()))
         })
     }
 
@@ -243,7 +256,8 @@ impl<'m> Builder<'m> {
         self.load_with(op, Access::Volatile, address)
     }
 
-    pub(in crate::ir) fn load_with(&self, op: Op, access: Access, address: Value) -> Value {
+    /// Reads memory with any kind of access.
+    pub fn load_with(&self, op: Op, access: Access, address: Value) -> Value {
         self.value(|draft| {
             let operands = draft.check_application(op, Family::Load, [address])?;
             Ok(draft.share(Node::with_payload(op, access, &operands)))
@@ -267,10 +281,8 @@ impl<'m> Builder<'m> {
                 return Err(Cause::CallOfData { name: name() });
             };
             let used = draft.signature_of_call(arguments, results)?;
-            let used = check_call(declared, used, |declared, used| Cause::CallSignature {
-                name: name(),
-                declared,
-                used,
+            let used = check_call(declared, used, draft.layout, |declared, used| {
+                Cause::CallSignature { name: name(), declared, used }
             })?;
             let call = Call { callee: Some(callee), signature: used, results: results.into() };
             add_call(draft, call, arguments, None)
@@ -281,7 +293,7 @@ impl<'m> Builder<'m> {
     pub fn call_indirect(&self, address: Value, arguments: &[Value], results: &[Variable]) {
         self.in_block(|draft| {
             let signature = draft.signature_of_call(arguments, results)?;
-            check_signature(&signature)?;
+            check_signature(&signature, draft.layout)?;
             let call = Call { callee: None, signature, results: results.into() };
             add_call(draft, call, arguments, Some(address))
         });
@@ -297,11 +309,10 @@ impl<'m> Builder<'m> {
         results: &[Variable],
     ) {
         self.in_block(|draft| {
-            check_declaration(declared)?;
+            check_declaration(declared, draft.layout)?;
             let used = draft.signature_of_call(arguments, results)?;
-            let used = check_call(declared, used, |declared, used| Cause::IndirectSignature {
-                declared,
-                used,
+            let used = check_call(declared, used, draft.layout, |declared, used| {
+                Cause::IndirectSignature { declared, used }
             })?;
             let call = Call { callee: None, signature: used, results: results.into() };
             add_call(draft, call, arguments, Some(address))
@@ -340,7 +351,7 @@ impl<'m> Builder<'m> {
     pub fn switch(&self, index: Value, cases: &[Block], default: Block) {
         self.in_block(|draft| {
             let ty = draft.check_value(index)?.ty;
-            // A float is refused as the operand of `Switch`.
+            // Any other type is refused as the operand of `Switch`.
             let op = if ty == Type::I16 { Op::SwitchI16 } else { Op::Switch };
             let index = draft.check_operand(op, 0, index)?;
             draft.check_block(cases.iter().copied().fold(default, Block::max))?;
@@ -423,6 +434,7 @@ impl<'m> Builder<'m> {
 fn check_call(
     declared: &Signature,
     used: Signature,
+    layout: MemoryLayout,
     mismatch: impl FnOnce(Box<Signature>, Box<Signature>) -> Cause,
 ) -> Result<Signature, Cause> {
     let &Signature { fixed_parameters, result_bytes, .. } = declared;
@@ -430,7 +442,7 @@ fn check_call(
     if !declared.accepts(&used) {
         return Err(mismatch(declared.clone().into(), used.into()));
     }
-    check_signature(&used)?;
+    check_signature(&used, layout)?;
     Ok(used)
 }
 
@@ -455,9 +467,4 @@ fn add_call(
     };
     draft.add_statement(node);
     Ok(())
-}
-
-/// An offset, wrapped to the width of the memory's addresses.
-fn wrap_offset(memory: Memory, offset: i32) -> i32 {
-    memory.address_type().wrap(offset.into()) as i32
 }

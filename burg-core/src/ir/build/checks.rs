@@ -64,8 +64,9 @@ impl Draft {
         operand: Value,
     ) -> Result<Place, Cause> {
         let CheckedValue { place, ty } = self.check_value(operand)?;
-        if ty != op.operand_types()[position] {
-            return Err(Cause::OperandType { op, position, found: ty });
+        let expected = op.operand_type(position, self.layout);
+        if ty != expected {
+            return Err(Cause::OperandType { op, position, expected, found: ty });
         }
         Ok(place)
     }
@@ -83,6 +84,15 @@ impl Draft {
         if op.operand_types().len() != ARITY {
             return Err(Cause::OperandCount { op, found: ARITY });
         }
+        self.check_operands(op, operands)
+    }
+
+    /// The places of all of an operator's operands, if it can take them.
+    pub(super) fn check_operands<const ARITY: usize>(
+        &self,
+        op: Op,
+        operands: [Value; ARITY],
+    ) -> Result<[Place; ARITY], Cause> {
         let mut places = [Place::FIRST; ARITY];
         for (position, operand) in operands.into_iter().enumerate() {
             places[position] = self.check_operand(op, position, operand)?;

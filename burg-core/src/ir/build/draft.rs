@@ -18,74 +18,80 @@ use crate::ids::{Id, IdVec};
 use crate::ir::function::Function;
 use crate::ir::kinds::Kind;
 use crate::ir::payload::{Access, Block, CallSite, Variable};
-use crate::ir::types::Type;
+use crate::ir::types::{MemoryLayout, Type};
 use alloc::vec;
 use alloc::vec::Vec;
 
 /// The places of a block that has ended.
 #[derive(Clone, Copy)]
-pub(super) struct Extent {
+pub(in crate::ir) struct Extent {
     first: Place,
-    pub(super) terminator: Place,
+    pub(in crate::ir) terminator: Place,
 }
 
 impl Extent {
-    pub(super) fn places(self) -> impl DoubleEndedIterator<Item = Place> {
+    pub(in crate::ir) fn places(self) -> impl DoubleEndedIterator<Item = Place> {
         (self.first.index()..self.terminator.index() + 1).map(Place::new)
     }
 }
 
-pub(super) struct Draft {
-    pub(super) nodes: IdVec<Place, Node>,
+pub(in crate::ir) struct Draft {
+    pub(in crate::ir) nodes: IdVec<Place, Node>,
     /// The signature, and the variables, slots, calls and jump tables so far. It has no nodes.
-    pub(super) function: Function,
+    pub(in crate::ir) function: Function,
+    pub(in crate::ir) layout: MemoryLayout,
     /// Where each block lies, once it has its terminator.
-    pub(super) extents: IdVec<Block, Option<Extent>>,
+    pub(in crate::ir) extents: IdVec<Block, Option<Extent>>,
     /// The blocks in the order in which they were begun.
-    pub(super) begun: Vec<Block>,
+    pub(in crate::ir) begun: Vec<Block>,
     /// The place after the latest terminator.
-    pub(super) block_start: Place,
+    pub(in crate::ir) block_start: Place,
     /// For each variable, the latest statement that assigned it.
     latest_assignment: IdVec<Variable, Option<Place>>,
     /// The latest statement that may have written memory.
-    latest_write: Option<Place>,
+    pub(in crate::ir) latest_write: Option<Place>,
+    /// The nodes that may no longer be shared, although they are not before `block_start`. Only the
+    /// optimiser, which shares nodes between blocks, has any.
+    pub(in crate::ir) is_retired: IdVec<Place, bool>,
     sharing: SharingTable,
 }
 
 impl Draft {
     /// A draft whose entry block has been begun.
-    pub(super) fn new() -> Self {
+    pub(in crate::ir) fn new(layout: MemoryLayout) -> Self {
         Self {
             nodes: IdVec::new(),
             function: Function::default(),
+            layout,
             extents: IdVec::filled(None, 1),
             begun: vec![Block::ENTRY],
             block_start: Place::FIRST,
             latest_assignment: IdVec::new(),
             latest_write: None,
+            is_retired: IdVec::new(),
             sharing: SharingTable::new(),
         }
     }
 
-    pub(super) fn add_variable(&mut self, ty: Type) -> Variable {
+    pub(in crate::ir) fn add_variable(&mut self, ty: Type) -> Variable {
         self.latest_assignment.push(None);
         self.function.variables.push(ty)
     }
 
     /// The block that was begun last, if it still lacks its terminator.
-    pub(super) fn open_block(&self) -> Option<Block> {
+    pub(in crate::ir) fn open_block(&self) -> Option<Block> {
         self.begun.last().copied().filter(|&block| self.extents[block].is_none())
     }
 
     /// The packed value of a node, if it is a constant.
-    pub(super) fn constant_at(&self, place: Place) -> Option<i64> {
+    pub(in crate::ir) fn constant_at(&self, place: Place) -> Option<i64> {
         let node = self.nodes[place];
         (node.op.kind() == Kind::Const).then_some(node.packed_payload)
     }
 
     /// Whether evaluating an expression's node is itself an effect, as it is for a volatile load
     /// and for a division that may trap.
-    pub(super) fn has_effect(&self, node: Node) -> bool {
+    pub(in crate::ir) fn has_effect(&self, node: Node) -> bool {
         match node.op.kind() {
             Kind::Load(_) => node.payload::<Access>() == Access::Volatile,
             Kind::Integer(operation) if operation.is_division() => {
@@ -96,7 +102,7 @@ impl Draft {
     }
 
     /// Adds a statement to the open block, and notes what it changes.
-    pub(super) fn add_statement(&mut self, node: Node) {
+    pub(in crate::ir) fn add_statement(&mut self, node: Node) {
         debug_assert!(node.op.is_statement());
         let place = self.nodes.push(node);
         note_assignments(node, place, &self.function, &mut self.latest_assignment);
@@ -111,7 +117,7 @@ impl Draft {
     }
 
     /// The place of an equal node of this block that still has the same value, or of a new one.
-    pub(super) fn share(&mut self, node: Node) -> Place {
+    pub(in crate::ir) fn share(&mut self, node: Node) -> Place {
         debug_assert!(!node.op.is_statement());
         if self.has_effect(node) {
             return self.nodes.push(node);
@@ -123,14 +129,20 @@ impl Draft {
         };
         let bucket = self.sharing.bucket(node, &self.nodes, self.block_start);
         match *bucket {
-            Some(equal) if equal >= self.block_start && Some(equal) > latest_change => equal,
+            Some(equal)
+                if equal >= self.block_start
+                    && Some(equal) > latest_change
+                    && self.is_retired.get(equal) != Some(&true) =>
+            {
+                equal
+            }
             _ => *bucket.insert(self.nodes.push(node)),
         }
     }
 }
 
 /// Records `place` for each variable that the node there assigns.
-pub(super) fn note_assignments(
+pub(in crate::ir) fn note_assignments(
     node: Node,
     place: Place,
     function: &Function,
@@ -154,7 +166,7 @@ mod tests {
 
     #[test]
     fn a_read_is_shared_until_its_own_variable_is_assigned() {
-        let mut draft = Draft::new();
+        let mut draft = Draft::new(MemoryLayout::Big32);
         let x = draft.add_variable(Type::I32);
         let y = draft.add_variable(Type::I32);
         let read_x = Node::with_payload(Op::Get, x, &[]);
@@ -171,7 +183,7 @@ mod tests {
 
     #[test]
     fn sharing_outlasts_the_growth_of_the_table_but_not_the_block() {
-        let mut draft = Draft::new();
+        let mut draft = Draft::new(MemoryLayout::Big32);
         let constants = |draft: &mut Draft| {
             Vec::from_iter((0..500).map(|k| draft.share(Node::with_payload(Op::Const, k, &[]))))
         };

@@ -18,7 +18,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::mem::take;
 
-pub(super) fn finish(mut draft: Draft) -> Result<Function, Cause> {
+pub(in crate::ir) fn finish(mut draft: Draft) -> Result<Function, Cause> {
     let reachable = find_reachable(&draft)?;
     let mut new_numbers = IdVec::filled(None, draft.extents.len());
     let mut extents: IdVec<Block, Extent> = IdVec::new();
@@ -149,7 +149,7 @@ impl Copier {
 
     /// Adds a node, whose operands all have copies, to the function's arena.
     fn append(&mut self, node: Node) -> NodeId {
-        let mut buffer = [NodeId::default(); 2];
+        let mut buffer = [NodeId::default(); 3];
         let operands = &mut buffer[..node.operands().len()];
         for (copy, &operand) in operands.iter_mut().zip(node.operands()) {
             *copy = self.copies[operand].expect("operands are copied before their users");

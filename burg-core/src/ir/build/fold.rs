@@ -22,7 +22,7 @@ use super::node::{Node, Place};
 use crate::ir::evaluate::{IntegerOp, Relation};
 use crate::ir::function::Cases;
 use crate::ir::kinds::Kind;
-use crate::ir::payload::{Block, SlotOffset, SymbolOffset, Targets};
+use crate::ir::payload::{Block, Symbol, SymbolOffset, Targets};
 use crate::ir::table::Op;
 use crate::ir::types::Type;
 
@@ -54,11 +54,11 @@ impl Condition {
 /// Expressions. A method that returns an `Option` gives `None` if it finds nothing simpler.
 impl Draft {
     /// The constant of this type that the low end of `bits` holds.
-    pub(super) fn constant(&mut self, ty: Type, bits: i64) -> Place {
+    pub(in crate::ir) fn constant(&mut self, ty: Type, bits: i64) -> Place {
         self.share(Node::with_payload(Op::constant(ty), ty.wrap(bits), &[]))
     }
 
-    pub(super) fn unary(&mut self, op: Op, operand: Place) -> Place {
+    pub(in crate::ir) fn unary(&mut self, op: Op, operand: Place) -> Place {
         if let Some(original) = undone(op, self.nodes[operand]) {
             return original;
         }
@@ -66,7 +66,7 @@ impl Draft {
         evaluated.unwrap_or_else(|| self.share(Node::new(op, &[operand])))
     }
 
-    pub(super) fn binary(&mut self, op: Op, left: Place, right: Place) -> Place {
+    pub(in crate::ir) fn binary(&mut self, op: Op, left: Place, right: Place) -> Place {
         let simpler = match (self.constant_at(left), self.constant_at(right)) {
             (Some(_), Some(_)) => self.evaluated(op, left, right),
             (Some(_), None) => self.with_constant_on_left(op, left, right),
@@ -76,18 +76,67 @@ impl Draft {
         simpler.unwrap_or_else(|| self.share(Node::new(op, &[left, right])))
     }
 
+    pub(in crate::ir) fn select(
+        &mut self,
+        op: Op,
+        [mut condition, mut then, mut otherwise]: [Place; 3],
+    ) -> Place {
+        // A choice tests for zero itself.
+        while let test @ Node { op: Op::Eq | Op::Ne, .. } = self.nodes[condition]
+            && self.constant_at(test.right()) == Some(0)
+        {
+            condition = test.left();
+            if test.op == Op::Eq {
+                core::mem::swap(&mut then, &mut otherwise);
+            }
+        }
+        match self.constant_at(condition) {
+            Some(0) => otherwise,
+            Some(_) => then,
+            None if then == otherwise => then,
+            None => self.share(Node::new(op, &[condition, then, otherwise])),
+        }
+    }
+
+    /// The address at an offset from the symbol or the slot with this number.
+    pub(in crate::ir) fn address(&mut self, op: Op, number: u32, offset: i64) -> Place {
+        let ty = op.result_type().expect("an address has a type");
+        let offset = ty.wrap(offset);
+        let mut at = |offset: i64| {
+            // The payloads of symbols and of slots are packed alike.
+            let payload = SymbolOffset { symbol: Symbol(number), offset: offset as i32 };
+            self.share(Node::with_payload(op, payload, &[]))
+        };
+        if is_near(ty, offset) {
+            return at(offset);
+        }
+        let operands = [at(0), self.constant(ty, offset)];
+        self.share(Node::new(Op::AddI64, &operands))
+    }
+
     fn comparison(&mut self, condition: Condition) -> Place {
         let op = Op::comparison(condition.relation, condition.ty);
         self.binary(op, condition.left, condition.right)
     }
 
     /// `operation(x, k)` on integers, for a constant `k`.
-    fn integer_binary(&mut self, operation: IntegerOp, ty: Type, x: Place, k: i64) -> Place {
+    pub(in crate::ir) fn integer_binary(
+        &mut self,
+        operation: IntegerOp,
+        ty: Type,
+        x: Place,
+        k: i64,
+    ) -> Place {
         let constant = self.constant(ty, k);
         self.binary(Op::binary_integer(operation, ty), x, constant)
     }
 
-    fn integer_unary(&mut self, operation: IntegerOp, ty: Type, x: Place) -> Place {
+    pub(in crate::ir) fn integer_unary(
+        &mut self,
+        operation: IntegerOp,
+        ty: Type,
+        x: Place,
+    ) -> Place {
         self.unary(Op::unary_integer(operation, ty), x)
     }
 
@@ -140,18 +189,20 @@ impl Draft {
         let distance = ty.shift_distance(k);
         let is_power_of_two = ty.unsigned(k).count_ones() == 1;
         Some(match (operation, k) {
-            (Add | Sub | Or | Xor | Shl | Shr | ShrU, 0) | (Mul | Div | DivU, 1) | (And, -1) => x,
+            (Add | Sub | Or | Xor | Shl | Shr | ShrU | Rotl | Rotr, 0)
+            | (Mul | Div | DivU, 1)
+            | (And, -1) => x,
             (Mul | And, 0) | (Or, -1) => self.constant(ty, k),
             (Xor, -1) => self.integer_unary(Not, ty, x),
             (Mul, -1) => self.integer_unary(Neg, ty, x),
-            (Sub, _) => self.integer_binary(Add, ty, x, -k),
-            (Shl | Shr | ShrU, _) if distance != k => {
+            (Sub, _) => self.integer_binary(Add, ty, x, k.wrapping_neg()),
+            (Shl | Shr | ShrU | Rotl | Rotr, _) if distance != k => {
                 self.integer_binary(operation, ty, x, distance)
             }
             (DivU, _) if is_power_of_two => {
                 self.integer_binary(ShrU, ty, x, k.trailing_zeros().into())
             }
-            (RemU, _) if is_power_of_two => self.integer_binary(And, ty, x, k - 1),
+            (RemU, _) if is_power_of_two => self.integer_binary(And, ty, x, k.wrapping_sub(1)),
             _ => return None,
         })
     }
@@ -199,28 +250,21 @@ impl Draft {
 
     /// Adds `k` to the offset of a node, if it is the address of a symbol or a slot.
     fn displaced_address(&mut self, address: Node, ty: Type, k: i64) -> Option<Place> {
-        let displace = |offset: i32| ty.wrap(i64::from(offset) + k) as i32;
-        let displaced = match address.op.kind() {
-            Kind::Symbol => {
-                let SymbolOffset { symbol, offset } = address.payload();
-                let payload = SymbolOffset { symbol, offset: displace(offset) };
-                Node::with_payload(address.op, payload, &[])
-            }
-            Kind::Slot => {
-                let SlotOffset { slot, offset } = address.payload();
-                Node::with_payload(address.op, SlotOffset { slot, offset: displace(offset) }, &[])
-            }
-            _ => return None,
-        };
-        Some(self.share(displaced))
+        if !matches!(address.op.kind(), Kind::Symbol | Kind::Slot) {
+            return None;
+        }
+        let SymbolOffset { symbol: Symbol(number), offset } = address.payload();
+        let offset = i64::from(offset).wrapping_add(k);
+        is_near(ty, offset).then(|| self.address(address.op, number, offset))
     }
 
     /// The bits that a node's operator lets it have set.
-    fn possible_bits(&self, node: Node) -> i64 {
+    pub(in crate::ir) fn possible_bits(&self, node: Node) -> i64 {
         const ALL_BITS: i64 = -1;
         match node.op {
             Op::Load8U => 0xff,
-            Op::Load16U | Op::WidenU => 0xffff,
+            Op::Load16U | Op::UnalignedLoad16U | Op::WidenU => 0xffff,
+            Op::U32ToI64 => 0xffff_ffff,
             Op::ShrU => match self.constant_at(node.right()) {
                 Some(distance) => 0xffff_ffff >> distance,
                 None => ALL_BITS,
@@ -254,12 +298,21 @@ impl Draft {
     }
 }
 
+/// Whether a symbol or a slot can carry this offset. Narrow addresses wrap, so they can carry any.
+/// A wide one stays within the 2 GiB that machines reach from their program counter.
+fn is_near(ty: Type, offset: i64) -> bool {
+    ty != Type::I64 || offset.unsigned_abs() < 1 << 29
+}
+
 /// The operand of `inner` that comes back if `outer` is applied to it.
 fn undone(outer: Op, inner: Node) -> Option<Place> {
     let is_own_inverse = matches!(outer.kind(), Kind::Integer(IntegerOp::Neg | IntegerOp::Not));
     match (outer, inner.op) {
         _ if is_own_inverse && inner.op == outer => Some(inner.left()),
         (Op::Narrow, Op::Widen | Op::WidenU)
+        | (Op::I64ToI32, Op::I32ToI64 | Op::U32ToI64)
+        | (Op::F64Bits, Op::F64FromI64Bits)
+        | (Op::F64FromI64Bits, Op::F64Bits)
         | (Op::F32Bits, Op::F32FromBits)
         | (Op::F32FromBits, Op::F32Bits)
         | (Op::F64HighBits, Op::F64FromBits) => Some(inner.left()),
@@ -270,12 +323,12 @@ fn undone(outer: Op, inner: Node) -> Option<Place> {
 
 /// Terminators.
 impl Draft {
-    pub(super) fn jump(&mut self, to: Block) {
+    pub(in crate::ir) fn jump(&mut self, to: Block) {
         self.add_statement(Node::with_payload(Op::Jump, to, &[]));
     }
 
     /// Ends the block with a switch, or with a jump if it is known where the switch goes.
-    pub(super) fn switch(&mut self, op: Op, index: Place, cases: Cases) {
+    pub(in crate::ir) fn switch(&mut self, op: Op, index: Place, cases: Cases) {
         if let Some(k) = self.constant_at(index) {
             self.jump(cases.target(op.first_operand_type(), k));
         } else if cases.blocks.iter().all(|&block| block == cases.default) {
@@ -287,9 +340,20 @@ impl Draft {
     }
 
     /// Ends the block with a branch, or with a jump if it is known where the branch goes.
-    pub(super) fn branch(&mut self, op: Op, operands: [Place; 2], mut targets: Targets) {
+    pub(in crate::ir) fn branch(&mut self, op: Op, operands: [Place; 2], targets: Targets) {
+        self.add_statement(self.simplest_branch(op, operands, targets));
+    }
+
+    /// The branch or the jump that does what this branch does.
+    pub(in crate::ir) fn simplest_branch(
+        &self,
+        op: Op,
+        operands: [Place; 2],
+        mut targets: Targets,
+    ) -> Node {
+        let jump = |to: Block| Node::with_payload(Op::Jump, to, &[]);
         if targets.then == targets.otherwise {
-            return self.jump(targets.then);
+            return jump(targets.then);
         }
         let mut condition = Condition::of(Node::new(op, &operands)).expect("`op` is a branch");
 
@@ -299,7 +363,7 @@ impl Draft {
             match (self.constant_at(left), self.constant_at(right)) {
                 (Some(left), Some(right)) => {
                     let holds = relation.holds(ty, left, right);
-                    return self.jump(if holds { targets.then } else { targets.otherwise });
+                    return jump(if holds { targets.then } else { targets.otherwise });
                 }
                 (Some(_), None) => condition = condition.mirrored(),
                 (None, Some(0)) if matches!(relation, Relation::Eq | Relation::Ne) => {
@@ -321,7 +385,7 @@ impl Draft {
             }
         }
         let op = Op::branch(condition.relation, condition.ty);
-        self.add_statement(Node::with_payload(op, targets, &[condition.left, condition.right]));
+        Node::with_payload(op, targets, &[condition.left, condition.right])
     }
 }
 

@@ -6,10 +6,10 @@
 
 mod builder;
 mod checks;
-mod draft;
-mod finish;
+pub(super) mod draft;
+pub(super) mod finish;
 mod fold;
-mod node;
+pub(super) mod node;
 mod pin;
 mod sharing;
 

@@ -9,16 +9,16 @@ use core::num::NonZeroU32;
 ///
 /// Places count from 1, so an `Option<Place>` takes no more room. `None` is before every place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Place(NonZeroU32);
+pub(in crate::ir) struct Place(NonZeroU32);
 
 impl Place {
-    pub(super) const FIRST: Self = Self(NonZeroU32::MIN);
+    pub(in crate::ir) const FIRST: Self = Self(NonZeroU32::MIN);
 
-    pub(super) fn number(self) -> u32 {
+    pub(in crate::ir) fn number(self) -> u32 {
         self.0.get()
     }
 
-    pub(super) fn next(self) -> Self {
+    pub(in crate::ir) fn next(self) -> Self {
         Self(self.0.saturating_add(1))
     }
 }
@@ -42,64 +42,77 @@ pub struct Value(u32);
 
 impl Value {
     /// The value of the node at `place`. A wrong request has no node, and gives the number 0.
-    pub(super) fn new(place: Option<Place>) -> Self {
+    pub(in crate::ir) fn new(place: Option<Place>) -> Self {
         Self(place.map_or(0, Place::number))
     }
 
-    pub(super) fn place(self) -> Option<Place> {
+    pub(in crate::ir) fn place(self) -> Option<Place> {
         NonZeroU32::new(self.0).map(Place)
     }
 }
 
 /// An operator with its payload and its operands. Equal nodes are candidates for sharing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Node {
-    pub(super) op: Op,
-    pub(super) packed_payload: i64,
+pub(in crate::ir) struct Node {
+    pub(in crate::ir) op: Op,
+    pub(in crate::ir) packed_payload: i64,
     /// Beyond the operator's arity these are [`Place::FIRST`], so that nodes compare whole.
-    operands: [Place; 2],
+    operands: [Place; 3],
 }
 
 impl Node {
     /// A node whose operator takes no payload.
-    pub(super) fn new(op: Op, operands: &[Place]) -> Self {
+    pub(in crate::ir) fn new(op: Op, operands: &[Place]) -> Self {
         Self::with_payload(op, 0, operands)
     }
 
-    pub(super) fn with_payload(op: Op, payload: impl Payload, operands: &[Place]) -> Self {
+    pub(in crate::ir) fn with_payload(op: Op, payload: impl Payload, operands: &[Place]) -> Self {
         debug_assert_eq!(operands.len(), op.arity());
         let padded = |position| operands.get(position).copied().unwrap_or(Place::FIRST);
         Self { op, packed_payload: payload.pack(), operands: core::array::from_fn(padded) }
     }
 
     /// The payload. `P` must be the type that the operator table gives for it.
-    pub(super) fn payload<P: Payload>(self) -> P {
+    pub(in crate::ir) fn payload<P: Payload>(self) -> P {
         P::unpack(self.packed_payload)
     }
 
-    pub(super) fn operands(&self) -> &[Place] {
+    pub(in crate::ir) fn operands(&self) -> &[Place] {
         &self.operands[..self.op.arity()]
     }
 
+    /// The same node over other operands.
+    #[cfg(feature = "optimise")]
+    pub(in crate::ir) fn map_operands(
+        mut self,
+        mut replace: impl FnMut(usize, Place) -> Place,
+    ) -> Self {
+        for (position, operand) in self.operands[..self.op.arity()].iter_mut().enumerate() {
+            *operand = replace(position, *operand);
+        }
+        self
+    }
+
     /// The first operand, which may be the only one.
-    pub(super) fn left(self) -> Place {
+    pub(in crate::ir) fn left(self) -> Place {
         debug_assert!(self.op.arity() >= 1);
         self.operands[0]
     }
 
     /// The second operand.
-    pub(super) fn right(self) -> Place {
-        debug_assert!(self.op.arity() == 2);
+    pub(in crate::ir) fn right(self) -> Place {
+        debug_assert!(self.op.arity() >= 2);
         self.operands[1]
     }
 
     /// Two rounds of multiplicative hashing: one for the operator and the payload, and one for the
     /// operands. The high half of a product depends on all of its factor's bits.
-    pub(super) fn hash(self) -> usize {
+    pub(in crate::ir) fn hash(self) -> usize {
         const MULTIPLIER: u64 = 0x9e37_79b9_7f4a_7c15;
-        let head = self.packed_payload.cast_unsigned() ^ ((self.op.index() as u64) << 56);
-        let [left, right] = self.operands.map(|operand| u64::from(operand.number()));
-        let mixed = head.wrapping_mul(MULTIPLIER).rotate_left(29) ^ (left << 32 | right);
+        let head = self.packed_payload.cast_unsigned() ^ ((self.op.index() as u64) << 55);
+        let [left, right, third] = self.operands.map(|operand| u64::from(operand.number()));
+        let mixed =
+            head.wrapping_mul(MULTIPLIER).rotate_left(29) ^ (left << 32 | right) ^ third << 16;
         (mixed.wrapping_mul(MULTIPLIER) >> 32) as usize
     }
 }

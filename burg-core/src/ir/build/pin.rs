@@ -18,7 +18,7 @@ use super::draft::{Draft, note_assignments};
 use super::node::Place;
 use crate::ids::IdVec;
 use crate::ir::kinds::Kind;
-use crate::ir::payload::Variable;
+use crate::ir::payload::{Access, Variable};
 
 /// Whether each node is pinned. `places` are those of the reachable blocks, ascending.
 pub(super) fn find_pinned(
@@ -39,6 +39,7 @@ pub(super) fn find_pinned(
         is_pinned[place] = match node.op.kind() {
             _ if draft.has_effect(node) => !is_only_assigned(draft, place, used),
             Kind::Get => is_used_after(next_assignment[node.payload()]),
+            Kind::Load(_) if used.is_none() => node.payload::<Access>() == Access::Trapping,
             Kind::Load(_) => is_used_after(next_write),
             _ => false,
         };

@@ -21,6 +21,7 @@ use crate::ir::payload::{
     Block, CallSite, JumpTable, SlotOffset, Symbol, SymbolOffset, Targets, Variable,
 };
 use crate::ir::table::Op;
+use crate::ir::types::Memory;
 use crate::{Graph, NodeId, Operator, Payload};
 use alloc::vec::Vec;
 use core::ops::ControlFlow;
@@ -159,7 +160,7 @@ impl<'m> Interpreter<'m> {
         let op = function.dag().op(node);
         let payload = function.dag().payload(node);
         let operands = self.operand_values(frame, node);
-        let [left, right] = operands;
+        let [left, right, third] = operands;
 
         match op.kind() {
             Kind::Const => self.cells.push(payload),
@@ -169,6 +170,7 @@ impl<'m> Interpreter<'m> {
             Kind::Integer(_) | Kind::Float(_) | Kind::Convert(_) | Kind::Compare(_) => {
                 self.cells.push(op.evaluate(left, right)?);
             }
+            Kind::Select => self.cells.push(if left != 0 { right } else { third }),
             Kind::Load(format) => self.cells.push(self.memories.load(format, left)?),
             Kind::Symbol => {
                 self.push_address(op, self.memories.address(SymbolOffset::unpack(payload)));
@@ -191,7 +193,7 @@ impl<'m> Interpreter<'m> {
                 self.cells.push(NO_VALUE);
             }
             Kind::Call => {
-                let callee = self.callee(function.call(CallSite::unpack(payload)), left as u32)?;
+                let callee = self.callee(function.call(CallSite::unpack(payload)), left)?;
                 self.cells.push(NO_VALUE);
                 self.callers.push(*frame);
                 *frame = self.enter(callee)?;
@@ -220,8 +222,8 @@ impl<'m> Interpreter<'m> {
 
     /// The values of a node's operands, and 0 for those that it lacks.
     #[inline(always)]
-    fn operand_values(&self, frame: &Frame<'m>, node: NodeId) -> [i64; 2] {
-        let mut values = [0; 2];
+    fn operand_values(&self, frame: &Frame<'m>, node: NodeId) -> [i64; 3] {
+        let mut values = [0; 3];
         for (value, operand) in values.iter_mut().zip(frame.function.dag().operands(node)) {
             *value = self.cells[frame.value_cell(operand)];
         }
@@ -241,10 +243,11 @@ impl<'m> Interpreter<'m> {
     }
 
     /// The function that a call goes to. Only an indirect call looks at `address`.
-    fn callee(&self, call: &Call, address: u32) -> Result<Symbol, Fault> {
+    fn callee(&self, call: &Call, address: i64) -> Result<Symbol, Fault> {
         if let Some(named) = call.callee {
             return Ok(named);
         }
+        let address = self.memories.narrow(Memory::Bytes, address)?;
         let accepts_call = |&found: &Symbol| {
             let declared = self.module.definition(found).signature();
             declared.is_some_and(|declared| declared.accepts(&call.signature))

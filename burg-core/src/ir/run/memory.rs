@@ -10,7 +10,7 @@ use crate::ir::function::StackSlot;
 use crate::ir::kinds::Format;
 use crate::ir::module::{Data, Datum, Definition, Module};
 use crate::ir::payload::{Symbol, SymbolOffset};
-use crate::ir::types::{Memory, PerMemory};
+use crate::ir::types::{Memory, MemoryLayout, PerMemory};
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -38,6 +38,7 @@ struct Object {
     bytes: Vec<u8>,
     /// Its symbol, if it is data that the module only declares. It then has no bytes.
     external: Option<Symbol>,
+    is_read_only: bool,
 }
 
 /// The number of objects that each memory had at some time.
@@ -83,7 +84,10 @@ impl<'m> Memories<'m> {
     /// Gives data its initial contents.
     fn fill(&mut self, symbol: Symbol, data: &Data) {
         let position = self.position_of_data(symbol, data.memory);
-        let mut unfilled = self.objects[data.memory][position].bytes.as_mut_slice();
+        let order = self.byte_order(data.memory);
+        let object = &mut self.objects[data.memory][position];
+        object.is_read_only = data.is_read_only;
+        let mut unfilled = object.bytes.as_mut_slice();
         for datum in &data.contents {
             let length = data.memory.bytes_in(datum.size(data.memory) as u32);
             let (target, rest) = unfilled.split_at_mut(length);
@@ -95,7 +99,9 @@ impl<'m> Memories<'m> {
                         pair.copy_from_slice(&word.to_be_bytes());
                     }
                 }
-                Datum::Address(to) => write_big_endian(target, resolve(&self.addresses, *to)),
+                Datum::Address(to) | Datum::WideAddress(to) => {
+                    order.write(target, resolve(&self.addresses, *to))
+                }
                 Datum::Zeros(_) => {}
             }
         }
@@ -115,7 +121,7 @@ impl<'m> Memories<'m> {
             None => 0,
         };
         let address = (end + GAP[memory]).next_multiple_of(align.into());
-        objects.push(Object { address, bytes, external });
+        objects.push(Object { address, bytes, external, is_read_only: false });
         address
     }
 
@@ -164,20 +170,36 @@ impl<'m> Memories<'m> {
         self.objects[memory].partition_point(|object| object.address < self.addresses[symbol])
     }
 
+    /// A layout with the byte order of this memory. A word is always kept with its high byte first.
+    fn byte_order(&self, memory: Memory) -> MemoryLayout {
+        if memory == Memory::Bytes { self.module.layout() } else { MemoryLayout::Big32 }
+    }
+
+    /// A packed address as 32 bits, which are all that the interpreter's memories use.
+    pub(super) fn narrow(&self, memory: Memory, address: i64) -> Result<u32, Fault> {
+        let address = self.module.layout().address_type_in(memory).unsigned(address);
+        u32::try_from(address).map_err(|_| Fault::WildAddress(address))
+    }
+
     pub(super) fn load(&mut self, format: Format, address: i64) -> Result<i64, Fault> {
-        let bytes = self.access(format, address)?;
-        Ok(format.extend(read_big_endian(bytes)))
+        let order = self.byte_order(format.memory);
+        Ok(format.extend(order.read(self.access(format, address, Purpose::Read)?)))
     }
 
     pub(super) fn store(&mut self, format: Format, address: i64, bits: i64) -> Result<(), Fault> {
-        write_big_endian(self.access(format, address)?, bits);
+        self.byte_order(format.memory).write(self.access(format, address, Purpose::Write)?, bits);
         Ok(())
     }
 
     /// The bytes that a load or a store touches, if it is aligned and lies within one object.
-    fn access(&mut self, format: Format, address: i64) -> Result<&mut [u8], Fault> {
-        let memory = format.memory();
-        let address = memory.address_type().unsigned(address) as u32;
+    fn access(
+        &mut self,
+        format: Format,
+        address: i64,
+        purpose: Purpose,
+    ) -> Result<&mut [u8], Fault> {
+        let memory = format.memory;
+        let address = self.narrow(memory, address)?;
 
         // Only the last object that starts at or before the address can hold it.
         let objects = &mut self.objects[memory];
@@ -186,27 +208,26 @@ impl<'m> Memories<'m> {
         if let Some(symbol) = object.external {
             return Err(Fault::External(self.module.name(symbol).into()));
         }
-        if !address.is_multiple_of(format.units()) {
+        if format.is_aligned && !address.is_multiple_of(format.units) {
             return Err(Fault::Misaligned(address));
+        }
+        if object.is_read_only && purpose == Purpose::Write {
+            return Err(Fault::ReadOnly(address));
         }
 
         let start = memory.bytes_in(address - object.address as u32);
-        let length = memory.bytes_in(format.units());
+        let length = memory.bytes_in(format.units);
         let bytes = object.bytes.get_mut(start..).and_then(|rest| rest.get_mut(..length));
         bytes.ok_or(Fault::OutOfBounds(address))
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Purpose {
+    Read,
+    Write,
+}
+
 fn resolve(addresses: &IdVec<Symbol, u64>, target: SymbolOffset) -> i64 {
     addresses[target.symbol].cast_signed() + i64::from(target.offset)
-}
-
-fn read_big_endian(bytes: &[u8]) -> i64 {
-    bytes.iter().fold(0, |bits, &byte| bits << 8 | i64::from(byte))
-}
-
-/// Fills `bytes` with the low end of `bits`.
-fn write_big_endian(bytes: &mut [u8], bits: i64) {
-    let all = bits.to_be_bytes();
-    bytes.copy_from_slice(&all[all.len() - bytes.len()..]);
 }

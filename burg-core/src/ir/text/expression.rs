@@ -7,6 +7,7 @@
 use super::error::TextError;
 use super::lexer::Token;
 use super::scope::BodyParser;
+use super::version::Version;
 use crate::Operator;
 use crate::ir::build::Value;
 use crate::ir::error::Error;
@@ -23,14 +24,13 @@ struct OpenOperator<'t> {
     op: Op,
     /// It matters to loads only.
     access: Access,
-    /// The first of its two operands, once that has been read.
-    left: Option<Value>,
+    /// The operands that have been read, before its last.
+    earlier: [Option<Value>; 2],
 }
 
 impl OpenOperator<'_> {
-    fn next_operand_type(&self) -> Type {
-        let position = if self.left.is_some() { 1 } else { 0 };
-        self.op.operand_types()[position]
+    fn next_position(&self) -> usize {
+        self.earlier.iter().flatten().count()
     }
 }
 
@@ -46,7 +46,10 @@ impl<'t> BodyParser<'t, '_> {
     pub(super) fn expression(&mut self, expected: Option<Type>) -> Result<Value, Error> {
         let mut stack: Vec<OpenOperator<'t>> = Vec::new();
         loop {
-            let next_type = stack.last().map(OpenOperator::next_operand_type).or(expected);
+            let layout = self.builder.module().layout();
+            let operand_type =
+                |open: &OpenOperator<'_>| open.op.operand_type(open.next_position(), layout);
+            let next_type = stack.last().map(operand_type).or(expected);
             match self.start(next_type)? {
                 Start::Open(operator) => stack.push(operator),
                 Start::Leaf(leaf) => {
@@ -66,16 +69,18 @@ impl<'t> BodyParser<'t, '_> {
         mut value: Value,
     ) -> Result<Option<Value>, Error> {
         while let Some(innermost) = stack.last_mut() {
-            let OpenOperator { token, op, access, left } = *innermost;
-            if op.arity() == 2 && left.is_none() {
-                innermost.left = Some(value);
+            let OpenOperator { token, op, access, earlier } = *innermost;
+            let position = innermost.next_position();
+            if position + 1 < op.arity() {
+                innermost.earlier[position] = Some(value);
                 self.lexer.expect(",")?;
                 return Ok(None);
             }
-            value = match (left, op.kind()) {
-                (Some(left), _) => self.builder.binary(op, left, value),
-                (None, Kind::Load(_)) => self.builder.load_with(op, access, value),
-                (None, _) => self.builder.unary(op, value),
+            value = match (earlier, op.kind()) {
+                ([Some(test), Some(then)], _) => self.builder.select_with(op, [test, then, value]),
+                ([Some(left), None], _) => self.builder.binary(op, left, value),
+                (_, Kind::Load(_)) => self.builder.load_with(op, access, value),
+                _ => self.builder.unary(op, value),
             };
             self.check_builder(token)?;
             self.lexer.expect(")")?;
@@ -121,24 +126,36 @@ impl<'t> BodyParser<'t, '_> {
                 self.builder.slot_address(slot, self.lexer.offset()?)
             }
             _ => {
-                let access = self.access(op);
-                return Ok(Start::Open(OpenOperator { token, op, access, left: None }));
+                let access = self.access(op)?;
+                return Ok(Start::Open(OpenOperator { token, op, access, earlier: [None; 2] }));
             }
         };
         // The builder chooses the operator for an address by its memory, so it may not be `op`.
+        // `Symbol` and `Slot` stand for byte addresses of either width.
+        let is_byte_address = matches!(op, Op::Symbol | Op::Slot);
+        let ty = if is_byte_address { self.builder.module().layout().address_type() } else { ty };
         self.check_type(payload_token, op, ty, self.builder.type_of(leaf))?;
         self.lexer.expect(")")?;
         Ok(Start::Leaf(leaf))
     }
 
-    /// Takes `volatile,` if it follows a load. Without the comma, the word names a variable.
-    fn access(&mut self, op: Op) -> Access {
-        let is_load = matches!(op.kind(), Kind::Load(_));
-        if is_load && self.lexer.second() == "," && self.lexer.eat("volatile") {
-            self.lexer.eat(",");
-            return Access::Volatile;
+    /// Takes `volatile,` or `trapping,` if it follows a load. Without the comma, the word names a
+    /// variable.
+    fn access(&mut self, op: Op) -> Result<Access, Error> {
+        let access = match self.lexer.next.text {
+            _ if !matches!(op.kind(), Kind::Load(_)) || self.lexer.second() != "," => Access::Plain,
+            "volatile" => Access::Volatile,
+            "trapping" => {
+                self.lexer.require(Version::SECOND, "a trapping load")?;
+                Access::Trapping
+            }
+            _ => Access::Plain,
+        };
+        if access != Access::Plain {
+            self.lexer.take();
+            self.lexer.expect(",")?;
         }
-        Access::Plain
+        Ok(access)
     }
 }
 

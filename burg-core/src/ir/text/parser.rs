@@ -12,7 +12,7 @@ use crate::ir::error::{Cause, Error};
 use crate::ir::module::{Datum, Module};
 use crate::ir::payload::{Symbol, SymbolOffset};
 use crate::ir::signature::Signature;
-use crate::ir::types::Type;
+use crate::ir::types::{MemoryLayout, Type};
 use alloc::vec::Vec;
 
 impl core::str::FromStr for Module {
@@ -25,7 +25,7 @@ impl core::str::FromStr for Module {
         let mut lexer = Lexer::new(text);
         header(&mut lexer)?;
 
-        let mut module = Module::new();
+        let mut module = Module::with_layout(layout(&mut lexer)?);
         let mut skipped_bodies = Vec::new();
         while !lexer.next.text.is_empty() {
             if let Some(body) = declaration(&mut lexer, &mut module)? {
@@ -51,7 +51,7 @@ struct SkippedBody<'t> {
 /// What a body needs to know from the declaration before it.
 enum Head<'t> {
     Function { parameters: Vec<TypedName<'t>> },
-    Data { align: u32 },
+    Data { align: u32, is_read_only: bool },
 }
 
 fn header(lexer: &mut Lexer<'_>) -> Result<(), Error> {
@@ -67,6 +67,22 @@ fn header(lexer: &mut Lexer<'_>) -> Result<(), Error> {
     Ok(())
 }
 
+/// Takes `memory i64 little_endian` or the like, if that is next.
+fn layout(lexer: &mut Lexer<'_>) -> Result<MemoryLayout, Error> {
+    if lexer.next.text != "memory" {
+        return Ok(MemoryLayout::default());
+    }
+    lexer.require(Version::SECOND, "`memory`")?;
+    lexer.take();
+    if !matches!(lexer.next.text, "i32" | "i64") {
+        return Err(lexer.expected("the type of an address, `i32` or `i64`"));
+    }
+    let ty = lexer.ty()?;
+    let mut layouts = MemoryLayout::ALL.into_iter().filter(|layout| layout.address_type() == ty);
+    let layout = layouts.find(|layout| lexer.eat(layout.order_name()));
+    layout.ok_or_else(|| lexer.expected("`big_endian` or `little_endian`"))
+}
+
 /// Declares one symbol. Unless that is external, it skips the body and returns it.
 fn declaration<'t>(
     lexer: &mut Lexer<'t>,
@@ -74,9 +90,14 @@ fn declaration<'t>(
 ) -> Result<Option<SkippedBody<'t>>, Error> {
     let is_private = lexer.eat("private");
     let is_external = lexer.eat("extern");
-    let is_function = lexer.eat("function");
+    let is_read_only = !is_external && lexer.next.text == "const";
+    if is_read_only {
+        lexer.require(Version::SECOND, "read-only data")?;
+        lexer.take();
+    }
+    let is_function = !is_read_only && lexer.eat("function");
     if !is_function && !lexer.eat("data") {
-        return Err(lexer.expected("`function` or `data`"));
+        return Err(lexer.expected(if is_read_only { "`data`" } else { "`function` or `data`" }));
     }
     let name_token = lexer.next;
     let name = lexer.symbol_name()?;
@@ -100,7 +121,7 @@ fn declaration<'t>(
         lexer.expect(":")?;
         let memory = lexer.memory()?;
         if !is_external {
-            head = Some(Head::Data { align: lexer.alignment()? });
+            head = Some(Head::Data { align: lexer.alignment()?, is_read_only });
         }
         module.declare_data(&name, memory)
     };
@@ -172,12 +193,14 @@ fn define(body: SkippedBody<'_>, module: &mut Module) -> Result<(), Error> {
         Head::Function { parameters } => {
             parse_body(lexer, module.define_function(symbol), &parameters)
         }
-        Head::Data { align } => {
+        Head::Data { align, is_read_only } => {
             let mut contents = Vec::new();
             while !lexer.eat("}") {
                 contents.push(datum(&mut lexer, module)?);
             }
-            module.define_data(symbol, align, contents).map_err(|error| lexer.locate(name, error))
+            let define =
+                if is_read_only { Module::define_read_only_data } else { Module::define_data };
+            define(module, symbol, align, contents).map_err(|error| lexer.locate(name, error))
         }
     }
 }
@@ -192,8 +215,8 @@ fn datum(lexer: &mut Lexer<'_>, module: &Module) -> Result<Datum, Error> {
         Ok(Datum::Address(SymbolOffset { symbol, offset: lexer.offset()? }))
     } else if lexer.eat("words") {
         Ok(Datum::Words(words(lexer)?))
-    } else if let Some(ty) = lexer.optional_type() {
-        Ok(Datum::Bytes(numbers_as_bytes(lexer, ty)?))
+    } else if let Some(ty) = lexer.optional_type()? {
+        Ok(Datum::Bytes(numbers_as_bytes(lexer, ty, module.layout())?))
     } else {
         Err(lexer.expected("a string, a type, `words`, `zeros`, `address` or `}`"))
     }
@@ -207,12 +230,17 @@ fn words(lexer: &mut Lexer<'_>) -> Result<Vec<i16>, Error> {
     lexer.list(|lexer| Ok(lexer.number(Type::I16)?.bits() as i16))
 }
 
-/// Takes one or more numbers of a type, and returns their big-endian bytes.
-fn numbers_as_bytes(lexer: &mut Lexer<'_>, ty: Type) -> Result<Vec<u8>, Error> {
-    let unused_bytes = ((i64::BITS - ty.width()) / 8) as usize;
-    let mut bytes = Vec::new();
-    for number in lexer.list(|lexer| lexer.number(ty))? {
-        bytes.extend(&number.bits().to_be_bytes()[unused_bytes..]);
+/// Takes one or more numbers of a type, and returns their bytes.
+fn numbers_as_bytes(
+    lexer: &mut Lexer<'_>,
+    ty: Type,
+    layout: MemoryLayout,
+) -> Result<Vec<u8>, Error> {
+    let numbers = lexer.list(|lexer| lexer.number(ty))?;
+    let size = ty.width() as usize / 8;
+    let mut bytes = alloc::vec![0; size * numbers.len()];
+    for (room, number) in bytes.chunks_exact_mut(size).zip(numbers) {
+        layout.write(room, number.bits());
     }
     Ok(bytes)
 }

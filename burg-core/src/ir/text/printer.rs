@@ -17,7 +17,7 @@ use crate::ir::payload::{
 };
 use crate::ir::signature::commas;
 use crate::ir::table::Op;
-use crate::ir::types::Type;
+use crate::ir::types::{MemoryLayout, Type};
 use crate::{Graph, NodeId, Operator, Payload};
 use alloc::vec;
 use alloc::vec::Vec;
@@ -26,6 +26,9 @@ use core::fmt::{self, Display, Formatter, Write, from_fn};
 impl Display for Module {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, "burg_ir {}", Version::of(self).0)?;
+        if self.layout() != MemoryLayout::default() {
+            writeln!(f, "{}", self.layout())?;
+        }
         for symbol in self.symbols() {
             writeln!(f)?;
             if self.is_private(symbol) {
@@ -40,7 +43,7 @@ impl Display for Module {
                     writeln!(f, "extern data {name}: {}", memory.unit_name())?;
                 }
                 Definition::Data(data) => {
-                    write!(f, "data {name}")?;
+                    write!(f, "{}data {name}", if data.is_read_only { "const " } else { "" })?;
                     write_data(f, self, data)?;
                 }
                 Definition::Function(function) => {
@@ -50,6 +53,14 @@ impl Display for Module {
             }
         }
         Ok(())
+    }
+}
+
+impl Module {
+    /// Displays a function that is not the module's own, but uses its symbols, from its parameters on.
+    #[cfg(feature = "optimise")]
+    pub(in crate::ir) fn display_function<'a>(&'a self, function: &'a Function) -> impl Display {
+        from_fn(move |f| FunctionPrinter::new(f, self, function).print())
     }
 }
 
@@ -102,7 +113,9 @@ fn write_data(f: &mut Formatter<'_>, module: &Module, data: &Data) -> fmt::Resul
             Datum::Bytes(bytes) => write_string(f, bytes)?,
             Datum::Words(words) => write!(f, "words {}", commas(words))?,
             Datum::Zeros(count) => write!(f, "zeros {count}")?,
-            Datum::Address(to) => write!(f, "address {}", symbol_offset(module, *to))?,
+            Datum::Address(to) | Datum::WideAddress(to) => {
+                write!(f, "address {}", symbol_offset(module, *to))?
+            }
         }
         writeln!(f)?;
     }
@@ -327,9 +340,11 @@ impl<'a, 'f> FunctionPrinter<'a, 'f> {
                 let SlotOffset { slot, offset } = SlotOffset::unpack(payload);
                 write!(self.f, "{}({})", op.name(), with_offset(slot_name(slot), offset))
             }
-            (Kind::Load(_), _) if Access::unpack(payload) == Access::Volatile => {
-                write!(self.f, "{}(volatile, ", op.name())
-            }
+            (Kind::Load(_), _) => match Access::unpack(payload) {
+                Access::Plain => write!(self.f, "{}(", op.name()),
+                Access::Volatile => write!(self.f, "{}(volatile, ", op.name()),
+                Access::Trapping => write!(self.f, "{}(trapping, ", op.name()),
+            },
             _ => write!(self.f, "{}(", op.name()),
         }
     }

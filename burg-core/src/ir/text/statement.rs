@@ -46,6 +46,7 @@ impl BodyParser<'_, '_> {
             | Kind::Integer(_)
             | Kind::Float(_)
             | Kind::Convert(_)
+            | Kind::Select
             | Kind::Compare(_) => return Err(self.lexer.locate(token, TextError::UnusedValue(op))),
         }
         self.check_builder(token)
@@ -114,7 +115,7 @@ impl BodyParser<'_, '_> {
     /// `address, arguments) -> results`. A `...` may stand among the arguments, and a size in place
     /// of the results.
     fn indirect_call(&mut self) -> Result<(), Error> {
-        let address = self.expression(Some(Type::I32))?;
+        let address = self.expression(Some(self.builder.module().layout().address_type()))?;
         let mut arguments = self.arguments(&[])?;
         let fixed_types = arguments.iter().filter_map(|&argument| self.builder.type_of(argument));
         let mut declared = Signature::new(fixed_types.collect::<Vec<Type>>(), []);
@@ -153,7 +154,8 @@ impl BodyParser<'_, '_> {
     /// Reads as many operands as the operator takes, and the closing parenthesis.
     fn operands(&mut self, op: Op) -> Result<Vec<Value>, Error> {
         let mut operands = Vec::new();
-        for &expected in op.operand_types() {
+        for position in 0..op.operand_types().len() {
+            let expected = op.operand_type(position, self.builder.module().layout());
             if !operands.is_empty() {
                 self.lexer.expect(",")?;
             }

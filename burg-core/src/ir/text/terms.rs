@@ -21,12 +21,15 @@ pub(super) struct TypedName<'t> {
 
 impl<'t> Lexer<'t> {
     /// Takes the name of a type, if one is next.
-    pub(super) fn optional_type(&mut self) -> Option<Type> {
-        Type::ALL.into_iter().find(|ty| self.eat(ty.name()))
+    pub(super) fn optional_type(&mut self) -> Result<Option<Type>, Error> {
+        if self.next.text == Type::I64.name() {
+            self.require(Version::SECOND, "`i64`")?;
+        }
+        Ok(Type::ALL.into_iter().find(|ty| self.eat(ty.name())))
     }
 
     pub(super) fn ty(&mut self) -> Result<Type, Error> {
-        self.optional_type().ok_or_else(|| self.expected("`i16`, `i32`, `f32` or `f64`"))
+        self.optional_type()?.ok_or_else(|| self.expected("`i16`, `i32`, `i64`, `f32` or `f64`"))
     }
 
     pub(super) fn typed_name(&mut self) -> Result<TypedName<'t>, Error> {
@@ -66,7 +69,7 @@ impl<'t> Lexer<'t> {
     }
 
     /// Refuses the next token, which starts a feature, unless the text has at least this version.
-    fn require(&self, version: Version, feature: &'static str) -> Result<(), Error> {
+    pub(super) fn require(&self, version: Version, feature: &'static str) -> Result<(), Error> {
         if self.version < version {
             return Err(self.locate(self.next, TextError::NeedsVersion { feature, version }));
         }
@@ -97,6 +100,7 @@ impl<'t> Lexer<'t> {
         let Some(&op) = Op::ALL.iter().find(|op| op.name() == self.next.text) else {
             return Err(self.expected("an operator"));
         };
+        self.require(Version(op.version()), "this operator")?;
         self.take();
         self.expect("(")?;
         Ok(op)

@@ -42,7 +42,7 @@ impl Resolver<'_> {
             let family = &items[item];
             let awaited = family.members.iter().map(|member| &member.name).find(|name| {
                 let is_family = name.owner.is_none() && by_name.contains_key(name.text.as_str());
-                is_family && self.meaning(name).is_none()
+                is_family && !self.names.contains_key(&name.text)
             });
             let meaning = match awaited {
                 None => self.define_family(family),

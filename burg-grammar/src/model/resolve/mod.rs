@@ -22,6 +22,7 @@ mod removals;
 mod repeats;
 mod rules;
 mod sort_check;
+mod versions;
 
 use super::{EnumId, FamilyId, Model, Pattern};
 use crate::diagnostic::{Diagnostic, Place};
@@ -41,6 +42,9 @@ struct Resolver<'a> {
     errors: &'a mut Vec<Diagnostic>,
     /// All declarations share one namespace.
     names: Map<String, Declared>,
+    /// The operators that burg's IR gained after version 1. A grammar may have used their names
+    /// before that, so they give way to any declaration.
+    later_operators: Map<&'static str, OperatorId>,
     /// Whether a name may be unknown only because of an error that is already reported.
     lost_declaration: bool,
     /// The unknown names that have been reported. Each is reported once.
@@ -101,6 +105,7 @@ impl Model {
             model: Self { layers: syntax.layers, classic: syntax.classic, ..Self::default() },
             errors,
             names: Map::default(),
+            later_operators: Map::default(),
             lost_declaration: syntax.lost_declaration,
             reported: Vec::new(),
             constants: Map::default(),
@@ -117,6 +122,7 @@ impl Model {
         let lost_a_rule = resolver.resolve_rules(syntax.rules);
         resolver.resolve_nevers(&syntax.nevers);
         resolver.remove_rules(&syntax.removals);
+        resolver.settle_later_operators();
         resolver.add_list_rules();
         resolver.check_sorts(&lost_a_rule);
         resolver.model

@@ -29,7 +29,15 @@ impl Meaning {
 impl Resolver<'_> {
     /// What the last word of `name` stands for, if it is declared.
     pub(super) fn meaning(&self, name: &Name) -> Option<Meaning> {
-        self.names.get(&name.text).map(|declared| declared.meaning)
+        let declared = self.names.get(&name.text).map(|declared| declared.meaning);
+        let later = self.later_operators.get(name.text.as_str()).copied().map(Meaning::Operator);
+        // `Op::Select` is the operator, even where an extension has a family `Select`.
+        let is_own_operator = || self.model.declarations.iter().any(|it| it.name.text == name.text);
+        if later.is_some() && name.owner.is_some() && !is_own_operator() {
+            later
+        } else {
+            declared.or(later)
+        }
     }
 
     /// Gives `name` its meaning. If it already has one, reports that and returns `false`.
@@ -123,6 +131,9 @@ impl Resolver<'_> {
         }
         let fitting = self.names.iter().filter(|(_, declared)| fits(&self.model, declared.meaning));
         let mut known: Vec<&str> = fitting.map(|(name, _)| name.as_str()).collect();
+        if matches!(expected, Expected::Operator) {
+            known.extend(self.later_operators.keys());
+        }
         // The first of equally near names is suggested, and that must not depend on hashes.
         known.sort_unstable();
         let kind = match expected {

@@ -87,10 +87,22 @@ impl Resolver<'_> {
                 commutative: op.is_commutative(),
                 ..Operator::leaf(Name::made_up(op.name(), place))
             });
-            let declared = Declared { meaning: Meaning::Operator(id), place: None };
-            self.names.insert(op.name().to_owned(), declared);
+            if op.version() == 1 {
+                let declared = Declared { meaning: Meaning::Operator(id), place: None };
+                self.names.insert(op.name().to_owned(), declared);
+            } else {
+                self.later_operators.insert(op.name(), id);
+            }
         }
         self.model.sorts = sorts.into_values().into_iter().map(str::to_owned).collect();
+
+        let widths = [ir::Type::I32, ir::Type::I64].map(|ty| Name::made_up(ty.name(), place));
+        let address = self.any_of(&widths).expect("the IR has both sorts");
+        for (op, operator) in ir::Op::ALL.iter().zip(self.model.operators.iter_mut()) {
+            if op.takes_address() {
+                operator.operands[0] = address;
+            }
+        }
     }
 
     fn declare_layer(&mut self, declared: &[OperatorSyntax]) {
