@@ -3,7 +3,7 @@
 use burg::Graph;
 use burg::ir::Module;
 use burg_backend::{Grammar, Options, Target, compile, compile_in_stages};
-use burg_testkit::programs::{Shape, generate};
+use burg_conformance::programs::{Shape, generate};
 use cpu_time::ThreadTime;
 use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
 use std::time::Duration;

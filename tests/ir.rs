@@ -1,8 +1,8 @@
 //! The IR's text form and interpreter, on random programs.
 
 use burg::ir::Module;
+use burg_conformance::programs::{Program, Shape, generate};
 use burg_testkit::cases;
-use burg_testkit::programs::{Program, Shape, generate};
 
 fn programs(count: u64) -> impl Iterator<Item = Program> {
     (0..count)

@@ -322,8 +322,38 @@ fn a_required_completeness_lists_all_that_is_left_to_do() {
     );
     let notes = grammar.diagnostics[0].notes.join("\n");
     for op in burg::ir::Op::ALL {
-        assert_eq!(notes.contains(&format!("`{}`", op.name())), op.name() != "Get", "{op:?}");
+        assert_eq!(
+            notes.contains(&format!("`{}`", op.name())),
+            op.name() != "Get" && op.version() == 1,
+            "{op:?}"
+        );
     }
+}
+
+#[test]
+fn a_grammar_answers_for_a_later_operator_if_it_mentions_it_or_asks_for_all() {
+    let is_complete = |attribute: &str, items: &str| {
+        let leaves =
+            "Const | ConstI16 | ConstF32 | ConstF64 | GetI16 | GetF32 | GetF64 | Symbol | Slot";
+        let statements = "Call | Jump | ReturnVoid | Trap";
+        let unary = burg::ir::Op::ALL
+            .iter()
+            .filter(|op| op.version() == 1 && !op.operand_types().is_empty());
+        let nevers: String = unary.map(|op| format!("never {};", op.name())).collect();
+        let grammar = Grammar::parse(&format!(
+            "#[require(complete)] {attribute} Port; start reg; reg = Get [0]; {items} {nevers}
+             never ({leaves} | SymbolWord | SlotWord); never ({statements});"
+        ));
+        !grammar.diagnostics.iter().any(|it| it.message.contains("incomplete"))
+    };
+    assert!(is_complete("", ""));
+    assert!(is_complete("", "reg = Clz(reg) [1];"));
+    assert!(!is_complete("", "reg = Clz(Get) [1];"));
+    assert!(!is_complete("", "never Clz; reg = Clz(Get) [1];"));
+    assert!(!is_complete("#[ir(2)]", ""));
+    // A name that the grammar declares hides the operator, unless that is written with its type.
+    assert!(is_complete("", "family Clz { Get } other; other = Clz [0]; reg = other [1];"));
+    assert!(!is_complete("", "family Clz { Get } reg = Op::Clz(Get) [1];"));
 }
 
 #[test]

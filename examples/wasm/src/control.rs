@@ -1,7 +1,11 @@
 //! Structured control flow, as basic blocks.
 
+use crate::address::Time;
 use crate::function::Translator;
-use crate::stack::{Held, Parts, variable_like};
+use crate::instance::access;
+use crate::runtime::results_buffer;
+use crate::source::Signature;
+use crate::stack::{Held, variable_like};
 use crate::{Error, Type};
 use burg::ir::{Block, Value, Variable};
 use wasmparser::{BlockType, BrTable, Operator};
@@ -10,89 +14,117 @@ use wasmparser::{BlockType, BrTable, Operator};
 pub(crate) struct Frame {
     /// Where a branch to it goes, once there is one. For a loop that is its start.
     label: Option<Block>,
+    /// When the first branch to it was taken.
+    first_branch: Time,
     is_loop: bool,
-    /// The variables in which branches leave its result.
-    result: Option<Parts<Variable>>,
-    /// Where an `if` goes when its condition fails, until its `else`.
-    otherwise: Option<Block>,
+    /// The variables in which branches leave their operands.
+    carried: Vec<Variable>,
+    otherwise: Option<Otherwise>,
+    /// The height of the stack below its parameters.
     height: usize,
 }
 
+/// What an `if` needs for its `else`, until that comes.
+struct Otherwise {
+    block: Block,
+    parameters: Vec<Held>,
+    start: Time,
+}
+
 impl Translator<'_> {
-    /// Returns whether the operator is one of control.
-    pub(crate) fn control(&mut self, operator: &Operator<'_>) -> Result<bool, Error> {
+    /// Returns whether the operator is one of control. It stands at this position of the module.
+    pub(crate) fn control(
+        &mut self,
+        operator: &Operator<'_>,
+        position: usize,
+    ) -> Result<bool, Error> {
         match *operator {
-            Operator::Block { blockty } => self.enter(self.result_type(blockty)?, None),
-            Operator::Loop { blockty } => {
-                self.result_type(blockty)?;
-                let start = self.b.block();
-                self.stack.settle(&self.b);
-                self.b.jump(start);
-                self.b.begin(start);
-                let (label, height) = (Some(start), self.stack.height());
-                self.frames.push(Frame {
-                    label,
-                    is_loop: true,
-                    result: None,
-                    otherwise: None,
-                    height,
-                });
+            Operator::Block { blockty } => {
+                let signature = self.block_type(blockty)?;
+                self.enter(&signature.results, signature.parameters.len());
             }
-            Operator::If { blockty } => {
-                let (condition, then, otherwise) = (self.pop(), self.b.block(), self.b.block());
-                self.branch(condition, then, otherwise);
-                self.b.begin(then);
-                self.enter(self.result_type(blockty)?, Some(otherwise));
-            }
+            Operator::Loop { blockty } => self.begin_loop(&self.block_type(blockty)?, position),
+            Operator::If { blockty } => self.begin_if(&self.block_type(blockty)?),
             Operator::Else => self.begin_else(),
             Operator::End => self.end(),
             Operator::Br { relative_depth } => self.jump(relative_depth),
-            Operator::BrIf { relative_depth } => {
-                let condition = self.pop();
-                let label = self.label(relative_depth);
-                self.leave_if(condition, label);
-            }
+            Operator::BrIf { relative_depth } => self.branch_out(relative_depth),
             Operator::BrTable { ref targets } => self.switch(targets)?,
-            Operator::Return => self.ret(self.frames[0].result.is_some()),
-            Operator::Unreachable => self.b.trap(),
-            Operator::Select => {
-                let (condition, otherwise) = (self.pop(), self.stack.pop());
-                self.replace_unless(condition, otherwise);
+            Operator::Return => self.ret(self.frames[0].carried.len())?,
+            Operator::Unreachable => {
+                self.end_block();
+                self.b.trap();
+            }
+            Operator::Select | Operator::TypedSelect { .. } => {
+                let (condition, otherwise, then) = (self.pop(), self.pop(), self.pop());
+                self.push(self.b.select(condition, then, otherwise));
             }
             _ => return Ok(false),
         }
         Ok(true)
     }
 
-    pub(crate) fn enter_function(&mut self, result: Option<Type>) {
-        self.enter(result, None);
+    pub(crate) fn enter_function(&mut self, signature: &Signature) {
+        self.enter(&signature.results, 0);
     }
 
-    pub(crate) fn leave_function(&mut self) {
+    pub(crate) fn leave_function(&mut self, results: usize) -> Result<(), Error> {
         if self.b.is_open() {
-            self.ret(self.stack.height() > 0);
+            self.ret(results)?;
         }
         if let Some(trap) = self.trap {
             self.b.begin(trap);
             self.b.trap();
         }
+        Ok(())
     }
 
-    fn result_type(&self, ty: BlockType) -> Result<Option<Type>, Error> {
-        match ty {
-            BlockType::Empty => Ok(None),
-            BlockType::Type(ty) => Type::new(ty).map(Some),
-            BlockType::FuncType(index) => match &self.source.types[index as usize].0 {
-                signature if signature.parameters.is_empty() => Ok(signature.result),
-                _ => Err(Error::unsupported("a block with parameters (multi-value)")),
-            },
-        }
+    fn block_type(&self, ty: BlockType) -> Result<Signature, Error> {
+        Ok(match ty {
+            BlockType::Empty => Signature::default(),
+            BlockType::Type(ty) => {
+                Signature { parameters: Vec::new(), results: vec![Type::new(ty)?] }
+            }
+            BlockType::FuncType(index) => self.code.source().types[index as usize].clone(),
+        })
     }
 
-    fn enter(&mut self, result: Option<Type>, otherwise: Option<Block>) {
-        let result = result.map(|ty| Parts::of(ty, |part| self.b.variable(part)));
-        let height = self.stack.height();
-        self.frames.push(Frame { label: None, is_loop: false, result, otherwise, height });
+    fn enter(&mut self, carried: &[Type], parameters: usize) -> &mut Frame {
+        let carried = carried.iter().map(|ty| self.b.variable(ty.ir())).collect();
+        let height = self.stack.height() - parameters;
+        self.frames.push_mut(Frame {
+            label: None,
+            first_branch: Time::NEVER,
+            is_loop: false,
+            carried,
+            otherwise: None,
+            height,
+        })
+    }
+
+    fn begin_loop(&mut self, signature: &Signature, position: usize) {
+        self.enter(&signature.parameters, signature.parameters.len()).is_loop = true;
+        self.jump(0);
+        let frame = self.frames.last().expect("it was just entered");
+        self.b.begin(frame.label.expect("it was just jumped to"));
+        // Their values are read now, since a branch that is not taken still assigns the variables.
+        frame
+            .carried
+            .iter()
+            .for_each(|&variable| self.stack.push(Held::Value(self.b.get(variable))));
+        self.pointers.iter_mut().for_each(|pointers| pointers.enter_loop(position));
+    }
+
+    fn begin_if(&mut self, signature: &Signature) {
+        let (condition, then, block) = (self.pop(), self.b.block(), self.b.block());
+        self.branch(condition, then, block);
+        self.b.begin(then);
+        let otherwise = Otherwise {
+            block,
+            parameters: self.stack.topmost(signature.parameters.len()).into(),
+            start: self.now(),
+        };
+        self.enter(&signature.results, signature.parameters.len()).otherwise = Some(otherwise);
     }
 
     fn begin_else(&mut self) {
@@ -100,8 +132,12 @@ impl Translator<'_> {
             self.jump(0);
         }
         let frame = self.frames.last_mut().expect("the module is valid");
+        let Otherwise { block, parameters, start } =
+            frame.otherwise.take().expect("the module is valid");
         self.stack.truncate(frame.height);
-        self.b.begin(frame.otherwise.take().expect("the module is valid"));
+        parameters.into_iter().for_each(|parameter| self.stack.push(parameter));
+        self.b.begin(block);
+        self.pointers.iter_mut().for_each(|pointers| pointers.forget_since(start));
     }
 
     fn end(&mut self) {
@@ -116,25 +152,49 @@ impl Translator<'_> {
         if let Some(label) = joins {
             self.b.begin(label);
             self.stack.truncate(frame.height);
-            frame.result.into_iter().for_each(|parts| self.stack.push(parts.map(Held::Variable)));
+            frame
+                .carried
+                .into_iter()
+                .for_each(|variable| self.stack.push(Held::Variable(variable)));
+            self.pointers.iter_mut().for_each(|pointers| pointers.forget_since(frame.first_branch));
         }
     }
 
-    /// Where a branch of this depth goes. Its result is put in place, which does no harm if the
+    /// Where a branch of this depth goes. Its operands are put in place, which does no harm if the
     /// branch is not taken.
     fn label(&mut self, depth: u32) -> Block {
-        let position = self.frames.len() - 1 - depth as usize;
-        if let Some(result) = self.frames[position].result {
-            self.assign_top(result);
-        }
-        *self.frames[position].label.get_or_insert_with(|| self.b.block())
+        self.before_effect();
+        let (position, now) = (self.frames.len() - 1 - depth as usize, self.now());
+        let frame = &mut self.frames[position];
+        let values: Vec<_> = self
+            .stack
+            .topmost(frame.carried.len())
+            .iter()
+            .map(|held| held.value(&self.b))
+            .collect();
+        frame.carried.iter().zip(values).for_each(|(&variable, value)| self.b.set(variable, value));
+        frame.first_branch = frame.first_branch.min(now);
+        *frame.label.get_or_insert_with(|| self.b.block())
+    }
+
+    /// Does what must come before any terminator.
+    fn end_block(&mut self) {
+        self.before_effect();
+        self.stack.settle(&self.b);
+        self.pointers.iter_mut().for_each(|pointers| pointers.end_block());
     }
 
     fn jump(&mut self, depth: u32) {
         let label = self.label(depth);
         self.stack.truncate(self.frames[self.frames.len() - 1].height);
-        self.stack.settle(&self.b);
+        self.end_block();
         self.b.jump(label);
+    }
+
+    fn branch_out(&mut self, depth: u32) {
+        let condition = self.pop();
+        let label = self.label(depth);
+        self.leave_if(condition, label);
     }
 
     fn switch(&mut self, targets: &BrTable<'_>) -> Result<(), Error> {
@@ -142,18 +202,25 @@ impl Translator<'_> {
         let cases = targets.targets().map(|depth| Ok(self.label(depth?)));
         let cases = cases.collect::<Result<Vec<_>, Error>>()?;
         let default = self.label(targets.default());
-        self.stack.settle(&self.b);
+        self.end_block();
         self.b.switch(index, &cases, default);
         Ok(())
     }
 
-    fn ret(&mut self, has_result: bool) {
-        let results = has_result.then(|| self.pop_parts());
-        self.b.ret(&results.into_iter().flat_map(Parts::iter).collect::<Vec<_>>());
+    fn ret(&mut self, count: usize) -> Result<(), Error> {
+        let results = self.pop_many(count);
+        self.end_block();
+        for (&value, offset) in results.iter().skip(1).zip((0..).step_by(8)) {
+            let buffer = results_buffer(self.b.module_mut())?;
+            let ty = self.b.type_of(value).unwrap_or(burg::ir::Type::I32);
+            self.b.store(access(ty).1, self.b.symbol_address(buffer, offset), value);
+        }
+        self.b.ret(&results[..count.min(1)]);
+        Ok(())
     }
 
     fn branch(&mut self, condition: Value, then: Block, otherwise: Block) {
-        self.stack.settle(&self.b);
+        self.end_block();
         self.b.branch_if(condition, then, otherwise);
     }
 
@@ -169,18 +236,23 @@ impl Translator<'_> {
         self.leave_if(condition, trap);
     }
 
-    /// Replaces the top operand with `other` if the condition is zero.
-    pub(crate) fn replace_unless(&mut self, condition: Value, other: Parts<Held>) {
-        let first = self.pop_parts();
-        let (result, done) = (first.map(|part| variable_like(&self.b, part)), self.b.block());
-        result.iter().zip(first.iter()).for_each(|(to, value)| self.b.set(to, value));
-        self.stack.push(other);
+    /// Runs some code only if the condition is zero. It must leave the stack as it finds it.
+    pub(crate) fn unless(&mut self, condition: Value, code: impl FnOnce(&mut Self)) {
+        let done = self.b.block();
         self.leave_if(condition, done);
-        self.assign_top(result);
+        code(self);
+        self.end_block();
         self.b.jump(done);
         self.b.begin(done);
-        self.stack.pop();
-        self.stack.push(result.map(Held::Variable));
+    }
+
+    /// Moves the top operand to a new variable, and returns that.
+    pub(crate) fn top_in_variable(&mut self) -> Variable {
+        let value = self.pop();
+        let variable = variable_like(&self.b, value);
+        self.b.set(variable, value);
+        self.stack.push(Held::Variable(variable));
+        variable
     }
 }
 

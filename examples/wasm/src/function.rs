@@ -1,73 +1,101 @@
 //! Translates one function: locals, globals and calls here, the other operators in their modules.
 
+use crate::address::{Pointers, Words};
 use crate::control::{Frame, Unreachable};
-use crate::instance::{ENTRY_BYTES, Instance, access, global_offset, read_global};
-use crate::runtime::Runtime;
+use crate::instance::{Global, Instance, access};
+use crate::runtime::{self, Runtime, results_buffer};
 use crate::source::{Signature, Source, pushed_constant};
-use crate::stack::{Held, Parts, Stack};
-use crate::{Error, Type};
-use burg::ir::{self, Block, Builder, Op, Symbol, Value, Variable};
+use crate::stack::{Held, Stack};
+use crate::{Error, Machine, Type};
+use burg::ir::{Block, Builder, Op, Symbol, SymbolOffset, Value, Variable};
 use wasmparser::Operator;
+
+/// Whose function is being translated.
+#[derive(Clone, Copy)]
+pub(crate) enum Code<'a> {
+    Module(&'a Source<'a>),
+    /// It is one of the run-time system's, and works on the module's memory.
+    Runtime,
+}
+
+impl<'a> Code<'a> {
+    pub(crate) fn source(self) -> &'a Source<'a> {
+        match self {
+            Self::Module(source) => source,
+            Self::Runtime => &runtime::SOURCE,
+        }
+    }
+}
 
 pub(crate) struct Translator<'a> {
     pub(crate) b: Builder<'a>,
-    pub(crate) source: &'a Source<'a>,
-    pub(crate) instance: &'a Instance,
-    runtime: &'a mut Runtime,
+    pub(crate) code: Code<'a>,
+    pub(crate) instance: &'a Instance<'a>,
+    pub(crate) runtime: &'a mut Runtime,
     pub(crate) stack: Stack,
     pub(crate) frames: Vec<Frame>,
-    locals: Vec<Parts<Variable>>,
-    /// Holds the address of the instance's origin.
+    locals: Vec<Variable>,
+    /// Holds the address from which memory is reached.
     pub(crate) origin: Variable,
+    /// What is known of pointers, on a machine that needs to know.
+    pub(crate) pointers: Option<Pointers>,
     /// The block that traps, once it is needed.
     pub(crate) trap: Option<Block>,
 }
 
-enum Callee {
-    Named(Symbol),
-    At(Value),
-}
-
 pub(crate) fn translate(
-    source: &Source<'_>,
+    code: Code<'_>,
     index: u32,
     b: Builder<'_>,
-    instance: &Instance,
+    instance: &Instance<'_>,
     runtime: &mut Runtime,
 ) -> Result<(), Error> {
-    let (signature, body) = (&source.type_of(index).0, &source.bodies[index as usize]);
+    let source = code.source();
+    let (signature, body) = (source.type_of(index), source.body(index));
     let place = |offset| match source.names.get(&index) {
         Some(name) => format!("function {index} {name:?}, at byte {offset:#x}"),
         None => format!("function {index}, at byte {offset:#x}"),
     };
-    let mut parameters = (0..).map(|position| b.parameter(position));
-    let mut parameter = |_| parameters.next().expect("the positions never end");
     let mut locals: Vec<_> =
-        signature.parameters.iter().map(|&ty| Parts::of(ty, &mut parameter)).collect();
+        (0..signature.parameters.len()).map(|position| b.parameter(position)).collect();
     for declaration in body.get_locals_reader()? {
         let (count, ty) = declaration?;
         let ty = Type::new(ty).map_err(|error| error.at(place(body.range().start)))?;
-        locals.extend((0..count).map(|_| Parts::of(ty, |part| b.variable(part))));
+        locals.extend((0..count).map(|_| b.variable(ty.ir())));
     }
-    let origin = b.variable(ir::Type::I32);
-    b.set(origin, instance.address(&b, 0));
-
+    let pointers = (instance.machine() == Machine::Riscv64)
+        .then(|| Pointers::new(body, locals.len()))
+        .transpose()?;
+    let origin = b.variable(instance.address_type());
     let (stack, frames) = Default::default();
-    let mut it =
-        Translator { b, source, instance, runtime, stack, frames, locals, origin, trap: None };
+    let mut it = Translator {
+        b,
+        code,
+        instance,
+        runtime,
+        stack,
+        frames,
+        locals,
+        origin,
+        pointers,
+        trap: None,
+    };
+    it.find_origin();
+
     let mut operators = body.get_operators_reader()?.into_iter_with_offsets().peekable();
     let mut unreachable = Unreachable::default();
-    it.enter_function(signature.result);
+    it.enter_function(signature);
     while let Some((operator, offset)) = operators.next().transpose()? {
         if it.b.is_open() || unreachable.ends_at(&operator) {
             let next = operators.peek().and_then(|next| Some(&next.as_ref().ok()?.0));
-            it.operator(&operator, next).map_err(|error| error.at(place(offset)))?;
+            it.operator(&operator, next, offset as usize)
+                .map_err(|error| error.at(place(offset)))?;
         }
         if let Some(error) = it.b.error() {
             return Err(Error::from(error.clone()).at(place(offset)));
         }
     }
-    it.leave_function();
+    it.leave_function(signature.results.len())?;
     Ok(it.b.finish()?)
 }
 
@@ -76,107 +104,143 @@ impl Translator<'_> {
         &mut self,
         operator: &Operator<'_>,
         next: Option<&Operator<'_>>,
+        position: usize,
     ) -> Result<(), Error> {
         match *operator {
             Operator::Nop => {}
             Operator::Drop => _ = self.stack.pop(),
             Operator::LocalGet { local_index } => {
-                self.push_parts(self.locals[local_index as usize].map(|part| self.b.get(part)));
+                let value = self.b.get(self.locals[local_index as usize]);
+                self.pointers.iter_mut().for_each(|pointers| pointers.read(local_index, value));
+                self.push(value);
             }
-            Operator::LocalSet { local_index } => {
-                self.assign_top(self.locals[local_index as usize]);
-                self.stack.pop();
-            }
-            Operator::LocalTee { local_index } => {
-                self.assign_top(self.locals[local_index as usize])
+            Operator::LocalSet { local_index } | Operator::LocalTee { local_index } => {
+                let value = self.top();
+                self.b.set(self.locals[local_index as usize], value);
+                self.pointers.iter_mut().for_each(|pointers| pointers.assign(local_index, value));
+                if matches!(operator, Operator::LocalSet { .. }) {
+                    self.stack.pop();
+                }
             }
             Operator::GlobalGet { global_index } => {
-                self.push_parts(read_global(
-                    &self.b,
-                    self.b.get(self.origin),
-                    self.source,
-                    global_index,
-                ));
+                self.push(match self.instance.globals[global_index as usize] {
+                    Global::Constant(value) => self.b.constant(value.number()),
+                    Global::Mutable { initial, address } => {
+                        self.b.load(access(initial.ty().ir()).0, self.state(address))
+                    }
+                })
             }
-            Operator::GlobalSet { global_index } => self.global_set(global_index),
-            Operator::Call { function_index } => {
-                let callee = Callee::Named(self.instance.functions[function_index as usize]);
-                self.call(callee, &self.source.type_of(function_index).0);
+            Operator::GlobalSet { global_index } => {
+                let Global::Mutable { initial, address } =
+                    self.instance.globals[global_index as usize]
+                else {
+                    unreachable!("the module is valid")
+                };
+                let value = self.pop();
+                self.before_effect();
+                self.b.store(access(initial.ty().ir()).1, self.state(address), value);
             }
-            Operator::CallIndirect { type_index, .. } => self.call_indirect(type_index),
-            _ if let Some(value) = pushed_constant(operator) => self.push_constant(value),
-            _ if self.numeric(operator, next) || self.memory(operator) => {}
-            _ if self.control(operator)? => {}
-            _ => {
-                let (symbol, signature) = self.runtime.function(operator, self.b.module_mut())?;
-                self.call(Callee::Named(symbol), signature);
+            Operator::Call { function_index } => match self.code {
+                Code::Module(source) => self.call_symbol(
+                    self.instance.functions[function_index as usize],
+                    source.type_of(function_index),
+                )?,
+                Code::Runtime => self.call_within_runtime(function_index)?,
+            },
+            Operator::CallIndirect { type_index, .. } => self.call_indirect(type_index)?,
+            _ if let Some(value) = pushed_constant(operator) => {
+                self.stack.push(Held::Constant(value.number()))
             }
+            _ if self.numeric(operator, next)
+                || self.memory(operator)?
+                || self.control(operator, position)? => {}
+            _ => return Err(Error::unsupported(format!("`{}`", runtime::name(operator)))),
         }
         Ok(())
     }
 
     pub(crate) fn push(&mut self, value: Value) {
-        self.push_parts(Parts::One(value));
+        self.stack.push(Held::Value(value));
     }
 
-    pub(crate) fn push_parts(&mut self, parts: Parts<Value>) {
-        self.stack.push(parts.map(Held::Value));
-    }
-
-    fn push_constant(&mut self, value: crate::Value) {
-        let mut numbers = value.numbers().map(Held::Constant);
-        self.stack.push(Parts::of(value.ty(), |_| numbers.next().expect("each part has a number")));
-    }
-
-    /// The top operand, or its low word if it is an `i64`.
     pub(crate) fn pop(&mut self) -> Value {
-        let (Parts::One(part) | Parts::Two(_, part)) = self.stack.pop();
-        part.value(&self.b)
+        self.stack.pop().value(&self.b)
     }
 
-    pub(crate) fn pop_parts(&mut self) -> Parts<Value> {
-        self.stack.pop().map(|part| part.value(&self.b))
+    pub(crate) fn top(&self) -> Value {
+        self.stack.top().value(&self.b)
     }
 
-    /// Assigns the top operand, which stays.
-    pub(crate) fn assign_top(&mut self, variables: Parts<Variable>) {
-        let values = self.stack.top().map(|part| part.value(&self.b));
-        variables.iter().zip(values.iter()).for_each(|(to, value)| self.b.set(to, value));
+    /// The top so many operands, the lowest first.
+    pub(crate) fn pop_many(&mut self, count: usize) -> Vec<Value> {
+        let values = self.stack.topmost(count).iter().map(|held| held.value(&self.b)).collect();
+        self.stack.truncate(self.stack.height() - count);
+        values
     }
 
-    /// `op(a, k)`.
-    pub(crate) fn with(&self, op: Op, a: Value, k: i32) -> Value {
-        self.b.binary(op, a, self.b.constant(k))
+    /// `op(a, k)`, with the constant of the type of `a`.
+    pub(crate) fn with(&self, op: Op, a: Value, k: i64) -> Value {
+        self.b.binary(op, a, self.b.constant(burg::ir::Number::from_bits(op.operand_types()[1], k)))
     }
 
-    fn global_set(&mut self, index: u32) {
-        let ty = self.source.globals[index as usize].initial.ty().parts()[0];
-        for (offset, value) in (global_offset(index)..).step_by(4).zip(self.pop_parts().iter()) {
-            self.b.store(access(ty).1, self.with(Op::Add, self.b.get(self.origin), offset), value);
+    /// The address of a global or the like. Where it lies beside memory, that is the nearer way to it.
+    pub(crate) fn state(&self, address: SymbolOffset) -> Value {
+        match self.instance.memory {
+            Some(memory)
+                if memory.origin.symbol == address.symbol
+                    && !self.instance.machine().is_guarded() =>
+            {
+                self.with(
+                    Op::Add,
+                    self.b.get(self.origin),
+                    (address.offset - memory.origin.offset).into(),
+                )
+            }
+            _ => self.b.symbol_address(address.symbol, address.offset),
         }
     }
 
-    fn call(&mut self, callee: Callee, signature: &Signature) {
-        let operands: Vec<_> = signature.parameters.iter().map(|_| self.pop_parts()).collect();
-        let arguments: Vec<_> = operands.iter().rev().flat_map(|parts| parts.iter()).collect();
-        let result = signature.result.map(|ty| Parts::of(ty, |part| self.b.variable(part)));
-        let results: Vec<_> = result.into_iter().flat_map(Parts::iter).collect();
-        match callee {
-            Callee::Named(symbol) => self.b.call(symbol, &arguments, &results),
-            Callee::At(address) => self.b.call_indirect(address, &arguments, &results),
-        }
-        result.into_iter().for_each(|parts| self.stack.push(parts.map(Held::Variable)));
+    pub(crate) fn call_symbol(
+        &mut self,
+        callee: Symbol,
+        signature: &Signature,
+    ) -> Result<(), Error> {
+        self.call(signature, |b, arguments, results| b.call(callee, arguments, results))
     }
 
-    fn call_indirect(&mut self, type_index: u32) {
-        let (signature, number) = &self.source.types[type_index as usize];
-        let index = self.pop();
-        let offset = self.with(Op::Mul, index, ENTRY_BYTES as i32);
-        let entry = self.b.binary(Op::Add, offset, self.b.symbol_address(self.instance.table, 0));
-        let entry = Held::lasting(&self.b, entry);
-        self.trap_if(self.with(Op::GeU, index, self.source.table_size.unwrap_or(0) as i32));
-        self.trap_if(self.with(Op::Ne, self.b.load(Op::Load, entry.value(&self.b)), *number));
-        let address = self.b.load(Op::Load, self.with(Op::Add, entry.value(&self.b), 4));
-        self.call(Callee::At(address), signature);
+    fn call(
+        &mut self,
+        signature: &Signature,
+        emit: impl FnOnce(&Builder<'_>, &[Value], &[Variable]),
+    ) -> Result<(), Error> {
+        let arguments = self.pop_many(signature.parameters.len());
+        let first = signature.results.first().map(|ty| self.b.variable(ty.ir()));
+        self.before_effect();
+        emit(&self.b, &arguments, first.as_slice());
+        first.into_iter().for_each(|variable| self.stack.push(Held::Variable(variable)));
+        for (ty, offset) in signature.results.iter().skip(1).zip((0..).step_by(8)) {
+            let buffer = results_buffer(self.b.module_mut())?;
+            self.push(self.b.load(access(ty.ir()).0, self.b.symbol_address(buffer, offset)));
+        }
+        Ok(())
+    }
+
+    fn call_indirect(&mut self, type_index: u32) -> Result<(), Error> {
+        let (table, word) =
+            (self.instance.table.expect("the module is valid"), self.instance.word_bytes());
+        let (index, words) = (self.pop(), Words(self.instance.address_type()));
+        let offset = self.with(Op::Mul, index, 2 * i64::from(word));
+        let entry = Held::lasting(
+            &self.b,
+            words.index(&self.b, self.b.symbol_address(table.symbol, 0), offset),
+        );
+        self.trap_if(self.with(Op::GeU, index, table.limits.initial.into()));
+        let number = self.instance.type_numbers[type_index as usize];
+        self.trap_if(self.with(Op::Ne, self.b.load(Op::Load, entry.value(&self.b)), number.into()));
+        let address =
+            self.b.load(access(words.0).0, words.offset(&self.b, entry.value(&self.b), word));
+        self.call(&self.code.source().types[type_index as usize], |b, arguments, results| {
+            b.call_indirect(address, arguments, results)
+        })
     }
 }

@@ -1,92 +1,168 @@
 //! What a module's functions share: memory, globals and the table.
 //!
-//! Memory lies backwards, so that a little-endian value is read by one big-endian load: the `n`
-//! bytes at the address `a` start at `origin - a - n`. From the origin upwards lie the number of
-//! pages in use and the globals, so one register reaches them all.
+//! On a big-endian machine, memory lies backwards in static data, so that one load reads a
+//! little-endian value: the `n` bytes at the address `a` start at `origin - a - n`. From the origin
+//! upwards lie the number of pages in use and the globals, so one register reaches them all.
+//!
+//! On a guarded machine, memory is mapped when the program starts, between gigabytes that cannot be
+//! touched. The static data then holds its address, in place of the memory itself.
 
-use crate::source::{PAGE_BYTES, Source};
-use crate::stack::Parts;
-use crate::{Alignment, Error, Program, Value};
-use burg::ir::{self, Builder, Datum, Memory, Module, Number, Op, Signature, Symbol, SymbolOffset};
+use crate::source::{Constant, GlobalKind, Limits, MAX_PAGES, PAGE_BYTES, Signature, Source};
+use crate::{Error, Machine, Settings, Value};
+use burg::ir::{self, Datum, Module, Op, Symbol, SymbolOffset};
+use std::collections::HashMap;
 use wasmparser::Operator;
 
-/// A table's entry is the number of the function's type, or 0 for none, and the function.
-pub(crate) const ENTRY_BYTES: u32 = 8;
+/// The distances from an origin to the number of pages, to the address of mapped memory, and to the
+/// first global.
+pub(crate) const PAGE_COUNT: i32 = 0;
+pub(crate) const MAPPING: i32 = 8;
+const GLOBALS: i32 = 16;
 
-pub(crate) struct Instance {
-    pub(crate) functions: Vec<Symbol>,
-    pub(crate) alignment: Alignment,
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Memory {
     pub(crate) origin: SymbolOffset,
-    /// The pages that memory has room for.
-    pub(crate) pages: u32,
-    pub(crate) table: Symbol,
+    pub(crate) limits: Limits,
+    /// The pages that it has room for.
+    pub(crate) room: u32,
 }
 
-/// A global's distance from the origin.
-pub(crate) fn global_offset(index: u32) -> i32 {
-    8 + 8 * index as i32
+/// An entry is two words: the number of the function's type, or 0 for none, and the function.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Table {
+    pub(crate) symbol: Symbol,
+    pub(crate) limits: Limits,
 }
 
-pub(crate) fn read_global(
-    b: &Builder<'_>,
-    origin: ir::Value,
-    source: &Source<'_>,
-    index: u32,
-) -> Parts<ir::Value> {
-    let global = &source.globals[index as usize];
-    let mut parts = (global_offset(index)..).step_by(4).zip(global.initial.numbers());
-    Parts::of(global.initial.ty(), |ty| match parts.next().expect("each part has a number") {
-        (_, initial) if !global.is_mutable => b.constant(initial),
-        (offset, _) => b.load(access(ty).0, b.binary(Op::Add, origin, b.constant(offset))),
-    })
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Global {
+    Constant(Value),
+    Mutable { initial: Value, address: SymbolOffset },
 }
 
-impl Instance {
-    pub(crate) fn define(
+impl Global {
+    pub(crate) fn initial(self) -> Value {
+        let (Self::Constant(initial) | Self::Mutable { initial, .. }) = self;
+        initial
+    }
+}
+
+/// A number from 1 for each type of function. All instances in one program share them.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct TypeNumbers(HashMap<Signature, i32>);
+
+impl TypeNumbers {
+    pub(crate) fn of(&mut self, signature: &Signature) -> i32 {
+        let next = self.0.len() as i32 + 1;
+        *self.0.entry(signature.clone()).or_insert(next)
+    }
+}
+
+pub(crate) struct Instance<'s> {
+    pub(crate) settings: &'s Settings,
+    pub(crate) type_numbers: Vec<i32>,
+    /// These start with what is imported.
+    pub(crate) functions: Vec<Symbol>,
+    pub(crate) globals: Vec<Global>,
+    pub(crate) memory: Option<Memory>,
+    pub(crate) table: Option<Table>,
+    /// If code names data segments, each one's bytes, and the word that holds its present size.
+    pub(crate) segments: Vec<(Symbol, SymbolOffset)>,
+}
+
+impl<'s> Instance<'s> {
+    pub(crate) fn new(
         source: &Source<'_>,
-        functions: Vec<Symbol>,
-        alignment: Alignment,
+        settings: &'s Settings,
+        numbers: &mut TypeNumbers,
+    ) -> Self {
+        let type_numbers = source.types.iter().map(|ty| numbers.of(ty)).collect();
+        let (functions, globals, segments) = Default::default();
+        Self { settings, type_numbers, functions, globals, memory: None, table: None, segments }
+    }
+
+    pub(crate) fn machine(&self) -> Machine {
+        self.settings.machine
+    }
+
+    pub(crate) fn address_type(&self) -> ir::Type {
+        self.machine().layout().address_type()
+    }
+
+    pub(crate) fn word_bytes(&self) -> i32 {
+        self.address_type().width() as i32 / 8
+    }
+
+    /// The name of one of its private symbols. Those of the only or last instance have no prefix.
+    pub(crate) fn private_name(&self, name: &str) -> String {
+        if self.settings.name == Settings::DEFAULT_NAME {
+            name.into()
+        } else {
+            format!("{}.{name}", self.settings.name)
+        }
+    }
+
+    pub(crate) fn private_data(
+        &self,
+        name: &str,
+        contents: Vec<Datum>,
         module: &mut Module,
-    ) -> Result<Self, Error> {
-        let pages = source.pages.clone().unwrap_or(0..0);
-        let pages = if pages.is_empty() || !may_grow(source) { pages.start } else { pages.end };
-        let (below, above) = (pages * PAGE_BYTES, global_offset(source.globals.len() as u32));
-        let memory = private_data("memory", vec![Datum::Zeros(below + above as u32)], module)?;
-        let table = private_data("table", table(source, &functions), module)?;
-        let origin = SymbolOffset { symbol: memory, offset: below as i32 };
-        let instance = Self { functions, alignment, origin, pages, table };
-        instance.define_initializer(source, module)?;
-        Ok(instance)
+    ) -> Result<Symbol, Error> {
+        let symbol = module.declare_data(&self.private_name(name), ir::Memory::Bytes)?;
+        module.define_data(symbol, 8, contents)?;
+        module.make_private(symbol);
+        Ok(symbol)
     }
 
-    /// Memory starts as zeros and is filled by code, so that it takes no room in a file.
-    fn define_initializer(&self, source: &Source<'_>, module: &mut Module) -> Result<(), Error> {
-        let symbol = module.declare_function(Program::INITIALIZE, Signature::default())?;
-        let mut b = module.define_function(symbol);
-        for (start, mut bytes) in runs(&source.segments) {
-            bytes.reverse();
-            let (name, size) = (format!("data{start}"), bytes.len() as i32);
-            let data = private_data(&name, vec![Datum::Bytes(bytes)], b.module_mut())?;
-            copy(&b, self.address(&b, -(start as i32) - size), data, size);
+    pub(crate) fn evaluate(&self, constant: Constant) -> Value {
+        match constant {
+            Constant::Value(value) => value,
+            Constant::Global(index) => self.globals[index as usize].initial(),
         }
-        let pages = source.pages.as_ref().map_or(0, |pages| pages.start as i32);
-        let globals = (0..).zip(&source.globals).filter(|(_, global)| global.is_mutable);
-        let globals = globals.map(|(index, global)| (global_offset(index), global.initial));
-        for (offset, value) in globals.chain([(0, Value::I32(pages))]) {
-            for (offset, number) in (offset..).step_by(4).zip(value.numbers()) {
-                b.store(access(number.ty()).1, self.address(&b, offset), b.constant(number));
-            }
-        }
-        if let Some(start) = source.start {
-            b.call(self.functions[start as usize], &[], &[]);
-        }
-        b.ret(&[]);
-        Ok(b.finish()?)
     }
 
-    /// The address at this distance from the origin.
-    pub(crate) fn address(&self, b: &Builder<'_>, offset: i32) -> ir::Value {
-        b.symbol_address(self.origin.symbol, self.origin.offset + offset)
+    /// Gives room to the globals, and to the memory if it is to have one of its own.
+    pub(crate) fn define_state(
+        &mut self,
+        source: &Source<'_>,
+        own_memory: Option<Limits>,
+        module: &mut Module,
+    ) -> Result<(), Error> {
+        let room = own_memory.map_or(0, |limits| match limits.maximum {
+            Some(maximum) => maximum.min(MAX_PAGES.into()) as u32,
+            None if self.machine().is_guarded() || may_grow(source) => MAX_PAGES,
+            None => limits.initial,
+        });
+        let below = if self.machine().is_guarded() { 0 } else { room * PAGE_BYTES };
+        let segments = if source.counts_data { &source.data[..] } else { &[] };
+        let above = GLOBALS as u32 + 8 * (source.globals.len() + segments.len()) as u32;
+        let symbol = self.private_data("memory", vec![Datum::Zeros(below + above)], module)?;
+        let origin = SymbolOffset { symbol, offset: below as i32 };
+        self.memory = self.memory.or(own_memory.map(|limits| Memory { origin, limits, room }));
+
+        let mut places =
+            (origin.offset + GLOBALS..).step_by(8).map(|offset| SymbolOffset { symbol, offset });
+        for (&(GlobalKind { is_mutable, .. }, initial), address) in
+            source.globals.iter().zip(&mut places)
+        {
+            let initial = self.evaluate(initial);
+            self.globals.push(if is_mutable {
+                Global::Mutable { initial, address }
+            } else {
+                Global::Constant(initial)
+            });
+        }
+        for ((number, segment), size) in segments.iter().enumerate().zip(places) {
+            // An active segment has been dropped by the time that any code runs.
+            let bytes = if segment.start.is_none() { segment.contents } else { &[] };
+            let bytes = self.private_data(
+                &format!("segment{number}"),
+                vec![Datum::Bytes(bytes.into())],
+                module,
+            )?;
+            self.segments.push((bytes, size));
+        }
+        Ok(())
     }
 }
 
@@ -95,6 +171,7 @@ pub(crate) fn access(ty: ir::Type) -> (Op, Op) {
     match ty {
         ir::Type::F32 => (Op::LoadF32, Op::StoreF32),
         ir::Type::F64 => (Op::LoadF64, Op::StoreF64),
+        ir::Type::I64 => (Op::LoadI64, Op::StoreI64),
         _ => (Op::Load, Op::Store),
     }
 }
@@ -105,63 +182,4 @@ fn may_grow(source: &Source<'_>) -> bool {
         source.bodies.iter().filter(|body| body.as_bytes().windows(2).any(|it| it == [0x40, 0]));
     let bodies = suspects.filter_map(|body| body.get_operators_reader().ok());
     bodies.flatten().any(|operator| matches!(operator, Ok(Operator::MemoryGrow { .. })))
-}
-
-fn private_data(name: &str, contents: Vec<Datum>, module: &mut Module) -> Result<Symbol, Error> {
-    let symbol = module.declare_data(name, Memory::Bytes)?;
-    module.define_data(symbol, 8, contents)?;
-    module.make_private(symbol);
-    Ok(symbol)
-}
-
-fn table(source: &Source<'_>, functions: &[Symbol]) -> Vec<Datum> {
-    let (mut contents, mut next) = (Vec::new(), 0);
-    for (&position, &function) in &source.elements {
-        contents.extend([
-            Datum::Zeros((position - next) * ENTRY_BYTES),
-            Datum::Bytes(source.type_of(function).1.to_be_bytes().into()),
-            Datum::Address(SymbolOffset { symbol: functions[function as usize], offset: 0 }),
-        ]);
-        next = position + 1;
-    }
-    contents.push(Datum::Zeros((source.table_size.unwrap_or(0) - next) * ENTRY_BYTES));
-    contents
-}
-
-/// The segments as disjoint runs of whole words, each with its address. Later segments win.
-fn runs(segments: &[(u32, &[u8])]) -> Vec<(u32, Vec<u8>)> {
-    let segments: Vec<_> = segments.iter().filter(|(_, bytes)| !bytes.is_empty()).collect();
-    let mut sorted = segments.clone();
-    sorted.sort_unstable_by_key(|(start, _)| *start);
-    let mut runs: Vec<(u32, Vec<u8>)> = Vec::new();
-    for &&(start, bytes) in &sorted {
-        if runs.last().is_none_or(|(first, run)| first + (run.len() as u32) < start & !3) {
-            runs.push((start & !3, Vec::new()));
-        }
-        let (first, run) = runs.last_mut().expect("there is a run by now");
-        let end = (start - *first) as usize + bytes.len();
-        run.resize(run.len().max(end.next_multiple_of(4)), 0);
-    }
-    for &&(start, bytes) in &segments {
-        let position = runs.partition_point(|&(first, _)| first <= start) - 1;
-        let (first, run) = &mut runs[position];
-        run[(start - *first) as usize..][..bytes.len()].copy_from_slice(bytes);
-    }
-    runs
-}
-
-/// Emits a loop that copies `size` bytes, which are one or more words.
-fn copy(b: &Builder<'_>, destination: ir::Value, data: Symbol, size: i32) {
-    let (to, from) = (b.variable(ir::Type::I32), b.variable(ir::Type::I32));
-    let (again, done) = (b.block(), b.block());
-    b.set(to, destination);
-    b.set(from, b.symbol_address(data, 0));
-    b.jump(again);
-    b.begin(again);
-    b.store(Op::Store, b.get(to), b.load(Op::Load, b.get(from)));
-    for pointer in [to, from] {
-        b.set(pointer, b.binary(Op::Add, b.get(pointer), b.constant(Number::I32(4))));
-    }
-    b.branch(Op::BranchNe, b.get(from), b.symbol_address(data, size), again, done);
-    b.begin(done);
 }

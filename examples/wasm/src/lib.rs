@@ -1,6 +1,6 @@
-//! Translates WebAssembly 1.0 to burg's IR, which the target crates compile.
+//! Translates WebAssembly to burg's IR, which the target crates compile.
 //!
-//! It is for trusted programs, and is no sandbox: memory accesses are not checked.
+//! On MIPS and SPARC it is no sandbox: memory accesses are not checked there.
 //!
 //! ```
 //! use burg_wasm::{Alignment, Program};
@@ -12,13 +12,17 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod address;
 mod control;
 mod error;
+mod exports;
 mod function;
+mod imports;
+mod initialize;
 mod instance;
+mod machine;
 mod memory;
 mod numeric;
-mod pair;
 mod program;
 mod runtime;
 mod source;
@@ -26,6 +30,8 @@ mod stack;
 mod value;
 
 pub use error::Error;
+pub use exports::Export;
+pub use machine::Machine;
 pub use memory::Alignment;
-pub use program::{Export, Program};
+pub use program::{Program, Settings};
 pub use value::{Type, Value};

@@ -1,8 +1,10 @@
 //! The `burg-wasm` command.
 
-use burg::ir::{Module, Number};
-use burg_backend::{Assembly, Options, RunError, Runner};
-use burg_wasm::{Alignment, Program, Value};
+mod run;
+
+use burg::ir::Module;
+use burg_backend::{Assembly, Options};
+use burg_wasm::{Alignment, Machine, Program, Settings};
 use clap::{Args, Parser, ValueEnum};
 use std::error::Error;
 use std::io::{self, Write};
@@ -10,11 +12,11 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::time::Duration;
 
-/// Compiles trusted WebAssembly 1.0 to MIPS or SPARC. It is no sandbox.
+/// Compiles WebAssembly to machine code. On mips and sparc it is no sandbox: accesses are not checked.
 #[derive(Parser)]
 #[command(name = "burg-wasm", version)]
 enum Command {
-    /// Writes assembly for GNU as
+    /// Writes assembly for GNU as, or an executable
     Compile {
         #[command(flatten)]
         input: Input,
@@ -24,23 +26,26 @@ enum Command {
         /// Writes burg's IR instead
         #[arg(long, conflicts_with = "statistics")]
         ir: bool,
+        /// Assembles and links a WASI command, which needs GNU binutils
+        #[arg(long, requires = "output", conflicts_with = "ir")]
+        executable: bool,
         /// Prints counts of instructions, jumps and spills to standard error
         #[arg(long)]
         statistics: bool,
     },
-    /// Calls an exported function under qemu, and prints its result
+    /// Runs a WASI command, or calls an exported function and prints its results
     Run {
         #[command(flatten)]
         input: Input,
-        /// The export's name
+        /// The export to call
         #[arg(long, value_name = "NAME")]
-        invoke: String,
-        /// Its arguments
+        invoke: Option<String>,
+        /// The arguments of the command or of the export; put -- before any that starts with -
         #[arg(value_name = "ARG", allow_negative_numbers = true)]
         arguments: Vec<String>,
-        /// Stops the program after this many seconds
-        #[arg(long, value_name = "SECONDS", default_value_t = 60)]
-        timeout: u64,
+        /// Stops the program after this many seconds; with --invoke the default is 60
+        #[arg(long, value_name = "SECONDS")]
+        timeout: Option<u64>,
     },
 }
 
@@ -50,19 +55,19 @@ struct Input {
     file: PathBuf,
     /// The machine
     #[arg(long)]
-    target: Target,
-    /// Does not believe alignment hints, and moves each byte on its own
+    target: Machine,
+    /// Believes alignment hints, which makes quicker code on mips and sparc, and may crash it
     #[arg(long)]
+    trust_hints: bool,
+    /// Does not believe them, which is the default
+    #[arg(long, conflicts_with = "trust_hints")]
     unaligned: bool,
+    /// Selects for size, not for speed; x86-64 only
+    #[arg(long)]
+    small: bool,
     /// Switches methods off, to measure what they are worth
     #[arg(long, value_name = "METHOD", value_delimiter = ',')]
     without: Vec<Method>,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-enum Target {
-    Mips,
-    Sparc,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -74,8 +79,12 @@ enum Method {
 
 impl Input {
     fn translate(&self) -> Result<Program, Box<dyn Error>> {
-        let alignment = if self.unaligned { Alignment::Unknown } else { Alignment::Hinted };
-        Ok(Program::new(&std::fs::read(&self.file)?, alignment)?)
+        if self.small && self.target != Machine::X86_64 {
+            return Err("only x86-64 has costs for size".into());
+        }
+        let mut settings = Settings::new(self.target);
+        settings.alignment = if self.trust_hints { Alignment::Hinted } else { Alignment::Unknown };
+        Ok(Program::with_settings(&std::fs::read(&self.file)?, &settings)?)
     }
 
     fn compile(&self, module: &Module) -> Result<Assembly, burg_backend::Error> {
@@ -83,81 +92,56 @@ impl Input {
         options.dag_covers = !self.without.contains(&Method::DagCovers);
         options.layout = !self.without.contains(&Method::Layout);
         options.need_order = !self.without.contains(&Method::NeedOrder);
-        match self.target {
-            Target::Mips => burg_mips::compile_with(module, &options),
-            Target::Sparc => burg_sparc::compile_with(module, &options),
+        if self.small {
+            return burg_backend::compile(&mut burg_x86::SelectorSize::default(), module, &options);
         }
+        self.target.compile(module, &options)
     }
 }
 
 fn main() -> ExitCode {
     let command = Command::parse();
     let (Command::Compile { input, .. } | Command::Run { input, .. }) = &command;
-    match execute(&command, input) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            eprintln!("error: {}: {error}", input.file.display());
-            ExitCode::FAILURE
-        }
-    }
+    execute(&command, input).unwrap_or_else(|error| {
+        eprintln!("error: {}: {error}", input.file.display());
+        ExitCode::FAILURE
+    })
 }
 
-fn execute(command: &Command, input: &Input) -> Result<(), Box<dyn Error>> {
+fn execute(command: &Command, input: &Input) -> Result<ExitCode, Box<dyn Error>> {
     let program = input.translate()?;
     match command {
         Command::Compile { output, ir: true, .. } => {
-            write(output.as_deref(), &program.module().to_string())
+            write(output.as_deref(), &program.module().to_string())?
         }
-        Command::Compile { output, statistics, .. } => {
+        Command::Compile { output, statistics, executable, .. } => {
+            if *executable {
+                run::check_command(&program)?;
+            }
             let assembly = input.compile(program.module())?;
             if *statistics {
                 report(assembly.statistics());
             }
-            write(output.as_deref(), assembly.text())
-        }
-        Command::Run { invoke, arguments, timeout, .. } => {
-            let result = run(input, &program, invoke, arguments, Duration::from_secs(*timeout))?;
-            result.map_or(Ok(()), |value| write(None, &format!("{value}\n")))
-        }
-    }
-}
-
-fn run(
-    input: &Input,
-    program: &Program,
-    name: &str,
-    arguments: &[String],
-    timeout: Duration,
-) -> Result<Option<Value>, Box<dyn Error>> {
-    let export = program.export(name)?;
-    let (types, given) = (export.parameters(), arguments.len());
-    if types.len() != given {
-        let types = types.iter().map(ToString::to_string).collect::<Vec<_>>().join(", ");
-        return Err(format!("{name:?} takes the arguments ({types}), but is given {given}").into());
-    }
-    let mut numbers: Vec<Number> = Vec::new();
-    for (&ty, text) in types.iter().zip(arguments) {
-        numbers.extend(Value::parse(ty, text)?.numbers());
-    }
-    let toolchain = match input.target {
-        Target::Mips => burg_mips::TOOLCHAIN,
-        Target::Sparc => burg_sparc::TOOLCHAIN,
-    };
-    let calls = [(Program::INITIALIZE, Vec::new()), (export.symbol(), numbers)];
-    let runner = Runner::new(toolchain).with_timeout(timeout);
-    let outcome =
-        match runner.build(program.module(), &calls, |module| input.compile(module))?.run() {
-            Err(RunError::Crash(cause)) if cause.contains("SIGBUS") && !input.unaligned => {
-                let hint = "an access may be less aligned than its hint says: try --unaligned";
-                return Err(format!("{}; {hint}", RunError::Crash(cause)).into());
+            match output {
+                Some(path) if *executable => input.target.command_runner().link(&assembly, path)?,
+                _ => write(output.as_deref(), assembly.text())?,
             }
-            outcome => outcome?,
-        };
-    match &outcome.results[..] {
-        [_, numbers] => Ok(Value::from_numbers(numbers)),
-        [_] => Err(format!("trap in a call of {name:?}").into()),
-        _ => Err("trap in the start function".into()),
+        }
+        Command::Run { invoke: Some(name), arguments, timeout, .. } => {
+            let results = run::invoke(
+                input,
+                &program,
+                name,
+                arguments,
+                Duration::from_secs(timeout.unwrap_or(60)),
+            )?;
+            write(None, &results.iter().map(|value| format!("{value}\n")).collect::<String>())?;
+        }
+        Command::Run { arguments, timeout, .. } => {
+            return run::command(input, &program, arguments, timeout.map(Duration::from_secs));
+        }
     }
+    Ok(ExitCode::SUCCESS)
 }
 
 fn report(statistics: &burg_backend::Statistics) {

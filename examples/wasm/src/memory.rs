@@ -1,150 +1,152 @@
-//! Loads, stores and the size of memory. No access is checked.
+//! Loads, stores, bulk operations and the size of memory.
 
+use crate::Error;
+use crate::address::Words;
 use crate::function::Translator;
-use crate::stack::{Held, Parts};
-use burg::ir::{Op, Value};
+use crate::initialize::{READ_AND_WRITE, mprotect};
+use crate::instance::PAGE_COUNT;
+use crate::stack::Held;
+use burg::ir::{Access, Op, SymbolOffset, Type, Value};
 use wasmparser::{MemArg, Operator};
 
-/// What may be assumed of the addresses of loads and stores. A misaligned access stops the program
-/// on SPARC, and may on MIPS.
+/// What may be assumed of the addresses of loads and stores. It matters only on MIPS and SPARC,
+/// where a misaligned access may stop the program.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Alignment {
     /// They are as aligned as their hints say, as in what C compilers make of correct C.
     #[default]
     Hinted,
-    /// Nothing: each byte is moved on its own.
+    /// Nothing, as WebAssembly asks.
     Unknown,
-}
-
-/// An address in WebAssembly's memory.
-#[derive(Clone, Copy)]
-struct Address {
-    /// The machine's address just above its byte.
-    above: Value,
-    /// A number of bytes that divides it.
-    align: i32,
 }
 
 impl Translator<'_> {
     /// Returns whether the operator is one of memory.
-    pub(crate) fn memory(&mut self, operator: &Operator<'_>) -> bool {
+    pub(crate) fn memory(&mut self, operator: &Operator<'_>) -> Result<bool, Error> {
         use Operator::*;
         match *operator {
-            I32Load { memarg } => self.load(memarg, Op::Load),
-            I32Load8S { memarg } => self.load(memarg, Op::Load8),
-            I32Load8U { memarg } => self.load(memarg, Op::Load8U),
-            I32Load16S { memarg } => self.load(memarg, Op::Load16),
-            I32Load16U { memarg } => self.load(memarg, Op::Load16U),
-            I64Load8S { memarg } => self.load_extended(memarg, Op::Load8, true),
-            I64Load8U { memarg } => self.load_extended(memarg, Op::Load8U, false),
-            I64Load16S { memarg } => self.load_extended(memarg, Op::Load16, true),
-            I64Load16U { memarg } => self.load_extended(memarg, Op::Load16U, false),
-            I64Load32S { memarg } => self.load_extended(memarg, Op::Load, true),
-            I64Load32U { memarg } => self.load_extended(memarg, Op::Load, false),
-            I64Load { memarg } => {
-                let at = self.pop_address(memarg);
-                self.push_parts(Parts::Two(self.read(at, 4, Op::Load), self.read(at, 0, Op::Load)));
-            }
-            F32Load { memarg } => self.load(memarg, Op::LoadF32),
-            F64Load { memarg } => self.load(memarg, Op::LoadF64),
+            I32Load { memarg } => self.load(memarg, Op::Load, None),
+            I32Load8S { memarg } => self.load(memarg, Op::Load8, None),
+            I32Load8U { memarg } => self.load(memarg, Op::Load8U, None),
+            I32Load16S { memarg } => self.load(memarg, Op::Load16, None),
+            I32Load16U { memarg } => self.load(memarg, Op::Load16U, None),
+            I64Load8S { memarg } => self.load(memarg, Op::Load8, Some(Op::I32ToI64)),
+            I64Load8U { memarg } => self.load(memarg, Op::Load8U, Some(Op::U32ToI64)),
+            I64Load16S { memarg } => self.load(memarg, Op::Load16, Some(Op::I32ToI64)),
+            I64Load16U { memarg } => self.load(memarg, Op::Load16U, Some(Op::U32ToI64)),
+            I64Load32S { memarg } => self.load(memarg, Op::Load, Some(Op::I32ToI64)),
+            I64Load32U { memarg } => self.load(memarg, Op::Load, Some(Op::U32ToI64)),
+            I64Load { memarg } => self.load(memarg, Op::LoadI64, None),
+            F32Load { memarg } => self.load(memarg, Op::LoadF32, None),
+            F64Load { memarg } => self.load(memarg, Op::LoadF64, None),
             I32Store { memarg } | I64Store32 { memarg } => self.store(memarg, Op::Store),
             I32Store8 { memarg } | I64Store8 { memarg } => self.store(memarg, Op::Store8),
             I32Store16 { memarg } | I64Store16 { memarg } => self.store(memarg, Op::Store16),
-            I64Store { memarg } => {
-                let (value, at) = (self.pop_pair(), self.pop_address(memarg));
-                self.write(at, 0, Op::Store, value.low);
-                self.write(at, 4, Op::Store, value.high);
-            }
+            I64Store { memarg } => self.store(memarg, Op::StoreI64),
             F32Store { memarg } => self.store(memarg, Op::StoreF32),
             F64Store { memarg } => self.store(memarg, Op::StoreF64),
-            MemorySize { .. } => self.push(self.b.load(Op::Load, self.b.get(self.origin))),
-            MemoryGrow { .. } => self.grow(),
-            _ => return false,
+            MemorySize { .. } => self.push(self.b.load(Op::Load, self.page_count())),
+            MemoryGrow { .. } => self.grow()?,
+            MemoryCopy { .. } => self.call_runtime("memory.copy")?,
+            MemoryFill { .. } => self.call_runtime("memory.fill")?,
+            MemoryInit { data_index, .. } => {
+                let (bytes, size) = self.instance.segments[data_index as usize];
+                self.push(
+                    Words(self.instance.address_type())
+                        .to_i64(&self.b, self.b.symbol_address(bytes, 0)),
+                );
+                self.push(self.b.load(Op::Load, self.state(size)));
+                self.call_runtime("memory.init")?;
+            }
+            DataDrop { data_index } => {
+                self.before_effect();
+                self.b.store(
+                    Op::Store,
+                    self.state(self.instance.segments[data_index as usize].1),
+                    self.b.constant(0),
+                );
+            }
+            _ => return Ok(false),
         }
-        true
+        Ok(true)
     }
 
-    fn pop_address(&mut self, memarg: MemArg) -> Address {
-        let index = self.pop();
-        let index = self.with(Op::Add, index, memarg.offset as i32);
-        let is_hinted = self.instance.alignment == Alignment::Hinted;
-        let align = if is_hinted { 1 << memarg.align } else { 1 };
-        Address { above: self.b.binary(Op::Sub, self.b.get(self.origin), index), align }
+    /// Pops a pointer, and gives the operator and the address for an access there.
+    fn access(&mut self, memarg: MemArg, op: Op) -> (Op, Value) {
+        let pointer = self.pop();
+        let address = self.address(pointer, memarg.offset, 1 << memarg.max_align);
+        let is_aligned = self.instance.settings.alignment == Alignment::Hinted
+            && memarg.align == memarg.max_align;
+        (if is_aligned { op } else { unaligned(op) }, address)
     }
 
-    fn load(&mut self, memarg: MemArg, op: Op) {
-        let at = self.pop_address(memarg);
-        self.push(self.read(at, 0, op));
-    }
-
-    fn load_extended(&mut self, memarg: MemArg, op: Op, is_signed: bool) {
-        self.load(memarg, op);
-        self.extend(is_signed);
+    fn load(&mut self, memarg: MemArg, op: Op, extension: Option<Op>) {
+        let (op, address) = self.access(memarg, op);
+        let access =
+            if self.instance.machine().is_guarded() { Access::Trapping } else { Access::Plain };
+        let value = self.b.load_with(op, access, address);
+        self.push(extension.map_or(value, |extension| self.b.unary(extension, value)));
     }
 
     fn store(&mut self, memarg: MemArg, op: Op) {
-        let (value, at) = (self.pop(), self.pop_address(memarg));
-        self.write(at, 0, op, value);
-    }
-
-    /// Loads from `offset` bytes past the address, in halves if it is not aligned enough.
-    fn read(&self, at: Address, offset: i32, op: Op) -> Value {
-        let (b, size) = (&self.b, size(op));
-        let halves =
-            |high, low| (self.read(at, offset + size / 2, high), self.read(at, offset, low));
-        let (high, low) = match op {
-            _ if size <= at.align => {
-                return b.load(op, self.with(Op::Sub, at.above, offset + size));
-            }
-            Op::LoadF32 => return b.unary(Op::F32FromBits, self.read(at, offset, Op::Load)),
-            Op::LoadF64 => halves(Op::Load, Op::Load),
-            Op::Load => halves(Op::Load16U, Op::Load16U),
-            Op::Load16 => halves(Op::Load8, Op::Load8U),
-            _ => halves(Op::Load8U, Op::Load8U),
-        };
-        match op {
-            Op::LoadF64 => b.binary(Op::F64FromBits, high, low),
-            _ => b.binary(Op::Or, self.with(Op::Shl, high, 4 * size), low),
+        let mut value = self.pop();
+        if op.operand_types()[1] == Type::I32 && self.b.type_of(value) == Some(Type::I64) {
+            value = self.b.unary(Op::I64ToI32, value);
         }
+        let (op, address) = self.access(memarg, op);
+        self.before_effect();
+        self.b.store(op, address, value);
     }
 
-    /// Stores at `offset` bytes past the address, in halves if it is not aligned enough.
-    fn write(&self, at: Address, offset: i32, op: Op, value: Value) {
-        let (b, size) = (&self.b, size(op));
-        let (half, high, low) = match op {
-            _ if size <= at.align => {
-                return b.store(op, self.with(Op::Sub, at.above, offset + size), value);
-            }
-            Op::StoreF32 => return self.write(at, offset, Op::Store, b.unary(Op::F32Bits, value)),
-            Op::StoreF64 => {
-                (Op::Store, b.unary(Op::F64HighBits, value), b.unary(Op::F64LowBits, value))
-            }
-            Op::Store => (Op::Store16, self.with(Op::ShrU, value, 16), value),
-            _ => (Op::Store8, self.with(Op::ShrU, value, 8), value),
-        };
-        self.write(at, offset, half, low);
-        self.write(at, offset + size / 2, half, high);
+    fn page_count(&self) -> Value {
+        let origin = self.instance.memory.expect("the module is valid").origin;
+        self.state(SymbolOffset { offset: origin.offset + PAGE_COUNT, ..origin })
     }
 
-    /// The room is there already, and is zero, so only the count of pages changes.
-    fn grow(&mut self) {
+    /// The room is there already, and is zero. On a guarded machine it must be opened.
+    fn grow(&mut self) -> Result<(), Error> {
+        let is_guarded = self.instance.machine().is_guarded();
+        let mprotect = is_guarded.then(|| mprotect(self.b.module_mut())).transpose()?;
         let (more, b) = (self.pop(), &self.b);
-        let old = b.load(Op::Load, b.get(self.origin));
-        let room = b.binary(Op::Sub, b.constant(self.instance.pages as i32), old);
-        let fits = b.binary(Op::LeU, more, room);
-        let added = b.binary(Op::And, more, b.unary(Op::Neg, fits));
-        b.store(Op::Store, b.get(self.origin), b.binary(Op::Add, old, added));
-        self.push(old);
-        self.replace_unless(fits, Parts::One(Held::Constant((-1).into())));
+        let room = b.constant(self.instance.memory.expect("the module is valid").room as i32);
+        let old = b.load(Op::Load, self.page_count());
+        let is_too_much = b.binary(Op::GtU, more, b.binary(Op::Sub, room, old));
+        let (old, new) = (Held::lasting(b, old), Held::lasting(b, b.binary(Op::Add, old, more)));
+        self.stack.push(Held::Constant((-1).into()));
+        let result = self.top_in_variable();
+        self.unless(is_too_much, |it| {
+            let (b, failure) = (&it.b, it.b.variable(Type::I32));
+            if let Some(mprotect) = mprotect {
+                let bytes = it.with(Op::ShlI64, b.unary(Op::U32ToI64, new.value(b)), 16);
+                b.call(
+                    mprotect,
+                    &[b.get(it.origin), bytes, b.constant(READ_AND_WRITE)],
+                    &[failure],
+                );
+            }
+            it.unless(it.b.get(failure), |it| {
+                it.b.store(Op::Store, it.page_count(), new.value(&it.b));
+                it.b.set(result, old.value(&it.b));
+            });
+        });
+        Ok(())
     }
 }
 
-fn size(op: Op) -> i32 {
+fn unaligned(op: Op) -> Op {
     match op {
-        Op::Load8 | Op::Load8U | Op::Store8 => 1,
-        Op::Load16 | Op::Load16U | Op::Store16 => 2,
-        Op::LoadF64 | Op::StoreF64 => 8,
-        _ => 4,
+        Op::Load16 => Op::UnalignedLoad16,
+        Op::Load16U => Op::UnalignedLoad16U,
+        Op::Load => Op::UnalignedLoad,
+        Op::LoadI64 => Op::UnalignedLoadI64,
+        Op::LoadF32 => Op::UnalignedLoadF32,
+        Op::LoadF64 => Op::UnalignedLoadF64,
+        Op::Store16 => Op::UnalignedStore16,
+        Op::Store => Op::UnalignedStore,
+        Op::StoreI64 => Op::UnalignedStoreI64,
+        Op::StoreF32 => Op::UnalignedStoreF32,
+        Op::StoreF64 => Op::UnalignedStoreF64,
+        byte => byte,
     }
 }

@@ -1,40 +1,8 @@
-//! The operand stack. An `i64` is one item of two parts.
+//! The operand stack.
 
-use crate::Type;
-use burg::ir::{Builder, Number, Value, Variable};
+use burg::ir::{Builder, Number, Type, Value, Variable};
 
-/// One part, or the high and the low word of an `i64`.
-#[derive(Clone, Copy)]
-pub(crate) enum Parts<T> {
-    One(T),
-    Two(T, T),
-}
-
-impl<T: Copy> Parts<T> {
-    /// A part for each of the IR's types that stand for `ty`.
-    pub(crate) fn of(ty: Type, mut part: impl FnMut(burg::ir::Type) -> T) -> Self {
-        match *ty.parts() {
-            [high, low] => Self::Two(part(high), part(low)),
-            _ => Self::One(part(ty.parts()[0])),
-        }
-    }
-
-    pub(crate) fn map<U>(self, mut change: impl FnMut(T) -> U) -> Parts<U> {
-        match self {
-            Self::One(part) => Parts::One(change(part)),
-            Self::Two(high, low) => Parts::Two(change(high), change(low)),
-        }
-    }
-
-    pub(crate) fn iter(self) -> impl Iterator<Item = T> {
-        match self {
-            Self::One(part) => Some(part).into_iter().chain(None),
-            Self::Two(high, low) => Some(high).into_iter().chain(Some(low)),
-        }
-    }
-}
-
-/// A part of an operand. A [`Value`] ends with its block; the others last.
+/// An operand. A [`Value`] ends with its block; the others last.
 #[derive(Clone, Copy)]
 pub(crate) enum Held {
     Value(Value),
@@ -63,12 +31,12 @@ impl Held {
 
 /// A new variable that can hold the value.
 pub(crate) fn variable_like(b: &Builder<'_>, value: Value) -> Variable {
-    b.variable(b.type_of(value).unwrap_or(burg::ir::Type::I32))
+    b.variable(b.type_of(value).unwrap_or(Type::I32))
 }
 
 #[derive(Default)]
 pub(crate) struct Stack {
-    items: Vec<Parts<Held>>,
+    items: Vec<Held>,
     /// Below this height, every item outlives the block.
     settled: usize,
 }
@@ -78,15 +46,20 @@ impl Stack {
         self.items.len()
     }
 
-    pub(crate) fn push(&mut self, item: Parts<Held>) {
+    pub(crate) fn push(&mut self, item: Held) {
         self.items.push(item);
     }
 
-    pub(crate) fn top(&self) -> Parts<Held> {
+    pub(crate) fn top(&self) -> Held {
         *self.items.last().expect("the module is valid")
     }
 
-    pub(crate) fn pop(&mut self) -> Parts<Held> {
+    /// The top so many, the lowest first.
+    pub(crate) fn topmost(&self, count: usize) -> &[Held] {
+        &self.items[self.items.len() - count..]
+    }
+
+    pub(crate) fn pop(&mut self) -> Held {
         let top = self.top();
         self.truncate(self.height() - 1);
         top
@@ -100,10 +73,9 @@ impl Stack {
     /// Makes every item outlive the block.
     pub(crate) fn settle(&mut self, b: &Builder<'_>) {
         for item in &mut self.items[self.settled..] {
-            *item = item.map(|part| match part {
-                Held::Value(value) => Held::lasting(b, value),
-                _ => part,
-            });
+            if let Held::Value(value) = *item {
+                *item = Held::lasting(b, value);
+            }
         }
         self.settled = self.items.len();
     }

@@ -5,13 +5,13 @@ use burg::ir::{self, Number};
 use std::fmt;
 use wasmparser::ValType;
 
-/// A type of WebAssembly 1.0.
+/// A numeric type of WebAssembly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Type {
     /// `i32`.
     I32,
-    /// `i64`, which is two `i32` in the IR, the high word first.
+    /// `i64`.
     I64,
     /// `f32`.
     F32,
@@ -30,23 +30,23 @@ impl Type {
         }
     }
 
-    pub(crate) fn parts(self) -> &'static [ir::Type] {
+    pub(crate) fn ir(self) -> ir::Type {
         match self {
-            Self::I32 => &[ir::Type::I32],
-            Self::I64 => &[ir::Type::I32; 2],
-            Self::F32 => &[ir::Type::F32],
-            Self::F64 => &[ir::Type::F64],
+            Self::I32 => ir::Type::I32,
+            Self::I64 => ir::Type::I64,
+            Self::F32 => ir::Type::F32,
+            Self::F64 => ir::Type::F64,
         }
     }
 }
 
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(if *self == Self::I64 { "i64" } else { self.parts()[0].name() })
+        self.ir().fmt(f)
     }
 }
 
-/// A value of WebAssembly 1.0. An integer displays as a signed decimal.
+/// A value of WebAssembly. An integer displays as a signed decimal.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Value {
@@ -63,10 +63,7 @@ pub enum Value {
 impl Value {
     /// Reads a decimal or `0x` integer in the signed or the unsigned range, or a decimal float.
     pub fn parse(ty: Type, text: &str) -> Result<Self, Error> {
-        let value = match ty {
-            Type::I64 => parse_i64(text).map(Self::I64),
-            _ => Number::parse(ty.parts()[0], text).ok().and_then(|n| Self::from_numbers(&[n])),
-        };
+        let value = Number::parse(ty.ir(), text).ok().and_then(|n| Self::from_numbers(&[n]));
         value.ok_or_else(|| Error::Invalid(format!("`{}` is not an {ty}", text.escape_debug())))
     }
 
@@ -80,13 +77,21 @@ impl Value {
         }
     }
 
-    /// The numbers that pass it to a function of the IR.
+    pub(crate) fn number(self) -> Number {
+        match self {
+            Self::I32(value) => value.into(),
+            Self::I64(value) => value.into(),
+            Self::F32(value) => value.into(),
+            Self::F64(value) => value.into(),
+        }
+    }
+
+    /// The numbers that pass it to an export on MIPS or SPARC, where an `i64` is its high and its low
+    /// word. [`Export::arguments`](crate::Export::arguments) serves every machine.
     pub fn numbers(self) -> impl Iterator<Item = Number> {
         let (high, low) = match self {
-            Self::I32(value) => (None, value.into()),
             Self::I64(value) => (Some(Number::I32((value >> 32) as i32)), (value as i32).into()),
-            Self::F32(value) => (None, value.into()),
-            Self::F64(value) => (None, value.into()),
+            _ => (None, self.number()),
         };
         high.into_iter().chain([low])
     }
@@ -98,6 +103,7 @@ impl Value {
             [Number::I32(high), Number::I32(low)] => {
                 Some(Self::I64(i64::from(high) << 32 | i64::from(low as u32)))
             }
+            [Number::I64(value)] => Some(Self::I64(value)),
             [Number::F32(value)] => Some(Self::F32(value)),
             [Number::F64(value)] => Some(Self::F64(value)),
             _ => None,
@@ -105,19 +111,8 @@ impl Value {
     }
 }
 
-fn parse_i64(text: &str) -> Option<i64> {
-    let (sign, digits) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
-    let (radix, digits) = digits.strip_prefix("0x").map_or((10, digits), |rest| (16, rest));
-    let magnitude = u64::from_str_radix(digits, radix).ok().filter(|_| !digits.starts_with('+'))?;
-    let value = sign * i128::from(magnitude);
-    (value >= i64::MIN.into()).then_some(value as i64)
-}
-
 impl fmt::Display for Value {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::I64(value) => value.fmt(f),
-            _ => self.numbers().try_for_each(|number| number.fmt(f)),
-        }
+        self.number().fmt(f)
     }
 }

@@ -1,15 +1,19 @@
 //! Runs regalloc2, and writes its result back as machine instructions with a frame.
 
-use crate::convention::{Lowered, Step, column, lower, physical};
-use crate::flow::Flow;
+use crate::constraints::{Lowered, Step, lower, physical};
+use crate::helpers::column;
 use crate::leaf;
 use crate::passing::Passing;
 use crate::singles::Singles;
-use crate::{Code, Convention, Frame, Instruction, Kind, Reg, StackPlace, Statistics, Target};
+use crate::target::word_bytes;
+use crate::{
+    Code, Convention, Frame, Instruction, Kind, Options, Reg, StackPlace, Statistics, Target,
+};
 use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
 use burg::ir::{Signature, Type};
+use regalloc2::checker::Checker;
 use regalloc2::{
     Allocation, Block, Ctx, Edit, Function, Inst, InstOrEdit, MachineEnv, OperandKind, Output,
     PReg, PRegSet, RegClass, RegallocOptions,
@@ -20,6 +24,7 @@ pub(crate) struct Allocator {
     environment: MachineEnv,
     leaf_environment: Option<MachineEnv>,
     context: Ctx,
+    is_checked: bool,
 }
 
 fn machine(reg: PReg) -> Reg {
@@ -47,64 +52,76 @@ fn environment(convention: Convention) -> MachineEnv {
 }
 
 impl Allocator {
-    pub(crate) fn new<T: Target>() -> Self {
+    pub(crate) fn new<T: Target>(options: &Options) -> Self {
         Self {
             environment: environment(T::CONVENTION),
             leaf_environment: T::LEAF.map(environment),
             context: Ctx::default(),
+            is_checked: options.checks_allocation,
         }
     }
 
     pub(crate) fn run<T: Target>(
         &mut self,
         code: &mut Code<T::Opcode>,
-        flow: &Flow,
         signature: &Signature,
         statistics: &mut Statistics,
     ) -> Result<(), String> {
-        let options =
-            RegallocOptions { validate_ssa: cfg!(debug_assertions), ..Default::default() };
+        let options = RegallocOptions { validate_ssa: self.is_checked, ..Default::default() };
         if let Some(environment) = &self.leaf_environment
-            && let Some(lowered) = leaf::lower::<T>(code, flow, signature)
+            && let Some(lowered) = leaf::lower::<T>(code, signature)
             && let Ok(output) =
                 regalloc2::run_with_ctx(&lowered, environment, &options, &mut self.context)
             && output.num_spillslots == 0
         {
+            if self.is_checked {
+                check(&lowered, environment, output)?;
+            }
             code.frame.is_omitted = true;
-            write_blocks::<T>(code, flow, &lowered, output, statistics);
+            write_blocks::<T>(code, &lowered, output, statistics);
             return Ok(());
         }
 
-        let lowered = lower::<T>(code, flow, signature, T::CONVENTION);
+        let lowered = lower::<T>(code, signature, T::CONVENTION);
         let output =
             regalloc2::run_with_ctx(&lowered, &self.environment, &options, &mut self.context);
         let output = output.map_err(|error| format!("register allocation failed: {error}"))?;
+        if self.is_checked {
+            check(&lowered, &self.environment, output)?;
+        }
 
         let moved = output.edits.iter().map(|(_, Edit::Move { to, .. })| to);
         let used = output.allocs.iter().chain(moved).filter_map(|allocation| allocation.as_reg());
+        let used = used.chain(lowered.overwritten.iter().flat_map(|&(_, registers)| registers));
         let used = used.fold(0, |set, reg| set | machine(reg).bit());
         let frame = &mut code.frame;
         frame.saved.extend(T::CONVENTION.callee_saved.iter().filter(|reg| used & reg.bit() != 0));
-        frame.spills = (4 * output.num_spillslots as u32).next_multiple_of(8);
-        write_blocks::<T>(code, flow, &lowered, output, statistics);
+        frame.spills = (word_bytes::<T>() * output.num_spillslots as u32).next_multiple_of(8);
+        write_blocks::<T>(code, &lowered, output, statistics);
         Ok(())
     }
+}
+
+/// Follows each value through the allocated code, and makes sure that every read finds it.
+fn check(lowered: &impl Function, environment: &MachineEnv, output: &Output) -> Result<(), String> {
+    let mut checker = Checker::new(lowered, environment);
+    checker.prepare(output);
+    checker.run().map_err(|errors| format!("the register allocation is wrong: {errors:?}"))
 }
 
 /// Replaces the instructions of every block by the allocated ones.
 fn write_blocks<T: Target>(
     code: &mut Code<T::Opcode>,
-    flow: &Flow,
     lowered: &Lowered<T::Opcode>,
     output: &Output,
     statistics: &mut Statistics,
 ) {
     let frame = &code.frame;
-    // In reverse postorder, a block comes after its first predecessor.
+    // A block comes after its first predecessor.
     let mut singles_at_end = vec![Singles::default(); code.blocks.len()];
-    for &number in &flow.order {
-        let singles = match flow.predecessors.of(number).first() {
-            Some(&predecessor) => singles_at_end[predecessor as usize].clone(),
+    for number in 0..code.blocks.len() as u32 {
+        let singles = match lowered.block_preds(Block(number)).first() {
+            Some(predecessor) => singles_at_end[predecessor.index()].clone(),
             None => Singles::default(),
         };
         let out = &mut code.blocks[number as usize].instructions;
@@ -145,8 +162,8 @@ impl<T: Target> BlockWriter<'_, T> {
             Step::Store(opcode, place) => self.store(opcode, place, register(&allocations[0])),
             Step::Machine(mut instruction) => {
                 let mut assigned = allocations.iter().map(register);
-                let read = instruction.reads_mut().filter(|reg| reg.virtual_index().is_some());
-                read.zip(&mut assigned).for_each(|(reg, assigned)| *reg = assigned);
+                instruction
+                    .rename(|reg| reg.virtual_index().and_then(|_| assigned.next()).unwrap_or(reg));
                 instruction.result = instruction.result.and(assigned.next());
                 if instruction.kind() == Kind::Return && !self.frame.is_omitted {
                     T::leave(self.frame, self.out);
@@ -177,7 +194,7 @@ impl<T: Target> BlockWriter<'_, T> {
         };
         self.singles.write(to, ty == Type::F32);
 
-        let spill = |slot: Allocation| StackPlace::Spill(4 * slot.index() as u32);
+        let spill = |slot: Allocation| StackPlace::Spill(word_bytes::<T>() * slot.index() as u32);
         if from.is_stack() {
             self.statistics.reloads += 1;
             self.load(helpers.loads[column(ty)], spill(from), register(&to));

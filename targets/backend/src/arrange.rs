@@ -40,20 +40,25 @@ pub(crate) fn arrange<T: Target>(
     statistics.jumps += endings.iter().filter(|ending| ending.jump.is_some()).count() as u64;
 
     // Bounds on where each block starts and ends: delay slots and far jumps are still to come.
+    let further_jumps =
+        2 * u64::from(T::HELPERS.jumps[1].form().size() + u32::from(T::HAS_DELAY_SLOTS));
     let (mut bounds, mut end) = (vec![(0, 0); blocks.len()], 0u64);
     for &block in &order {
         let instructions = blocks[block as usize].instructions.iter();
-        let size: u64 =
-            instructions.map(|i| u64::from(i.size()) + u64::from(i.kind().has_delay_slot())).sum();
-        bounds[block as usize] = (end, end + size + 8);
-        end += size + 8;
+        let has_slot = |it: &Instruction<_>| T::HAS_DELAY_SLOTS && it.kind().has_delay_slot();
+        let size: u64 = instructions.map(|it| u64::from(it.size()) + u64::from(has_slot(it))).sum();
+        bounds[block as usize] = (end, end + size + further_jumps);
+        end += size + further_jumps;
     }
-    let is_far = |from: u32, to: u32| {
-        bounds[from as usize].1.abs_diff(bounds[to as usize].0) + 16 > T::BRANCH_REACH.into()
+    let passes = |reach: u32, from: u32, to: u32| {
+        bounds[from as usize].1.abs_diff(bounds[to as usize].0) + 16 > reach.into()
     };
+    let is_far = |from, to| passes(T::BRANCH_REACH, from, to);
+    let pic = T::PIC.filter(|_| options.pic);
     let (mut labels, mut count) = (vec![0; blocks.len()], 0);
     for (&block, ending) in order.iter().zip(&endings) {
-        if options.pic && ending.branch.into_iter().chain(ending.jump).any(|to| is_far(block, to)) {
+        if pic.is_some() && ending.branch.into_iter().chain(ending.jump).any(|to| is_far(block, to))
+        {
             return Err(format!(
                 "a position-independent jump reaches about {} instructions, and one here would go \
                  further; split the function",
@@ -69,8 +74,8 @@ pub(crate) fn arrange<T: Target>(
     let mut runs: Vec<Run<T::Opcode>> = Vec::with_capacity(count as usize);
     for (&block, ending) in order.iter().zip(&endings) {
         let jump = |to: u32| {
-            let absolute = T::HELPERS.jumps[usize::from(is_far(block, to))];
-            let opcode = if options.pic { T::PIC.jump } else { absolute };
+            let usual = T::HELPERS.jumps[usize::from(passes(T::JUMP_REACH, block, to))];
+            let opcode = pic.map_or(usual, |pic| pic.jump);
             Instruction::new(opcode, None, label(labels[to as usize]))
         };
         let alone = |instruction| Run {

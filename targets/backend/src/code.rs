@@ -3,6 +3,7 @@
 use crate::{Frame, Instruction, Opcode, Reg};
 use alloc::vec::Vec;
 use burg::ir::Type;
+use burg::ir::optimise::Lists;
 
 /// A function's instructions, over virtual registers.
 ///
@@ -53,6 +54,14 @@ impl<O> Code<O> {
     }
 }
 
+/// Each block's predecessors, ascending.
+pub(crate) fn predecessors<O>(blocks: &[BasicBlock<O>]) -> Lists<u32> {
+    let edges = (0..)
+        .zip(blocks)
+        .flat_map(|(from, block)| block.successors.iter().map(move |&to| (to, from)));
+    Lists::new(blocks.len(), &edges.collect::<Vec<_>>())
+}
+
 #[inline]
 pub(crate) fn new_register(types: &mut Vec<Type>, ty: Type) -> Reg {
     types.push(ty);
@@ -61,10 +70,6 @@ pub(crate) fn new_register(types: &mut Vec<Type>, ty: Type) -> Reg {
 
 pub(crate) fn type_of(types: &[Type], reg: Reg) -> Type {
     reg.virtual_index().map_or(Type::I32, |index| types[index])
-}
-
-pub(crate) fn is_float(ty: Type) -> bool {
-    matches!(ty, Type::F32 | Type::F64)
 }
 
 impl<O: Opcode> BasicBlock<O> {

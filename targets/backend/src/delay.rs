@@ -1,10 +1,10 @@
 //! Fills delay slots: from before the transfer if possible, else from where it goes.
 
 use crate::arrange::Run;
-use crate::flow::Lists;
 use crate::{Convention, Instruction, Kind, Opcode, Operand, Operation, Reg, Statistics, Target};
 use alloc::vec;
 use alloc::vec::Vec;
+use burg::ir::optimise::Lists;
 
 /// How far back to look for an instruction that can move into a slot.
 const WINDOW: usize = 8;
@@ -80,8 +80,9 @@ fn reads<O: Opcode>(instruction: &Instruction<O>) -> u64 {
     instruction.reads().fold(0, |set, reg| set | reg.bit())
 }
 
-fn writes<O>(instruction: &Instruction<O>) -> u64 {
+fn writes<O: Opcode>(instruction: &Instruction<O>) -> u64 {
     instruction.result.map_or(0, Reg::bit)
+        | instruction.form().map_or(0, |form| set(form.registers.clobbers))
 }
 
 /// Returns whether the run ends in a jump or a branch whose slot is still open.
@@ -154,7 +155,9 @@ fn changes_frame<T: Target>(instruction: &Instruction<T::Opcode>) -> bool {
 fn alive_registers<O: Opcode>(runs: &[Run<O>], convention: &Convention) -> Vec<u64> {
     let (clobbered, scratch) = (set(convention.caller_saved), set(convention.scratch));
     let reserved = !(clobbered | set(convention.callee_saved)) | scratch;
-    let passed = set(convention.arguments) | set(convention.leading_floats);
+    let passed = set(convention.arguments)
+        | set(convention.leading_floats)
+        | set(convention.float_arguments);
     let returned = !clobbered | set(&convention.returns) | convention.float_result.bit();
     let (mut alive, mut kept, mut edges) =
         (vec![reserved; runs.len() + 1], vec![!0; runs.len()], Vec::new());
@@ -175,7 +178,7 @@ fn alive_registers<O: Opcode>(runs: &[Run<O>], convention: &Convention) -> Vec<u
         let successors = last.and_then(label).into_iter().chain(run.table.iter().copied());
         edges.extend(successors.chain((!ends).then_some(at as u32 + 1)).map(|to| (to, at as u32)));
     }
-    let predecessors = Lists::new(runs.len() + 1, edges.iter().copied());
+    let predecessors = Lists::new(runs.len() + 1, &edges);
     let mut pending: Vec<_> = (0..runs.len() as u32).collect();
     while let Some(run) = pending.pop() {
         for &from in predecessors.of(run) {

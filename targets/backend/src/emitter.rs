@@ -3,16 +3,17 @@
 use crate::code::new_register;
 use crate::passing::Passing;
 use crate::{
-    BasicBlock, Code, Form, Frame, Instruction, Kind, Opcode, Operand, Operands, Operation, Reg,
-    Target,
+    BasicBlock, Code, Form, Frame, Instruction, Kind, Opcode, Operand, Operands, Operation,
+    Options, Reg, Target,
 };
 use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
-use burg::Graph;
 use burg::ir::{
-    Block, CallSite, Function, JumpTable, SlotOffset, SymbolOffset, Targets, Type, Variable,
+    Block, CallSite, Definition, Function, JumpTable, Module, Op, SlotOffset, SymbolOffset,
+    Targets, Type, Variable,
 };
+use burg::{Graph, Payload};
 use core::mem;
 
 /// The kinds of opcode that stay within a block.
@@ -23,7 +24,9 @@ const PLAIN: &[Kind] = &[Kind::Pure, Kind::Ordered, Kind::Flags];
 /// If an opcode does not suit the method that it is given to, or its text names an operand that it
 /// lacks, compiling the function fails with an [`Error`](crate::Error) that says so.
 pub struct Emitter<'f, T: Target> {
+    module: &'f Module,
     function: &'f Function,
+    is_pic: bool,
     code: Code<T::Opcode>,
     open: Vec<Instruction<T::Opcode>>,
     arguments: Vec<Reg>,
@@ -41,9 +44,18 @@ pub struct Emitter<'f, T: Target> {
     fault: Option<String>,
 }
 
+/// What the entry block must do.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Start {
+    /// Take the parameters. That is enough in SSA form, where no other variable is read unassigned.
+    Parameters,
+    /// Also clear the variables that may be read before they are assigned.
+    ParametersAndZeros,
+}
+
 impl<'f, T: Target> Emitter<'f, T> {
-    pub(crate) fn new(function: &'f Function, mut variables: Vec<Type>, outgoing: u32) -> Self {
-        let mut frame = Frame { outgoing, ..Frame::default() };
+    pub(crate) fn new(module: &'f Module, function: &'f Function, options: &Options) -> Self {
+        let mut frame = frame_for_calls::<T>(function);
         // Small slots come first, where an immediate reaches them.
         let mut slots: Vec<_> = function.slots().iter().enumerate().collect();
         slots.sort_by_key(|(_, slot)| slot.size);
@@ -54,29 +66,41 @@ impl<'f, T: Target> Emitter<'f, T> {
             slot_offsets[index] = T::slot_offset(&frame, start, end);
         }
         frame.slots = end.next_multiple_of(8);
-        let result_address = function.signature().result_bytes.map(|_| {
-            variables.push(Type::I32);
-            Variable(variables.len() as u32 - 1)
-        });
-        let count = variables.len();
-        variables.reserve(function.dag().node_count() / 2);
+        let count = function.variables().len();
+        let mut types = Vec::with_capacity(count + function.dag().node_count() / 2);
+        types.extend(function.variables());
         let mut blocks = Vec::with_capacity(function.blocks().len() + 1);
         blocks.push(BasicBlock::new(Vec::new(), vec![1]));
-        Self {
+        let mut emitter = Self {
+            module,
             function,
-            code: Code { blocks, types: variables, variables: count, frame },
+            is_pic: options.pic,
+            code: Code { blocks, types, variables: count, frame },
             open: room_for(function, 0),
             arguments: Vec::new(),
             slot_offsets,
             assigned_in: vec![0; count],
             exposed: vec![false; count],
-            result_address,
+            result_address: None,
             size: 0,
             fault: None,
+        };
+        if function.signature().result_bytes.is_some() {
+            emitter.result_address = Some(emitter.add_variable(T::LAYOUT.address_type()));
         }
+        emitter
     }
 
-    pub(crate) fn finish(mut self) -> Result<Code<T::Opcode>, String> {
+    /// A further variable. No action may have run yet.
+    pub(crate) fn add_variable(&mut self, ty: Type) -> Variable {
+        self.code.types.push(ty);
+        self.code.variables += 1;
+        self.assigned_in.push(0);
+        self.exposed.push(false);
+        Variable(self.code.variables as u32 - 1)
+    }
+
+    pub(crate) fn finish(mut self, start: Start) -> Result<Code<T::Opcode>, String> {
         if let Some(fault) = self.fault {
             return Err(fault);
         }
@@ -93,13 +117,13 @@ impl<'f, T: Target> Emitter<'f, T> {
         let entry = &mut self.code.blocks[0].instructions;
         for variable in (0..self.code.variables).filter(|&variable| self.exposed[variable]) {
             let result = Some(Reg::of_virtual(variable));
-            entry.push(if variable < parameters {
-                Instruction::of(Operation::Parameter, result, variable as i32)
+            if variable < parameters {
+                entry.push(Instruction::of(Operation::Parameter, result, variable as i32));
             } else if Some(variable) == result_address {
-                Instruction::of(Operation::Copy, result, Reg::of_virtual(0))
-            } else {
-                Instruction::of(Operation::Zero, result, ())
-            });
+                entry.push(Instruction::of(Operation::Copy, result, Reg::of_virtual(0)));
+            } else if start == Start::ParametersAndZeros {
+                entry.push(Instruction::of(Operation::Zero, result, ()));
+            }
         }
         entry.push(Instruction::new(T::HELPERS.jumps[0], None, ()));
         Ok(self.code)
@@ -131,6 +155,10 @@ impl<'f, T: Target> Emitter<'f, T> {
             "has an operand in the place of its label"
         } else if (0..3).any(|at| form.shape.reads[at] && !given[at] && label != Some(at)) {
             "names an operand that it is not given"
+        } else if (0..3).any(|at| {
+            form.registers.binds(at) && !matches!(instruction.operands[at], Operand::Reg(_))
+        }) {
+            "needs a register where it is given none"
         } else {
             self.size += u64::from(form.size());
             return self.open.push(instruction);
@@ -184,6 +212,21 @@ impl<'f, T: Target> Emitter<'f, T> {
         self.slot_offsets[address.slot.index()].wrapping_add(address.offset)
     }
 
+    /// Whether an address is sure to be at a fixed distance from the code. If not, it may lie in
+    /// another library, and must be loaded from the global offset table.
+    pub fn is_near(&self, address: SymbolOffset) -> bool {
+        let is_defined = matches!(
+            self.module.definition(address.symbol),
+            Definition::Function(_) | Definition::Data(_)
+        );
+        is_defined && (!self.is_pic || self.module.is_private(address.symbol))
+    }
+
+    /// Whether a call's callee is variadic.
+    pub fn is_variadic(&self, site: CallSite) -> bool {
+        self.function.call(site).signature.fixed_parameters.is_some()
+    }
+
     /// How many cases a switch has.
     pub fn cases(&self, table: JumpTable) -> i32 {
         self.function.cases(table).blocks.len() as i32
@@ -195,7 +238,8 @@ impl<'f, T: Target> Emitter<'f, T> {
     }
 
     /// Emits a call. Its first operand is `address`, or else the symbol that the site names. If the
-    /// callee is variadic, the second is 1. If it returns through memory, the third is the size.
+    /// callee is variadic, the second is its number of fixed parameters. If it returns through memory,
+    /// the third is the size.
     pub fn call(&mut self, opcode: T::Opcode, site: CallSite, address: Option<Reg>) {
         let call = self.function.call(site);
         let named = call.callee.map(|symbol| Operand::Symbol(SymbolOffset { symbol, offset: 0 }));
@@ -261,6 +305,21 @@ impl<'f, T: Target> Emitter<'f, T> {
         let instructions = mem::replace(&mut self.open, next);
         self.code.blocks.push_mut(BasicBlock::new(instructions, successors))
     }
+}
+
+/// A frame with the room that the function's calls need for their arguments.
+fn frame_for_calls<T: Target>(function: &Function) -> Frame {
+    let (dag, mut frame) = (function.dag(), Frame::default());
+    for &root in
+        function.roots().iter().filter(|&&root| matches!(dag.op(root), Op::Call | Op::CallIndirect))
+    {
+        let signature = &function.call(CallSite::unpack(dag.payload(root))).signature;
+        let mut placer = Passing::of(signature).placer::<T>(T::CONVENTION.arguments);
+        signature.parameters.iter().for_each(|&ty| _ = placer.place::<T>(ty));
+        frame.outgoing = frame.outgoing.max(placer.stack_bytes.next_multiple_of(8));
+        frame.has_call = true;
+    }
+    frame
 }
 
 /// An empty list that is likely to hold the instructions of the function's block of this number.

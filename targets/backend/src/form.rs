@@ -1,5 +1,6 @@
 //! What the pipeline knows of an opcode.
 
+use crate::Reg;
 use crate::shape::Shape;
 use burg::ir::Type;
 use core::fmt::Debug;
@@ -44,8 +45,8 @@ impl Kind {
 /// An opcode's text and behaviour.
 ///
 /// The text has one or more machine instructions, which stay together. A line break or `;` separates
-/// them. Blanks, comment lines and `.set` directives count as none, and anything else as one. The text
-/// may overwrite the target's scratch registers, and use these marks:
+/// them. Blanks, comment lines, labels such as `1:` and `.set` directives count as none, and anything
+/// else as one. The text may overwrite the target's scratch registers, and use these marks:
 ///
 /// | mark | stands for |
 /// |---|---|
@@ -54,6 +55,9 @@ impl Kind {
 /// | `@D`, `@A`, `@B`, `@C` | the second register of a pair |
 /// | `@n` | the suffix that annuls a branch's delay slot; a branch without it is never annulled |
 /// | `@t` | the label of a switch's table, which has the default in the word before it |
+/// | `@e` | the label of a switch's default |
+/// | `@4a`, `@1d` and so on | a register by its [name](crate::Target::register_name) for 1, 2, 4 or 8 bytes, or an immediate with its [prefix](crate::Target::IMMEDIATE_PREFIX) |
+/// | `@@` | an `@` |
 #[derive(Debug, PartialEq, Eq)]
 pub struct Form {
     pub(crate) text: &'static str,
@@ -61,6 +65,27 @@ pub struct Form {
     kind: Kind,
     result: Option<Type>,
     pub(crate) shape: Shape,
+    pub(crate) registers: Demands,
+}
+
+/// What a form asks of the register allocator.
+#[derive(Debug, PartialEq, Eq)]
+pub(crate) struct Demands {
+    pub(crate) is_tied: bool,
+    /// The register that each operand must be in, if any.
+    pub(crate) operands: [Option<Reg>; 3],
+    pub(crate) result: Option<Reg>,
+    pub(crate) clobbers: &'static [Reg],
+}
+
+impl Demands {
+    const NONE: Self = Self { is_tied: false, operands: [None; 3], result: None, clobbers: &[] };
+
+    /// Whether the operand at this position must be in a particular register, or in the result's.
+    #[inline]
+    pub(crate) fn binds(&self, position: usize) -> bool {
+        self.operands[position].is_some() || self.is_tied && position == 0
+    }
 }
 
 impl Form {
@@ -74,8 +99,11 @@ impl Form {
         assert!(!matches!(kind, Kind::Branch), "a branch needs its inverse: use `Form::branch`");
         assert!(result.is_some() || !shape.writes, "`@d` needs a result type");
         assert!(!shape.annuls, "`@n` belongs in a branch");
-        assert!(matches!(kind, Kind::Switch) || !shape.has_table, "`@t` belongs in a switch");
-        Self { text, inverse: text, kind, result, shape }
+        assert!(
+            matches!(kind, Kind::Switch) || !shape.has_table,
+            "`@t` and `@e` belong in a switch"
+        );
+        Self { text, inverse: text, kind, result, shape, registers: Demands::NONE }
     }
 
     /// A conditional branch. `inverse` branches exactly when `text` does not: layout chooses
@@ -89,7 +117,43 @@ impl Form {
         assert!(shape.reads[2], "a branch needs its label, `@c`");
         assert!(!(shape.writes || shape.has_table), "a branch has no `@d` and no `@t`");
         assert!(shape.is_like(&other), "a branch and its inverse need the same marks and size");
-        Self { text, inverse, kind: Kind::Branch, result: None, shape }
+        Self { text, inverse, kind: Kind::Branch, result: None, shape, registers: Demands::NONE }
+    }
+
+    /// Makes it a two-address form: the result's register starts with the value of the first operand.
+    ///
+    /// # Panics
+    /// If it has no result.
+    #[must_use]
+    pub const fn tied(mut self) -> Self {
+        assert!(self.result.is_some(), "a tied form needs a result");
+        self.registers.is_tied = true;
+        self
+    }
+
+    /// Has the operand at this position, from 0, put in this machine register.
+    ///
+    /// # Panics
+    /// If the position is above 2.
+    #[must_use]
+    pub const fn operand_in(mut self, position: usize, reg: Reg) -> Self {
+        self.registers.operands[position] = Some(reg);
+        self
+    }
+
+    /// Says that the result comes in this machine register.
+    #[must_use]
+    pub const fn result_in(mut self, reg: Reg) -> Self {
+        self.registers.result = Some(reg);
+        self
+    }
+
+    /// Says that the text overwrites these machine registers. Only an operand that
+    /// [must be](Self::operand_in) in one of them is put there.
+    #[must_use]
+    pub const fn clobbers(mut self, registers: &'static [Reg]) -> Self {
+        self.registers.clobbers = registers;
+        self
     }
 
     /// The text, with its marks.
@@ -119,7 +183,8 @@ impl Form {
 }
 
 /// Declares an enum of opcodes, each `Name: Kind -> Type = "text";`, where the type is optional, or
-/// `Name: Branch = "text" | "inverse";`. See [`Form`]. The variant `Custom` is added.
+/// `Name: Branch = "text" | "inverse";`. See [`Form`], whose methods may follow the text, as in
+/// `"add @b, @d".tied();`. The variant `Custom` is added.
 #[macro_export]
 macro_rules! opcodes {
     (@form Branch = $text:literal | $inverse:literal) => { $crate::Form::branch($text, $inverse) };
@@ -129,7 +194,8 @@ macro_rules! opcodes {
     (@result) => { None };
     (@result $ty:ident) => { Some($crate::__Type::$ty) };
     ($(#[$doc:meta])* $visibility:vis enum $opcode:ident {
-        $($name:ident: $kind:ident $(-> $ty:ident)? = $text:literal $(| $inverse:literal)?;)*
+        $($name:ident: $kind:ident $(-> $ty:ident)? = $text:literal $(| $inverse:literal)?
+            $(.$method:ident($($argument:expr),*))*;)*
     }) => {
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -146,7 +212,8 @@ macro_rules! opcodes {
                 // One `match` with the custom form in it would be a jump that is hard to predict.
                 enum Position { $($name,)* Custom }
                 static FORMS: [$crate::Form; Position::Custom as usize] = [
-                    $($crate::opcodes!(@form $kind $(-> $ty)? = $text $(| $inverse)?),)*
+                    $($crate::opcodes!(@form $kind $(-> $ty)? = $text $(| $inverse)?)
+                        $(.$method($($argument),*))*,)*
                 ];
                 let position = match self {
                     $(Self::$name => Position::$name,)*

@@ -4,8 +4,7 @@
 //! stack can stay in its caller's window, but then it has only the registers that a call may
 //! overwrite. So the allocator first tries those, and starts again with a frame if it has to spill.
 
-use crate::convention::{self, Lowered, Step};
-use crate::flow::Flow;
+use crate::constraints::{self, Lowered, Step};
 use crate::{Code, Operation, Reg, Target};
 use burg::ir::Signature;
 
@@ -15,14 +14,13 @@ const MOST_INSTRUCTIONS: usize = 200;
 /// The function under the target's convention for leaves, if nothing in it needs a frame.
 pub(crate) fn lower<T: Target>(
     code: &Code<T::Opcode>,
-    flow: &Flow,
     signature: &Signature,
 ) -> Option<Lowered<T::Opcode>> {
     let size: usize = code.blocks.iter().map(|block| block.instructions.len()).sum();
-    if code.frame.outgoing > 0 || code.frame.slots > 0 || size > MOST_INSTRUCTIONS {
+    if code.frame.has_call || code.frame.slots > 0 || size > MOST_INSTRUCTIONS {
         return None;
     }
-    let mut lowered = convention::lower::<T>(code, flow, signature, T::LEAF?);
+    let mut lowered = constraints::lower::<T>(code, signature, T::LEAF?);
     for step in &mut lowered.steps {
         let instruction = match step {
             Step::Entry => continue,

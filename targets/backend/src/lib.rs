@@ -1,8 +1,9 @@
 //! The function pipeline that burg's register-machine targets share.
 //!
-//! A target is a grammar whose actions fill an [`Emitter`], and a [`Target`] that describes its
-//! registers and frames. [`compile`] does the rest: SSA form, register allocation, block layout,
-//! delay slots and assembly text. To compile for MIPS or SPARC, start from their crates.
+//! A target is a grammar whose actions fill an [`Emitter`], a table of [`opcodes!`], and a [`Target`]
+//! that describes its registers. [`compile`] does the rest: optimisation, register allocation, frames,
+//! block layout and assembly text. To compile for a machine that has a crate, start from that crate.
+//! To add a machine, read `docs/porting.md`.
 #![no_std]
 #![forbid(unsafe_code)]
 
@@ -13,45 +14,50 @@ extern crate std;
 mod allocate;
 mod arrange;
 mod code;
+mod constraints;
 mod convention;
 mod delay;
+#[cfg(feature = "std")]
+mod driver;
 mod emitter;
 mod error;
-mod flow;
 mod form;
-mod hoist;
+mod frame;
+mod helpers;
 mod instruction;
 mod leaf;
+mod linkage;
 mod listing;
-mod numbering;
+mod operand;
+mod optimise;
 mod options;
 mod passing;
 mod pic;
 mod pipeline;
 mod print;
-mod prune;
 #[cfg(feature = "std")]
 mod runner;
 mod select;
 mod shape;
-mod simplify;
 mod singles;
 mod ssa;
 mod target;
 
 pub use code::{BasicBlock, Code};
+pub use convention::Convention;
 pub use emitter::Emitter;
 pub use error::Error;
 pub use form::{Form, Kind, Opcode};
-pub use instruction::{Address, Instruction, Operand, Operands, Operation, Reg};
+pub use frame::{Frame, StackPlace};
+pub use helpers::{Helpers, Meaning, MemoryResults, Pic};
+pub use instruction::{Instruction, Operation};
+pub use operand::{Address, Operand, Operands, Reg};
 pub use options::{Assembly, Options, Statistics};
 pub use pipeline::{compile, compile_in_stages, stages};
 #[cfg(feature = "std")]
 pub use runner::{Executable, Outcome, RunError, Runner};
 pub use select::{Grammar, select};
-pub use target::{Convention, Frame, Helpers, Meaning, StackPlace, Target, Toolchain};
-#[doc(hidden)]
-pub use target::{MemoryResults, Pic};
+pub use target::{Target, Toolchain, register_names};
 
 #[doc(hidden)]
 pub use burg::ir::Type as __Type;

@@ -1,14 +1,14 @@
 //! Shows a function between the stages of the pipeline, for people who work on them.
 //!
 //! ```text
-//! == gcd: ssa ==
+//! == gcd: select ==
 //! block3(v9, v10):
 //!     v11 = Remu v9, v10
 //!     Bne v11, $zero
 //!     -> block4, block5
 //! ```
 //!
-//! An opcode has the name that the grammar gives it, and `v9` is a virtual register. In SSA form, a
+//! An opcode has the name that the grammar gives it, and `v9` is a virtual register. Before allocation, a
 //! block lists its parameters after its name, and their values follow the arrow that leads to it.
 //! From layout on, the code is a list of runs under the labels `L0`, `L1` and so on.
 
@@ -17,6 +17,7 @@ use crate::{BasicBlock, Code, Frame, Instruction, Opcode, Operand, Operation, Re
 use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
+use burg::ir::optimise::Optimised;
 use burg::ir::{Module, Symbol, SymbolOffset};
 use core::marker::PhantomData;
 
@@ -29,16 +30,24 @@ pub(crate) struct Listing<'m, T> {
 }
 
 impl<'m, T: Target> Listing<'m, T> {
-    pub(crate) fn kept(module: &'m Module) -> Self {
-        Self { module, text: Some(String::new()), target: PhantomData }
-    }
-
-    pub(crate) fn discarded(module: &'m Module) -> Self {
-        Self { module, text: None, target: PhantomData }
+    pub(crate) fn new(module: &'m Module, is_kept: bool) -> Self {
+        Self { module, text: is_kept.then(String::new), target: PhantomData }
     }
 
     pub(crate) fn into_text(self) -> String {
         self.text.unwrap_or_default()
+    }
+
+    /// Adds optimised IR.
+    pub(crate) fn ir(&mut self, function: Symbol, stage: &str, optimised: &Optimised) {
+        self.section(function, stage, |listing, lines| {
+            let text = format!(
+                "function {}{}",
+                listing.module.name(function),
+                optimised.display(listing.module)
+            );
+            lines.push(text.trim_end().into());
+        });
     }
 
     /// Adds code over virtual registers.
@@ -148,6 +157,17 @@ impl<'m, T: Target> Listing<'m, T> {
             Operand::High(address) => format!("%hi({})", self.address(address)),
             Operand::Low(address) => format!("%lo({})", self.address(address)),
             Operand::Pooled([high, low]) => format!("pool({high:#x}, {low:#x})"),
+            Operand::Wide(number) => number.to_string(),
+            Operand::Pair(first, second) => {
+                format!("({}, {})", Self::register(first), Self::register(second))
+            }
+            Operand::Memory { base, scale: 0, offset, .. } => {
+                format!("[{}{offset:+}]", Self::register(base))
+            }
+            Operand::Memory { base, index, scale, offset } => {
+                format!("[{}+{}*{scale}{offset:+}]", Self::register(base), Self::register(index))
+            }
+            Operand::MemoryAt(address) => format!("[{}]", self.address(address)),
             Operand::Label { label, skips: false } => format!("L{label}"),
             Operand::Label { label, skips: true } => format!("L{label}+4"),
         })
@@ -177,7 +197,7 @@ impl<'m, T: Target> Listing<'m, T> {
     }
 
     fn frame(frame: &Frame) -> String {
-        let Frame { outgoing, slots, spills, saved, is_omitted } = frame;
+        let Frame { outgoing, slots, spills, saved, is_omitted, .. } = frame;
         if *is_omitted {
             return "frame: none".into();
         }

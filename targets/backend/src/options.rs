@@ -18,7 +18,8 @@ pub struct Options {
     pub need_order: bool,
     /// Orders blocks for the fewest jumps. If off, they keep the IR's order.
     pub layout: bool,
-    /// Computes equal values once across blocks, and regroups the sums that are addresses.
+    /// Computes equal values once across blocks, regroups the sums that are addresses, and does
+    /// without divisions by constants.
     pub simplifying: bool,
     /// Moves what does not change out of loops.
     pub hoisting: bool,
@@ -27,6 +28,8 @@ pub struct Options {
     pub exact_budget: u64,
     /// The positions of rules that must not be used.
     pub disabled_rules: Vec<usize>,
+    /// Has regalloc2's checker prove each allocation right, which is slow. It is off by default.
+    pub checks_allocation: bool,
 }
 
 impl Default for Options {
@@ -40,6 +43,7 @@ impl Default for Options {
             hoisting: true,
             exact_budget: 10_000_000,
             disabled_rules: Vec::new(),
+            checks_allocation: false,
         }
     }
 }

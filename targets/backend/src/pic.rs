@@ -12,16 +12,18 @@
 //! ```
 //!
 //! The table does the job of the linker's global offset table. We keep our own, because then all
-//! targets and all kinds of symbol need the same code, and the assembler needs no flag. The loads
-//! are pure, so the later stages share them, hoist them out of loops, and drop the unused ones.
+//! targets and all kinds of symbol need the same code, and the assembler needs no flag. A load that
+//! nothing reads is dropped at the end, and so is the search for the table.
 
 use crate::code::{WordId, new_register};
-use crate::convention::column;
-use crate::target::SplitOffset;
-use crate::{Address, Code, Instruction, Kind, Meaning, Opcode, Operand, Operation, Reg, Target};
+use crate::helpers::column;
+use crate::{
+    Address, Code, Instruction, Kind, Meaning, Opcode, Operand, Operation, Pic, Reg, Target,
+};
 use alloc::collections::BTreeMap;
 use alloc::format;
 use alloc::string::String;
+use alloc::vec;
 use alloc::vec::Vec;
 use burg::ir::{Definition, Module, Symbol, SymbolOffset, Type};
 
@@ -50,13 +52,15 @@ impl AddressTable {
         &mut self,
         code: &mut Code<T::Opcode>,
         module: &Module,
+        pic: Pic<T::Opcode>,
     ) -> Result<(), String> {
         let base = new_register(&mut code.types, Type::I32);
-        code.blocks[0].insert_before_last(Instruction::new(T::PIC.table, base, ()));
+        code.blocks[0].insert_before_last(Instruction::new(pic.table, base, ()));
         for block in &mut code.blocks {
             let mut rewriter = Rewriter::<T> {
                 table: self,
                 module,
+                pic,
                 base,
                 types: &mut code.types,
                 out: Vec::with_capacity(block.instructions.len()),
@@ -68,6 +72,7 @@ impl AddressTable {
             }
             (block.instructions, block.table_address) = (rewriter.out, rewriter.table_address);
         }
+        drop_unread(code);
         Ok(())
     }
 
@@ -86,6 +91,25 @@ impl AddressTable {
     }
 }
 
+/// Only the table's address is read outside its block, and the first block gives that.
+fn drop_unread<O: Opcode>(code: &mut Code<O>) {
+    let mut is_read = vec![false; code.types.len()];
+    for block in code.blocks.iter_mut().rev() {
+        block.instructions.reverse();
+        block.instructions.retain(|instruction| {
+            let is_pure = instruction.form().is_some_and(|form| form.kind() == Kind::Pure);
+            let result = instruction.result.and_then(Reg::virtual_index);
+            let stays = !is_pure || result.is_none_or(|index| is_read[index]);
+            instruction
+                .reads()
+                .filter_map(Reg::virtual_index)
+                .for_each(|index| is_read[index] |= stays);
+            stays
+        });
+        block.instructions.reverse();
+    }
+}
+
 fn push(words: &mut Vec<Word>, word: Word) -> WordId {
     words.push(word);
     WordId(words.len() as u32 - 1)
@@ -94,13 +118,14 @@ fn push(words: &mut Vec<Word>, word: Word) -> WordId {
 /// What stands for `%lo` of an address: its offset, if an instruction can add that. The rest of the
 /// address stands for `%hi`.
 fn near_offset<T: Target>(address: SymbolOffset) -> i32 {
-    if SplitOffset::of::<T>(address.offset).upper.is_none() { address.offset } else { 0 }
+    if T::HELPERS.near(address.offset) == address.offset { address.offset } else { 0 }
 }
 
 /// Rewrites one block.
 struct Rewriter<'a, T: Target> {
     table: &'a mut AddressTable,
     module: &'a Module,
+    pic: Pic<T::Opcode>,
     /// The register that holds the table's address.
     base: Reg,
     types: &'a mut Vec<Type>,
@@ -147,7 +172,7 @@ impl<T: Target> Rewriter<'_, T> {
             (_, [Operand::Symbol(callee), ..]) if instruction.kind() == Kind::Call => {
                 self.call(instruction, callee);
             }
-            _ if opcode == T::PIC.absolute_switch => self.switch(instruction),
+            _ if opcode == self.pic.absolute_switch => self.switch(instruction),
             (_, operands) if opcode.form().shape.has_table || operands.iter().any(is_absolute) => {
                 let text = opcode.form().text();
                 return Err(format!(
@@ -160,13 +185,13 @@ impl<T: Target> Rewriter<'_, T> {
     }
 
     fn call(&mut self, mut call: Instruction<T::Opcode>, callee: SymbolOffset) {
-        if !(T::PIC.has_relative_call && self.is_own(callee.symbol)) {
+        if !(self.pic.has_relative_call && self.is_own(callee.symbol)) {
             // Nothing may come between a call and the instructions that pass its arguments.
             let passes = self.out.iter().rev().take_while(|last| last.operation == Operation::Pass);
             let passes = self.out.split_off(self.out.len() - passes.count());
             let word = self.table.address(callee);
             call.operands[0] = self.load_address(word).into();
-            call.operation = Operation::Machine(T::PIC.indirect_call);
+            call.operation = Operation::Machine(self.pic.indirect_call);
             self.out.extend(passes);
         }
         self.out.push(call);
@@ -183,7 +208,7 @@ impl<T: Target> Rewriter<'_, T> {
         let word = push(&mut self.table.words, Word::JumpTable);
         self.table_address = Some(word);
         switch.operands[2] = self.load_address(word).into();
-        switch.operation = Operation::Machine(T::PIC.switch);
+        switch.operation = Operation::Machine(self.pic.switch);
         self.out.push(switch);
     }
 
@@ -195,16 +220,20 @@ impl<T: Target> Rewriter<'_, T> {
 
     /// Loads a value from the table. Past the reach of an offset, that takes three instructions.
     fn load(&mut self, result: Reg, ty: Type, word: WordId) {
-        let offset = SplitOffset::of::<T>(4 * word.0 as i32);
-        let mut base = self.base;
-        if let Some(bits) = offset.upper {
+        let offset = 4 * word.0.cast_signed();
+        let (near, mut base) = (T::HELPERS.near(offset), self.base);
+        if near != offset {
+            let Meaning::Constant { shift } = T::meaning(T::HELPERS.upper) else {
+                unreachable!("`Helpers::upper` must mean a constant")
+            };
+            let bits = (offset - near) >> shift;
             let [upper, sum] = [(); 2].map(|()| new_register(self.types, Type::I32));
             self.out.push(Instruction::new(T::HELPERS.upper, upper, bits));
             self.out.push(Instruction::new(T::HELPERS.add, sum, (base, upper)));
             base = sum;
         }
-        let address = Address::new(base, offset.near);
-        self.out.push(Instruction::new(T::PIC.loads[column(ty)], result, address));
+        let address = Address::new(base, near);
+        self.out.push(Instruction::new(self.pic.loads[column(ty)], result, address));
     }
 }
 

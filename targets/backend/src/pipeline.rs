@@ -1,14 +1,17 @@
 //! The stages, in order.
 
 use crate::allocate::Allocator;
-use crate::flow::Flow;
+use crate::emitter::Start;
 use crate::listing::Listing;
+use crate::optimise::RulePrices;
 use crate::pic::AddressTable;
 use crate::print::Printer;
-use crate::{Assembly, Error, Grammar, Options, Statistics, Target};
-use crate::{arrange, delay, flow, hoist, prune, select, simplify, ssa};
+use crate::{Assembly, Emitter, Error, Grammar, Options, Statistics, Target};
+use crate::{arrange, delay, optimise, select, ssa};
 use alloc::string::String;
-use burg::ir::Module;
+use burg::Graph;
+use burg::ir::optimise::Optimiser;
+use burg::ir::{Function, Module};
 
 /// Compiles a module for the target `T`, with its own selector or an extension of that.
 pub fn compile<T: Target>(
@@ -27,7 +30,7 @@ pub fn compile_in_stages<T: Target>(
     options: &Options,
     finished: &mut dyn FnMut(&'static str),
 ) -> Result<Assembly, Error> {
-    run(selector, module, options, finished, &mut Listing::discarded(module))
+    Ok(run(selector, module, options, finished, false)?.assembly)
 }
 
 /// Compiles a module, and returns each function's code after every stage, for people to read.
@@ -39,9 +42,12 @@ pub fn stages<T: Target>(
     module: &Module,
     options: &Options,
 ) -> Result<String, Error> {
-    let mut listing = Listing::kept(module);
-    run(selector, module, options, &mut |_| {}, &mut listing)?;
-    Ok(listing.into_text())
+    Ok(run(selector, module, options, &mut |_| {}, true)?.listing)
+}
+
+struct Output {
+    assembly: Assembly,
+    listing: String,
 }
 
 fn run<T: Target>(
@@ -49,43 +55,45 @@ fn run<T: Target>(
     module: &Module,
     options: &Options,
     finished: &mut dyn FnMut(&'static str),
-    listing: &mut Listing<'_, T>,
-) -> Result<Assembly, Error> {
+    keeps_listing: bool,
+) -> Result<Output, Error> {
+    optimise::check::<T>(module)?;
+    let nothing = Function::default();
+    let mut machine = optimise::machine::<T>(selector, options);
+    machine.learn(&mut RulePrices { selector, context: &Emitter::new(module, &nothing, options) });
+    let (mut optimiser, module) = Optimiser::new(machine, module);
+    let module = &*module;
+
+    let context = &Emitter::new(module, &nothing, options);
+    let mut listing = Listing::<T>::new(module, keeps_listing);
     let mut printer = Printer::<T>::new(module, options.pic)?;
     let mut addresses = AddressTable::default();
-    let mut allocator = Allocator::new::<T>();
+    let mut allocator = Allocator::new::<T>(options);
     let mut statistics = Statistics::default();
     for (symbol, function) in module.functions() {
-        let fail = |message| Error::new::<T>(module.name(symbol), message);
-
-        let mut code = select::run(selector, function, options, &mut statistics).map_err(fail)?;
-        listing.blocks(symbol, "select", &code);
-        if options.pic {
-            addresses.rewrite::<T>(&mut code, module).map_err(fail)?;
-            listing.blocks(symbol, "select, pic", &code);
+        if optimiser.is_unused_helper(symbol) {
+            continue;
         }
+        let fail = |message| Error::new::<T>(module.name(symbol), message);
+        statistics.nodes += function.dag().node_count() as u64;
+
+        let optimised = optimiser.function(module, function, &mut RulePrices { selector, context });
+        let optimised = optimised.map_err(optimise::describe).map_err(fail)?;
+        listing.ir(symbol, "optimise", &optimised);
+        finished("optimise");
+
+        let function = &optimised.function;
+        let emitter =
+            select::run(selector, module, function, options, &mut statistics).map_err(fail)?;
+        let mut code = emitter.finish(Start::Parameters).map_err(fail)?;
+        if let (true, Some(pic)) = (options.pic, T::PIC) {
+            addresses.rewrite::<T>(&mut code, module, pic).map_err(fail)?;
+        }
+        ssa::remove_copies::<T>(&mut code, &optimised.block_parameters);
+        listing.blocks(symbol, "select", &code);
         finished("select");
 
-        flow::split_critical_edges::<T>(&mut code);
-        let flow = Flow::new(&code.blocks);
-        ssa::convert(&mut code, &flow);
-        listing.blocks(symbol, "ssa", &code);
-        let loops = flow.loops();
-        if options.simplifying {
-            simplify::simplify::<T>(&mut code, &flow, &loops);
-            listing.blocks(symbol, "ssa, simplify", &code);
-        }
-        prune::remove_unused(&mut code, &flow);
-        listing.blocks(symbol, "ssa, prune", &code);
-        if options.hoisting {
-            hoist::hoist_invariants::<T>(&mut code, &flow, &loops);
-            listing.blocks(symbol, "ssa, hoist", &code);
-        }
-        finished("ssa");
-
-        allocator
-            .run::<T>(&mut code, &flow, function.signature(), &mut statistics)
-            .map_err(fail)?;
+        allocator.run::<T>(&mut code, function.signature(), &mut statistics).map_err(fail)?;
         listing.allocated_blocks(symbol, "allocate", &code);
         finished("allocate");
 
@@ -94,14 +102,19 @@ fn run<T: Target>(
         listing.runs(symbol, "layout", &runs);
         finished("layout");
 
-        delay::fill_slots::<T>(&mut runs, has_frame, &mut statistics);
-        listing.runs(symbol, "delay slots", &runs);
-        finished("delay slots");
+        if T::HAS_DELAY_SLOTS {
+            delay::fill_slots::<T>(&mut runs, has_frame, &mut statistics);
+            listing.runs(symbol, "delay slots", &runs);
+            finished("delay slots");
+        }
 
         let start = printer.text().len();
         statistics.instructions += printer.function(symbol, &runs);
         listing.assembly(symbol, "print", &printer.text()[start..]);
         finished("print");
     }
-    Ok(Assembly { text: printer.finish(&addresses)?, statistics })
+    Ok(Output {
+        assembly: Assembly { text: printer.finish(&addresses), statistics },
+        listing: listing.into_text(),
+    })
 }

@@ -4,13 +4,13 @@ use crate::arrange::Run;
 use crate::code::WordId;
 use crate::delay::label;
 use crate::pic::{AddressTable, Word};
-use crate::{Error, Instruction, Opcode, Operand, Operation, Reg, Target};
+use crate::{Error, Instruction, Operand, Reg, Target};
 use alloc::borrow::Cow;
 use alloc::collections::BTreeSet;
 use alloc::string::String;
 use alloc::vec::Vec;
 use alloc::{format, vec};
-use burg::ir::{Data, Datum, Definition, Memory, Module, Symbol, SymbolOffset};
+use burg::ir::{Data, Datum, Definition, Module, Symbol, SymbolOffset, Type};
 use core::fmt::Write;
 use core::marker::PhantomData;
 
@@ -18,7 +18,7 @@ use core::marker::PhantomData;
 const RESERVED: [&str; 3] = ["_GLOBAL_OFFSET_TABLE_", "_gp_disp", "__gnu_local_gp"];
 
 /// Names that the linker defines, silently replacing a definition of ours. They may be referred to.
-const LINKER_DEFINED: [&str; 9] = [
+const LINKER_DEFINED: [&str; 10] = [
     "_end",
     "_edata",
     "__bss_start",
@@ -26,12 +26,28 @@ const LINKER_DEFINED: [&str; 9] = [
     "_fdata",
     "_ftext",
     "_gp",
+    "__global_pointer$",
     "_DYNAMIC",
     "_PROCEDURE_LINKAGE_TABLE_",
 ];
 
 /// The section for data that only the dynamic linker writes.
 const RELOCATED: &str = ".data.rel.ro, \"aw\"";
+
+/// How control comes to a run. A later kind includes the earlier ones.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Entry {
+    Falling,
+    Forward,
+    Backward,
+}
+
+/// How a form's text names an operand.
+#[derive(Clone, Copy)]
+struct Mark {
+    bytes: Option<u8>,
+    is_second: bool,
+}
 
 pub(crate) struct Printer<'m, T> {
     module: &'m Module,
@@ -73,7 +89,7 @@ impl<'m, T: Target> Printer<'m, T> {
                 }
             });
         }
-        let preamble = if is_pic { T::PIC.preamble } else { T::PREAMBLE };
+        let preamble = T::PIC.filter(|_| is_pic).map_or(T::PREAMBLE, |pic| pic.preamble);
         let (text, pool) = (preamble.into(), BTreeSet::new());
         Ok(Self { module, names, text, pool, first_label: 0, target: PhantomData })
     }
@@ -84,23 +100,19 @@ impl<'m, T: Target> Printer<'m, T> {
     }
 
     /// Adds the data, and returns the whole text.
-    pub(crate) fn finish(mut self, addresses: &AddressTable) -> Result<String, Error> {
+    pub(crate) fn finish(mut self, addresses: &AddressTable) -> String {
         for (symbol, data) in self.module.data() {
-            if data.memory != Memory::Bytes {
-                let message = "it is in word memory, which the target lacks".into();
-                return Err(Error::new::<T>(self.module.name(symbol), message));
-            }
             self.data(symbol, data);
         }
         self.address_table(addresses);
         if !self.pool.is_empty() {
             put!(self, "\n\t.section .rodata\n\t.balign 8\n");
         }
-        for [high, low] in core::mem::take(&mut self.pool) {
-            put!(self, ".Lc{high:x}_{low:x}:\n\t.long {high:#x}, {low:#x}\n");
+        for [first, second] in core::mem::take(&mut self.pool) {
+            put!(self, ".Lc{first:x}_{second:x}:\n\t.long {first:#x}, {second:#x}\n");
         }
         put!(self, "\n\t.section .note.GNU-stack, \"\", @progbits\n");
-        Ok(self.text)
+        self.text
     }
 
     fn address_table(&mut self, table: &AddressTable) {
@@ -116,9 +128,9 @@ impl<'m, T: Target> Printer<'m, T> {
         }
     }
 
-    fn begin(&mut self, symbol: Symbol, section: &str, align: u32, kind: &str) {
+    fn begin(&mut self, symbol: Symbol, section: &str, alignment: &str, kind: &str) {
         let name = &self.names[symbol.index()];
-        put!(self, "\n\t.section {section}\n\t.balign {align}\n");
+        put!(self, "\n\t.section {section}\n\t{alignment}\n");
         if !self.module.is_private(symbol) {
             put!(self, "\t.globl {name}\n");
         }
@@ -131,14 +143,27 @@ impl<'m, T: Target> Printer<'m, T> {
 
     fn data(&mut self, symbol: Symbol, data: &Data) {
         let is_zero = data.contents.iter().all(|datum| matches!(datum, Datum::Zeros(_)));
-        self.begin(symbol, if is_zero { ".bss" } else { ".data" }, data.align, "object");
+        let has_address = data
+            .contents
+            .iter()
+            .any(|datum| matches!(datum, Datum::Address(_) | Datum::WideAddress(_)));
+        let section = match (data.is_read_only, has_address) {
+            (true, true) => RELOCATED,
+            (true, false) => ".rodata",
+            (false, _) => {
+                if is_zero {
+                    ".bss"
+                } else {
+                    ".data"
+                }
+            }
+        };
+        self.begin(symbol, section, &format!(".balign {}", data.align), "object");
         for datum in &data.contents {
             match datum {
                 Datum::Bytes(bytes) => bytes.chunks(32).for_each(|line| self.string(line)),
-                Datum::Address(address) => {
-                    self.text.push_str("\t.long ");
-                    self.address("", *address, "\n");
-                }
+                Datum::Address(address) => self.address("\t.long ", *address, "\n"),
+                Datum::WideAddress(address) => self.address("\t.quad ", *address, "\n"),
                 _ if datum.size(data.memory) == 0 => {}
                 _ => put!(self, "\t.skip {}\n", datum.size(data.memory)),
             }
@@ -162,57 +187,83 @@ impl<'m, T: Target> Printer<'m, T> {
 
     /// Returns how many machine instructions it wrote.
     pub(crate) fn function(&mut self, symbol: Symbol, runs: &[Run<T::Opcode>]) -> u64 {
-        let mut is_target = vec![false; runs.len()];
-        for run in runs {
+        let mut entries = vec![Entry::Falling; runs.len()];
+        for (from, run) in (0..).zip(runs) {
             let labels = run.instructions.iter().rev().take(2).filter_map(label);
-            labels.chain(run.table.iter().copied()).for_each(|at| is_target[at as usize] = true);
+            for to in labels.chain(run.table.iter().copied()) {
+                let entry = if to <= from && run.table.is_empty() {
+                    Entry::Backward
+                } else {
+                    Entry::Forward
+                };
+                entries[to as usize] = entry.max(entries[to as usize]);
+            }
         }
-        self.begin(symbol, ".text", 4, "function");
+        self.begin(symbol, ".text", T::FUNCTION_ALIGNMENT, "function");
         let mut count = 0;
-        for (at, run) in (0..).zip(runs) {
-            if is_target[at as usize] {
+        for ((at, run), entry) in (0..).zip(runs).zip(entries) {
+            if let (Entry::Backward, Some(directive)) = (entry, T::LOOP_ALIGNMENT) {
+                put!(self, "\t{directive}\n");
+            }
+            if entry != Entry::Falling {
                 self.label(".L", at, ":\n");
             }
             for instruction in &run.instructions {
-                self.instruction(instruction, at);
+                self.instruction(instruction, at, run);
                 count += u64::from(instruction.size());
             }
         }
         self.end(symbol);
-        for (at, run) in (0..).zip(runs) {
-            if let Some((&default, cases)) = run.table.split_first() {
-                let section = if run.table_address.is_some() { RELOCATED } else { ".rodata" };
-                put!(self, "\t.section {section}\n\t.balign 4\n");
-                self.label("\t.long .L", default, "\n");
-                match run.table_address {
-                    Some(WordId(position)) => put!(self, ".Lswitch{position}:\n"),
-                    None => self.label(".Ltable", at, ":\n"),
-                }
-                cases.iter().for_each(|&case| self.label("\t.long .L", case, "\n"));
-            }
-        }
+        (0..).zip(runs).for_each(|(at, run)| self.table(at, run));
         self.first_label += runs.len() as u32;
         count
     }
 
-    fn instruction(&mut self, instruction: &Instruction<T::Opcode>, run: u32) {
-        let Operation::Machine(opcode) = instruction.operation else {
-            unreachable!("allocation leaves only machine instructions")
+    /// Writes the table of a run that ends in a switch.
+    fn table(&mut self, at: u32, run: &Run<T::Opcode>) {
+        let Some((&default, cases)) = run.table.split_first() else { return };
+        let is_wide = !T::HAS_RELATIVE_TABLES && T::LAYOUT.address_type() == Type::I64;
+        let (size, directive) = if is_wide { (8, "\t.quad .L") } else { (4, "\t.long .L") };
+        let section = if run.table_address.is_some() { RELOCATED } else { ".rodata" };
+        put!(self, "\t.section {section}\n\t.balign {size}\n");
+        let entry = |printer: &mut Self, to| {
+            printer.label(directive, to, "");
+            if T::HAS_RELATIVE_TABLES {
+                printer.label("-.Ltable", at, "");
+            }
+            printer.text.push('\n');
         };
-        let form = opcode.form();
+        entry(self, default);
+        match run.table_address {
+            Some(WordId(position)) => put!(self, ".Lswitch{position}:\n"),
+            None => self.label(".Ltable", at, ":\n"),
+        }
+        cases.iter().for_each(|&case| entry(self, case));
+    }
+
+    fn instruction(&mut self, instruction: &Instruction<T::Opcode>, at: u32, run: &Run<T::Opcode>) {
+        let form = instruction.form().expect("allocation leaves only machine instructions");
         let mut text = if instruction.inverted { form.inverse } else { form.text }.chars();
         self.text.push('\t');
         while let Some(next) = text.next() {
             match next {
                 '\n' => self.text.push_str("\n\t"),
-                '@' => match text.next().unwrap_or('n') {
+                '@' => match text.next().unwrap_or('@') {
+                    '@' => self.text.push('@'),
                     'n' => self.text.push_str(if instruction.annulled { T::ANNUL } else { "" }),
-                    't' => self.label(".Ltable", run, ""),
-                    mark => {
-                        let position = mark.to_ascii_lowercase() as usize - 'a' as usize;
+                    't' => self.label(".Ltable", at, ""),
+                    'e' => self.label(".L", run.table[0], ""),
+                    first => {
+                        let bytes = first.to_digit(10).map(|bytes| bytes as u8);
+                        let letter = bytes.and_then(|_| text.next()).unwrap_or(first);
+                        let position = letter.to_ascii_lowercase() as usize - 'a' as usize;
                         let result = instruction.result.map_or(Operand::None, Operand::Reg);
                         let operand = instruction.operands.get(position).copied().unwrap_or(result);
-                        self.operand(operand, mark.is_ascii_uppercase());
+                        self.operand(
+                            operand,
+                            Mark { bytes, is_second: letter.is_ascii_uppercase() },
+                            form.result(),
+                        );
                     }
                 },
                 _ => self.text.push(next),
@@ -221,21 +272,46 @@ impl<'m, T: Target> Printer<'m, T> {
         self.text.push('\n');
     }
 
-    fn operand(&mut self, operand: Operand, is_second: bool) {
+    /// `result` is the type of the instruction's result.
+    fn operand(&mut self, operand: Operand, mark: Mark, result: Option<Type>) {
+        let name = |reg: Reg| T::REGISTER_NAMES[reg.0 as usize];
         match operand {
             Operand::None => {}
             Operand::Reg(reg) if reg.is_machine_float() => {
                 self.text.push_str(T::FLOAT_PREFIX);
-                self.number((reg.0 - Reg::float(0).0 + u32::from(is_second)).into());
+                self.number((reg.0 - Reg::float(0).0 + u32::from(mark.is_second)).into());
             }
-            Operand::Reg(reg) => self.text.push_str(T::REGISTER_NAMES[reg.0 as usize]),
-            Operand::Number(number) => self.number(number.into()),
+            Operand::Reg(reg) => self.text.push_str(
+                mark.bytes.map_or(name(reg), |bytes| T::register_name(reg.0 as usize, bytes)),
+            ),
+            Operand::Pair(first, second) => {
+                let reg = if mark.is_second { second } else { first };
+                self.operand(reg.into(), Mark { is_second: false, ..mark }, result);
+            }
+            Operand::Number(number) => self.operand(Operand::Wide(number.into()), mark, result),
+            Operand::Wide(number) => {
+                self.text.push_str(mark.bytes.map_or("", |_| T::IMMEDIATE_PREFIX));
+                self.number(number);
+            }
             Operand::Symbol(address) => self.address("", address, ""),
             Operand::High(address) => self.address("%hi(", address, ")"),
             Operand::Low(address) => self.address("%lo(", address, ")"),
-            Operand::Pooled(words @ [high, low]) => {
+            Operand::MemoryAt(address) => self.address("", address, T::MEMORY_AT_SUFFIX),
+            Operand::Memory { base, index, scale, offset } => {
+                T::write_memory(
+                    &mut self.text,
+                    name(base),
+                    (scale != 0).then(|| (name(index), scale)),
+                    offset,
+                );
+            }
+            Operand::Pooled(mut words) => {
+                // The first word is an `f32`, or else the high half of a number.
+                if T::LAYOUT.is_little_endian() && result != Some(Type::F32) {
+                    words.reverse();
+                }
                 self.pool.insert(words);
-                put!(self, ".Lc{high:x}_{low:x}");
+                put!(self, ".Lc{:x}_{:x}", words[0], words[1]);
             }
             Operand::Label { label, skips } => {
                 self.label(".L", label, if skips { "+4" } else { "" })

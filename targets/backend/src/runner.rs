@@ -1,7 +1,8 @@
 //! Assembles and links a module, and runs it under an emulator. No C library is needed.
 
+use crate::driver;
 use crate::{Assembly, Error, Toolchain};
-use burg::ir::{self, Memory, Module, Number, Op, Signature, Type};
+use burg::ir::{self, Module, Number, Type};
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
@@ -9,9 +10,6 @@ use std::string::{String, ToString};
 use std::time::{Duration, Instant};
 use std::vec::Vec;
 use std::{fmt, format, io, thread};
-
-/// How many calls one function of the driver makes, which keeps it quick to compile.
-const CALLS_PER_PART: usize = 64;
 
 /// Runs a module's functions as machine code.
 #[derive(Clone, Debug)]
@@ -139,11 +137,18 @@ impl Runner {
     ) -> Result<Executable, RunError> {
         let calls: Vec<_> =
             calls.iter().map(|(name, given)| (name.as_ref(), given.as_ref())).collect();
-        let (module, results) = with_driver(module, &calls)?;
+        let (module, results) = driver::add(module, &calls, self.toolchain.startup)?;
         let assembly = compile(&module).map_err(RunError::Compile)?;
         let directory = tempfile::Builder::new().prefix("burg-").tempdir()?;
-        let [source, object, program] =
-            ["program.s", "program.o", "program"].map(|name| directory.path().join(name));
+        self.link(&assembly, &directory.path().join("program"))?;
+        let names = calls.iter().map(|&(name, _)| name.into()).collect();
+        Ok(Executable { runner: self.clone(), directory, results, names })
+    }
+
+    /// Assembles code together with the toolchain's `startup`, and links it as this file.
+    pub fn link(&self, assembly: &Assembly, program: &Path) -> Result<(), RunError> {
+        let directory = tempfile::Builder::new().prefix("burg-").tempdir()?;
+        let [source, object] = ["program.s", "program.o"].map(|name| directory.path().join(name));
         fs::write(&source, format!("{assembly}{}", self.toolchain.startup))?;
         let Toolchain { assembler, linker, .. } = self.toolchain;
         run_tool(assembler, command(assembler).arg("-o").arg(&object).arg(&source))?;
@@ -151,9 +156,18 @@ impl Runner {
         run_tool(
             linker,
             link.args(["-e", "__burg_start", "-o"]).arg(program).arg(object).args(&self.objects),
-        )?;
-        let names = calls.iter().map(|&(name, _)| name.into()).collect();
-        Ok(Executable { runner: self.clone(), directory, results, names })
+        )
+    }
+
+    /// The command that runs a linked program, under the emulator if the toolchain has one.
+    pub fn command(&self, program: &Path) -> Command {
+        let Some((emulator, arguments)) = self.toolchain.emulator.split_first() else {
+            return Command::new(program);
+        };
+        let mut command = Command::new(emulator);
+        // The stack has room for the largest frame.
+        command.args(arguments).args(["-s", "134217728"]).arg(program);
+        command
     }
 }
 
@@ -170,12 +184,7 @@ impl Executable {
         let status = self.emulate(&output, &errors)?;
         let (bytes, errors) = (fs::read(output)?, fs::read(errors)?);
         let errors = String::from_utf8_lossy(&errors);
-        let records = bytes.as_chunks::<8>().0.iter().map(|&record| i64::from_be_bytes(record));
-        let results = records.zip(&self.results).map(|(bits, types)| {
-            let part = |at: usize, ty| if ty == Type::F64 { bits } else { bits >> (32 - 32 * at) };
-            types.iter().enumerate().map(|(at, &ty)| Number::from_bits(ty, part(at, ty))).collect()
-        });
-        let results: Vec<_> = results.collect();
+        let results = driver::read(&bytes, &self.results);
         let trapped = is_trap(status, &errors);
         if !(trapped || status.success() && results.len() == self.results.len()) {
             let cause = errors.lines().next().unwrap_or("no message");
@@ -198,9 +207,12 @@ impl Executable {
 
     fn emulate(&self, output: &Path, errors: &Path) -> Result<ExitStatus, RunError> {
         let (emulator, timeout) = (self.runner.toolchain.emulator, self.runner.timeout);
-        // The stack has room for the largest frame, and a core file lands in our own directory.
-        let child = command(emulator)
-            .args(["-s", "134217728", "./program"])
+        let emulator = if emulator.is_empty() { &["the program"] } else { emulator };
+        // A core file lands in our own directory.
+        let child = self
+            .runner
+            .command(&self.path())
+            .stdin(Stdio::null())
             .current_dir(self.directory.path())
             .stdout(File::create(output)?)
             .stderr(File::create(errors)?)
@@ -254,60 +266,4 @@ fn run_tool(tool: &[&'static str], command: &mut Command) -> Result<(), RunError
     let errors = String::from_utf8_lossy(&output.stderr);
     let message = format!("failed: {}", errors.lines().take(8).collect::<Vec<_>>().join("\n"));
     Err(RunError::Tool { name: tool[0], message })
-}
-
-/// Adds `__burg_main`, which writes 8 bytes after each call. Also returns the calls' result types.
-fn with_driver(
-    module: &Module,
-    calls: &[(&str, &[Number])],
-) -> Result<(Module, Vec<Vec<Type>>), RunError> {
-    let (mut module, mut results, mut parts) = (module.clone(), Vec::new(), Vec::new());
-    let write = module.declare_function("__burg_write", Signature::new([Type::I32], []))?;
-    for (number, calls) in calls.chunks(CALLS_PER_PART).enumerate() {
-        let part =
-            module.declare_function(&format!("__burg_part{number}"), Signature::default())?;
-        let b = module.define_function(part);
-        let record = b.slot(Memory::Bytes, 8, 8);
-        for &(name, arguments) in calls {
-            let callee = b.module().symbol(name);
-            let signature = callee.and_then(|callee| b.module().definition(callee).signature());
-            let (callee, signature) = callee
-                .zip(signature)
-                .ok_or_else(|| RunError::Call(format!("the module has no function {name:?}")))?;
-            if !arguments.iter().map(|number| number.ty()).eq(signature.parameters.iter().copied())
-            {
-                return Err(RunError::Call(format!(
-                    "the arguments of {name:?} do not match {signature}"
-                )));
-            }
-            let variables: Vec<_> = signature.results.iter().map(|&ty| b.variable(ty)).collect();
-            b.call(
-                callee,
-                &arguments.iter().map(|&number| b.constant(number)).collect::<Vec<_>>(),
-                &variables,
-            );
-            for ((offset, &variable), ty) in
-                [0, 4].into_iter().zip(&variables).zip(&signature.results)
-            {
-                let (store, value) = match ty {
-                    Type::I16 => (Op::Store, b.unary(Op::Widen, b.get(variable))),
-                    Type::F32 => (Op::StoreF32, b.get(variable)),
-                    Type::F64 => (Op::StoreF64, b.get(variable)),
-                    _ => (Op::Store, b.get(variable)),
-                };
-                b.store(store, b.slot_address(record, offset), value);
-            }
-            b.call(write, &[b.slot_address(record, 0)], &[]);
-            results.push(signature.results.clone());
-        }
-        b.ret(&[]);
-        b.finish()?;
-        parts.push(part);
-    }
-    let main = module.declare_function("__burg_main", Signature::default())?;
-    let b = module.define_function(main);
-    parts.into_iter().for_each(|part| b.call(part, &[], &[]));
-    b.ret(&[]);
-    b.finish()?;
-    Ok((module, results))
 }

@@ -1,11 +1,12 @@
 //! Covers a function and runs the actions.
 
-use crate::passing::Passing;
+use crate::emitter::Start;
+use crate::optimise::check_function;
 use crate::{Code, Emitter, Error, Options, Statistics, Target};
 use alloc::string::{String, ToString};
+use alloc::vec;
 use alloc::vec::Vec;
-use alloc::{format, vec};
-use burg::ir::{CallSite, Function, Module, Op, Symbol, Type, Variable};
+use burg::ir::{Function, Module, Op, Symbol, Type, Variable};
 use burg::registers::ByNeed;
 use burg::{Actions, CoverError, Dag, Graph, NodeId, Operator, Payload};
 use burg::{Reduced, SelectError, Selection, Selector};
@@ -17,7 +18,8 @@ pub trait Grammar<T: Target>: for<'f> Actions<Emitter<'f, T>, Op = Op, Error: Di
 impl<T: Target, S> Grammar<T> for S where S: for<'f> Actions<Emitter<'f, T>, Op = Op, Error: Display>
 {}
 
-/// Selects the instructions of one of a module's functions, and does no more.
+/// Selects the instructions of one of a module's functions as it stands, and does no more. The
+/// function is not optimised, so the grammar must have rules for all its operators.
 pub fn select<T: Target>(
     selector: &mut impl Grammar<T>,
     module: &Module,
@@ -27,21 +29,25 @@ pub fn select<T: Target>(
     let name = module.name(function);
     let function =
         module.function(name).ok_or_else(|| String::from("it is not a defined function"));
-    function
-        .and_then(|function| run(selector, function, options, &mut Statistics::default()))
-        .map_err(|message| Error::new::<T>(name, message))
+    let code = function.and_then(|function| {
+        check_function::<T>(module, function)?;
+        run(selector, module, function, options, &mut Statistics::default())?
+            .finish(Start::ParametersAndZeros)
+    });
+    code.map_err(|message| Error::new::<T>(name, message))
 }
 
-pub(crate) fn run<T: Target>(
+pub(crate) fn run<'f, T: Target>(
     selector: &mut impl Grammar<T>,
-    function: &Function,
+    module: &'f Module,
+    function: &'f Function,
     options: &Options,
     statistics: &mut Statistics,
-) -> Result<Code<T::Opcode>, String> {
-    let (outgoing, mut variables) = (survey::<T>(function)?, function.variables().to_vec());
-    let trees = (!options.dag_covers).then(|| cut_shared_nodes(function, &mut variables));
+) -> Result<Emitter<'f, T>, String> {
+    let mut emitter = Emitter::new(module, function, options);
+    let trees =
+        (!options.dag_covers).then(|| cut_shared_nodes(function, |ty| emitter.add_variable(ty)));
     let (dag, roots) = trees.as_ref().map_or((function.dag(), function.roots()), |t| (&t.0, &t.1));
-    let mut emitter = Emitter::new(function, variables, outgoing);
     statistics.rules.resize(selector.rules().len(), 0);
 
     // Only a search or a restriction needs the cover before the actions run.
@@ -65,9 +71,8 @@ pub(crate) fn run<T: Target>(
     }
 
     statistics.selected += emitter.size;
-    statistics.nodes += function.dag().node_count() as u64;
     statistics.functions += 1;
-    emitter.finish()
+    Ok(emitter)
 }
 
 /// The best cover that the options allow and the budget finds.
@@ -91,28 +96,12 @@ fn count<S: Selector>(reduced: &Reduced<S>, statistics: &mut Statistics) {
     reduced.rules().for_each(|rule| statistics.rules[rule] += 1);
 }
 
-/// Refuses word memory, and returns the room that the arguments of calls need.
-fn survey<T: Target>(function: &Function) -> Result<u32, String> {
-    let (dag, mut words) = (function.dag(), 0);
-    let needs_words =
-        |op: &Op| matches!(op, Op::LoadWord | Op::StoreWord | Op::SymbolWord | Op::SlotWord);
-    if let Some(op) = dag.nodes().map(|node| dag.op(node)).find(needs_words) {
-        return Err(format!("`{}` needs word memory, which the target lacks", op.name()));
-    }
-    for &root in function.roots() {
-        if matches!(dag.op(root), Op::Call | Op::CallIndirect) {
-            let call = function.call(CallSite::unpack(dag.payload(root)));
-            let types = call.signature.parameters.iter().copied();
-            let last = Passing::of(&call.signature).place::<T>(types).last();
-            words = words.max(last.map_or(0, |(_, end)| end)).max(T::CONVENTION.arguments.len());
-        }
-    }
-    Ok((4 * words as u32).next_multiple_of(8))
-}
-
 /// The function as trees: each shared node with operands is assigned to a new variable, and each
 /// use of a leaf has its own copy.
-fn cut_shared_nodes(function: &Function, variables: &mut Vec<Type>) -> (Dag<Op>, Vec<NodeId>) {
+fn cut_shared_nodes(
+    function: &Function,
+    mut new_variable: impl FnMut(Type) -> Variable,
+) -> (Dag<Op>, Vec<NodeId>) {
     #[derive(Clone, Copy)]
     enum Use {
         Node(NodeId),
@@ -147,10 +136,10 @@ fn cut_shared_nodes(function: &Function, variables: &mut Vec<Type>) -> (Dag<Op>,
                     Type::I16 => (Op::SetI16, Op::GetI16),
                     Type::F32 => (Op::SetF32, Op::GetF32),
                     Type::F64 => (Op::SetF64, Op::GetF64),
+                    Type::I64 => (Op::SetI64, Op::GetI64),
                     _ => (Op::Set, Op::Get),
                 };
-                let variable = Variable(variables.len() as u32).pack();
-                variables.push(ty);
+                let variable = new_variable(ty).pack();
                 roots.push(push(set, variable, &[copy]));
                 uses[node.index()] = Use::Leaf(get, variable);
             }

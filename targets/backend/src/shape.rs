@@ -27,21 +27,32 @@ impl Shape {
                 _ if !is_fresh || next.is_ascii_whitespace() => {}
                 [b'#' | b'!', ..] => in_comment = true,
                 [b'.', b's', b'e', b't', ..] => is_fresh = false,
+                [b'0'..=b'9', b':', ..] | [b':', ..] => {}
                 _ => (size, is_fresh) = (size + 1, false),
             }
+            rest = after;
+            if *next != b'@' {
+                continue;
+            }
+            if let [b'1' | b'2' | b'4' | b'8', sized @ ..] = rest {
+                assert!(
+                    matches!(sized, [b'a'..=b'd' | b'A'..=b'C', ..]),
+                    "a size must be followed by an operand"
+                );
+                rest = sized;
+            }
             match rest {
-                [b'@', mark @ (b'a'..=b'c' | b'A'..=b'C'), ..] => {
+                [mark @ (b'a'..=b'c' | b'A'..=b'C'), ..] => {
                     reads[(mark.to_ascii_lowercase() - b'a') as usize] = true;
                     last_read = size;
                 }
-                [b'@', b'd' | b'D', ..] if first_write > size => first_write = size,
-                [b'@', b'd' | b'D', ..] => {}
-                [b'@', b'n', ..] => annuls = true,
-                [b'@', b't', ..] => has_table = true,
-                [b'@', ..] => panic!("`@` must be followed by one of a b c d A B C D n t"),
-                _ => {}
+                [b'd' | b'D', ..] if first_write > size => first_write = size,
+                [b'd' | b'D', ..] => {}
+                [b'n', ..] => annuls = true,
+                [b't' | b'e', ..] => has_table = true,
+                [b'@', escaped @ ..] => rest = escaped,
+                _ => panic!("`@` must be followed by one of a b c d A B C D n t e @, or by a size"),
             }
-            rest = after;
         }
         let (writes, writes_early) = (first_write != u32::MAX, first_write < last_read);
         Self { size, reads, writes, writes_early, annuls, has_table }

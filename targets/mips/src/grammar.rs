@@ -203,6 +203,18 @@ burg::grammar! {
     stmt = op @ OnGreater(to, a: reg, b: reg)          [2] => OrderTest::of(op).less(code, b, a, to);
     stmt = op @ OnGreater(to, a: reg, k: next)         [2] => OrderTest::of(op).at_least(code, a, k, to);
 
+    // Operators of the IR's version 2. The pipeline rewrites those that have no rule here. They are
+    // written with `Op::`, since an extension may have a family of the same name.
+
+    reg  = Op::Select(c: reg, a: reg, b: reg)          [1] => code.value(I::Movn, (b, a, c));
+    freg = Op::SelectF32(c: reg, a: freg, b: freg)     [1] => code.value(I::MovnS, (b, a, c));
+    freg = Op::SelectF64(c: reg, a: freg, b: freg)     [1] => code.value(I::MovnD, (b, a, c));
+    reg  = Op::Clz(a: reg)                             [1] => code.value(I::Clz, a);
+    reg  = Op::UnalignedLoad(base: reg)                [2] => code.value(I::Ulw, (base, 0));
+    reg  = Op::UnalignedLoad(Add(base: reg, Const(k @ -32768..=32764))) [2] => code.value(I::Ulw, (base, k));
+    stmt = Op::UnalignedStore(base: reg, a: reg)       [2] => code.effect(I::Usw, (base, 0, a));
+    stmt = Op::UnalignedStore(Add(base: reg, Const(k @ -32768..=32764)), a: reg) [2] => code.effect(I::Usw, (base, k, a));
+
     // Jumps, calls and returns
 
     stmt = Jump(to)                                    [1] => code.jump(I::J, to);

@@ -116,5 +116,12 @@ burg_backend::opcodes! {
         TableLdc1: Pure -> F64 = "ldc1 @d, @b(@a)";
         B:         Jump = "b @a";
         JrTableAt: Switch = "or $at, @c, $zero\nbnel @a, $zero, .+8\naddu $at, $at, @b\nlw $at, -4($at)\njr $at";
+
+        Movn:    Pure -> I32 = "movn @d, @b, @c".tied();
+        MovnS:   Pure -> F32 = "movn.s @d, @b, @c".tied();
+        MovnD:   Pure -> F64 = "movn.d @d, @b, @c".tied();
+        Clz:     Pure -> I32 = "clz @d, @a";
+        Ulw:     Ordered -> I32 = "lwl @d, @b(@a)\nlwr @d, @b+3(@a)";
+        Usw:     Ordered = "swl @c, @b(@a)\nswr @c, @b+3(@a)";
     }
 }

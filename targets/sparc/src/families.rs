@@ -8,7 +8,8 @@
 
 use crate::actions::{branch_on, test};
 use crate::{Emitter, Opcode, Reg};
-use burg::ir::Targets;
+use burg::ir::{Op, Targets};
+use burg_backend::Operands;
 
 /// A floating-point comparison, which sets the condition codes, and the instruction that reads them.
 #[derive(Clone, Copy, Debug)]
@@ -34,5 +35,35 @@ impl FloatTest {
     #[inline]
     pub fn branch(self, code: &mut Emitter<'_>, a: Reg, b: Reg, to: Targets) {
         branch_on(code, self.compare, (a, b), self.read_condition, to);
+    }
+}
+
+/// A comparison, and a conditional move: `then` if the move's condition holds, and else `otherwise`.
+pub fn choose(
+    code: &mut Emitter<'_>,
+    compared: impl Operands,
+    conditional: Opcode,
+    then: Reg,
+    otherwise: Reg,
+) -> Reg {
+    code.effect(Opcode::Cmp, compared);
+    code.value(conditional, (otherwise, then))
+}
+
+/// The conditional move for a comparison of `i32`. As a family, its name might clash with one of an
+/// extension.
+pub fn move_if(comparison: Op) -> Opcode {
+    match comparison {
+        Op::Eq => Opcode::MovE,
+        Op::Ne => Opcode::MovNe,
+        Op::Lt => Opcode::MovL,
+        Op::Le => Opcode::MovLe,
+        Op::Gt => Opcode::MovG,
+        Op::Ge => Opcode::MovGe,
+        Op::LtU => Opcode::MovLu,
+        Op::LeU => Opcode::MovLeu,
+        Op::GtU => Opcode::MovGu,
+        Op::GeU => Opcode::MovGeu,
+        _ => unreachable!("the rule lists the comparisons"),
     }
 }

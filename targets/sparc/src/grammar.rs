@@ -175,6 +175,15 @@ burg::grammar! {
     stmt = op @ IntBranch(to, a: reg, b: operand)      [2] => branch_on(code, I::Cmp, (a, b), op, to);
     stmt = op @ OnEqual(to, And(a: reg, b: operand), zero) [2] => branch_on(code, I::Btst, (a, b), op, to);
 
+    // Operators of the IR's version 2. The pipeline rewrites those that have no rule here. They are
+    // written with `Op::`, since an extension may have a family of the same name.
+
+    reg  = Op::Select(c: reg, x: reg, y: reg)          [3] => choose(code, (c, ZERO), I::MovNe, x, y);
+    freg = Op::SelectF32(c: reg, x: freg, y: freg)     [3] => choose(code, (c, ZERO), I::FmovsNe, x, y);
+    freg = Op::SelectF64(c: reg, x: freg, y: freg)     [5] => choose(code, (c, ZERO), I::MovPairNe, x, y);
+    reg  = Op::Select(op @ (Eq | Ne | Lt | Le | Gt | Ge | LtU | LeU | GtU | GeU)(a: reg, b: operand), x: reg, y: reg)
+                                                       [3] => choose(code, (a, b), move_if(op), x, y);
+
     // Jumps, calls and returns
 
     stmt = Jump(to)                                    [1] => code.jump(I::Ba, to);

@@ -6,6 +6,7 @@
 use crate::Opcode::{self, *};
 use crate::actions::{FP, fits};
 use alloc::vec::Vec;
+use burg::ir::MemoryLayout;
 use burg_backend::Opcode as _;
 use burg_backend::{
     Address, Convention, Frame, Helpers, Instruction, Meaning, MemoryResults, Pic, Reg, StackPlace,
@@ -52,6 +53,7 @@ const EXCHANGE: u32 = 8;
 impl Target for Sparc {
     type Opcode = Opcode;
     const NAME: &str = "sparc";
+    const LAYOUT: MemoryLayout = MemoryLayout::Big32;
     // No directive undoes the assembler's `-K PIC`, so all we can do is to say so.
     const PREAMBLE: &str =
         "! Not position-independent: compile with --pic, or give gcc -fno-pie.\n";
@@ -63,6 +65,7 @@ impl Target for Sparc {
         "%i0", "%i1", "%i2", "%i3", "%i4", "%i5", "%fp", "%i7",
     ];
     const FLOAT_PREFIX: &str = "%f";
+    const HAS_DELAY_SLOTS: bool = true;
     const ANNUL: &str = ",a";
     const BRANCH_REACH: u32 = (1 << 21) - 1;
     #[rustfmt::skip]
@@ -76,14 +79,16 @@ impl Target for Sparc {
             l(0), l(1), l(2), l(3), l(4), l(5), l(6), l(7), i(0), i(1), i(2), i(3), i(4), i(5),
         ],
         scratch: &[g(1), o(7)],
+        stack_pointer: SP,
+        stack_alignment: 8,
+        link: Some(o(7)),
         arguments: &[o(0), o(1), o(2), o(3), o(4), o(5)],
         parameters: &[i(0), i(1), i(2), i(3), i(4), i(5)],
-        leading_floats: &[],
-        aligns_doubles: false,
+        reserves_words: true,
         results: [o(0), o(1)],
         returns: [i(0), i(1)],
         float_result: f(0),
-        callee: None,
+        ..Convention::EMPTY
     };
     const LEAF: Option<Convention> = Some(Convention {
         callee_saved: &[],
@@ -98,7 +103,6 @@ impl Target for Sparc {
         add: Add,
         subtract: Sub,
         upper: Sethi,
-        offset_bits: 13,
         loads: [Ld, Ldf, Lddf],
         stores: [St, St, Stdf],
         constants: [ConstS, ConstD],
@@ -114,8 +118,9 @@ impl Target for Sparc {
             size_mask: 0xfff,
             leave: RetPastSize,
         }),
+        ..Helpers::new(Mov, Ld, St, 13, Ba)
     };
-    const PIC: Pic<Opcode> = Pic {
+    const PIC: Option<Pic<Opcode>> = Some(Pic {
         preamble: "",
         table: Table,
         loads: [TableLd, TableLdf, TableLddf],
@@ -124,7 +129,12 @@ impl Target for Sparc {
         indirect_call: Call,
         absolute_switch: JmpTable,
         switch: JmpTableAt,
-    };
+    });
+
+    fn add_to(result: Reg, base: Reg, amount: i32, code: &mut Vec<Instruction<Opcode>>) {
+        let amount = operand(amount, code);
+        code.push(Instruction::new(Add, result, (base, amount)));
+    }
 
     fn in_leaf(opcode: Opcode) -> Option<Opcode> {
         // A leaf has no `%fp` of its own, and its return address is in `%o7`.

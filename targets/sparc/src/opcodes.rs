@@ -118,5 +118,19 @@ burg_backend::opcodes! {
         TableLdf:   Pure -> F32 = "ld [@a+@b], @d";
         TableLddf:  Pure -> F64 = "ldd [@a+@b], @d";
         JmpTableAt: Switch = "sll @a, 2, %g1\nbgeu,a .+8\nmov -4, %g1\nld [@c+%g1], %g1\njmp %g1";
+
+        // Conditional moves. A branch that is not taken annuls the move in its slot.
+        MovE:    Flags -> I32 = "be,a .+8\nmov @b, @d".tied();
+        MovNe:   Flags -> I32 = "bne,a .+8\nmov @b, @d".tied();
+        MovL:    Flags -> I32 = "bl,a .+8\nmov @b, @d".tied();
+        MovLe:   Flags -> I32 = "ble,a .+8\nmov @b, @d".tied();
+        MovG:    Flags -> I32 = "bg,a .+8\nmov @b, @d".tied();
+        MovGe:   Flags -> I32 = "bge,a .+8\nmov @b, @d".tied();
+        MovLu:   Flags -> I32 = "blu,a .+8\nmov @b, @d".tied();
+        MovLeu:  Flags -> I32 = "bleu,a .+8\nmov @b, @d".tied();
+        MovGu:   Flags -> I32 = "bgu,a .+8\nmov @b, @d".tied();
+        MovGeu:  Flags -> I32 = "bgeu,a .+8\nmov @b, @d".tied();
+        FmovsNe: Flags -> F32 = "bne,a .+8\nfmovs @b, @d".tied();
+        MovPairNe: Flags -> F64 = "be .+16\nnop\nfmovs @b, @d\nfmovs @B, @D".tied();
     }
 }

@@ -8,9 +8,11 @@ __burg_start:
 	mov 0, %o0
 	mov 1, %g1			! exit
 	ta 0x10
-__burg_write:
-	mov %o0, %o1
+__burg_put:
+	st %o0, [%sp+68]		! the caller has room for its arguments
+	st %o1, [%sp+72]
 	mov 1, %o0
+	add %sp, 68, %o1
 	mov 8, %o2
 	mov 4, %g1			! write
 	ta 0x10

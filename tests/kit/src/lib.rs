@@ -5,7 +5,6 @@ pub mod exhaustive;
 pub mod flow;
 pub mod grammars;
 pub mod machines;
-pub mod programs;
 
 /// How many cases a property test runs: `$BURG_CASES` if it is set, else `default`.
 pub fn cases(default: u64) -> u64 {

@@ -3,8 +3,8 @@
 use crate::{Machine, parse};
 use burg::ir::Number;
 use burg_backend::Options;
+use burg_conformance::programs::Program;
 use burg_testkit::cases;
-use burg_testkit::programs::Program;
 use fastrand::Rng;
 use std::fmt::Write;
 

@@ -2,7 +2,7 @@
 
 use crate::{Machine, position_independent};
 use burg_backend::Options;
-use burg_testkit::programs::{Shape, generate};
+use burg_conformance::programs::{Shape, generate};
 use std::process::Command;
 
 on_both_targets!(clang_assembles_random_functions);

@@ -3,8 +3,8 @@
 use crate::{MIPS, parse, program};
 use burg::ir::Type;
 use burg_backend::{Form, Kind, Options};
+use burg_conformance::programs::Program;
 use burg_mips::{Emitter, Opcode};
-use burg_testkit::programs::Program;
 
 const WORD: Option<Type> = Some(Type::I32);
 static NEVER_ANNULLED: Form = Form::branch("bne @a, @b, @c", "beq @a, @b, @c");

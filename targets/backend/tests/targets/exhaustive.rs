@@ -5,8 +5,8 @@ use crate::Machine;
 use burg::ir::{Memory, Module, Number, Op, Signature, SlotOffset, Type};
 use burg::{Dag, Graph, NodeId, Payload};
 use burg_backend::Options;
+use burg_conformance::programs::number;
 use burg_testkit::cases;
-use burg_testkit::programs::number;
 use std::collections::HashMap;
 use std::ops::RangeInclusive;
 

@@ -215,7 +215,10 @@ fn delay_slots_are_filled(machine: &Machine) {
     assert!(statistics.nops <= 2, "{statistics:?}");
     assert_eq!(statistics.minimal_layouts, 1);
     let calls = vec![("primes".into(), vec![10_000.into()])];
-    assert_eq!(machine.check(&burg_testkit::programs::Program { module, calls }), [[1229.into()]]);
+    assert_eq!(
+        machine.check(&burg_conformance::programs::Program { module, calls }),
+        [[1229.into()]]
+    );
 }
 
 /// Layout starts each function with a jump into the middle of its loop. Before that jump, only the

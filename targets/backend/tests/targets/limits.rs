@@ -3,7 +3,7 @@
 use crate::{Machine, SPARC, program};
 use burg::ir::{Module, Op, Signature, Type};
 use burg_backend::{Form, Kind, Options};
-use burg_testkit::programs::Program;
+use burg_conformance::programs::Program;
 
 on_both_targets!(large_frames, thousands_of_arguments, deep_expressions_need_no_stack);
 

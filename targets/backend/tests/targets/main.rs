@@ -36,7 +36,7 @@ mod with_libc;
 use burg::Selector;
 use burg::ir::{Module, Number};
 use burg_backend::{Assembly, Error, Options, Runner, Statistics, Toolchain};
-use burg_testkit::programs::Program;
+use burg_conformance::programs::Program;
 
 struct Machine {
     name: &'static str,

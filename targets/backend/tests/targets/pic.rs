@@ -1,8 +1,8 @@
 //! Position-independent code gives the interpreter's results. `with_libc` moves it about.
 
 use crate::{Machine, parse, position_independent, program};
+use burg_conformance::programs::{Shape, generate};
 use burg_testkit::cases;
-use burg_testkit::programs::{Shape, generate};
 
 on_both_targets!(
     random_functions_agree_and_hold_no_absolute_address,

@@ -3,8 +3,8 @@
 use crate::{Machine, parse};
 use burg::ir::Type;
 use burg_backend::Options;
+use burg_conformance::programs::{Program, Shape, generate, number};
 use burg_testkit::cases;
-use burg_testkit::programs::{Program, Shape, generate, number};
 use fastrand::Rng;
 
 on_both_targets!(

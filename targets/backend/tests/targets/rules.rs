@@ -3,7 +3,7 @@
 use crate::{Machine, parse};
 use burg::ir::{Interpreter, Number, Op, Type};
 use burg_backend::Options;
-use burg_testkit::programs::Program;
+use burg_conformance::programs::Program;
 use std::collections::{BTreeMap, BTreeSet};
 
 on_both_targets!(

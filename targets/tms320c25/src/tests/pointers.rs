@@ -2,7 +2,7 @@
 //! several data pages, and put constants at the limits of every immediate field.
 
 use burg::ir::Number;
-use burg_testkit::programs::Program;
+use burg_conformance::programs::Program;
 use fastrand::Rng;
 use std::{format, string::String, string::ToString, vec, vec::Vec};
 

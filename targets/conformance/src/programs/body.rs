@@ -2,7 +2,7 @@
 
 use super::{ARRAY, Shape, number, pick};
 use burg::ir::{
-    Block, Builder, Memory, Number, Op, Signature, Slot, Symbol, Type, Value, Variable,
+    Access, Block, Builder, Memory, Number, Op, Signature, Slot, Symbol, Type, Value, Variable,
 };
 use fastrand::Rng;
 
@@ -21,9 +21,9 @@ pub(super) struct Body<'a, 'm> {
     held: Vec<Value>,
 }
 
-/// The operator of this name for an integer type.
-fn integer_op(name: &str, ty: Type) -> Op {
-    let name = if ty == Type::I16 { format!("{name}I16") } else { name.into() };
+/// The operator of this name for a type.
+fn typed_op(name: &str, ty: Type) -> Op {
+    let name = format!("{name}{}", crate::suffix(ty));
     *Op::ALL.iter().find(|op| op.name() == name).unwrap()
 }
 
@@ -113,15 +113,18 @@ impl<'a, 'm> Body<'a, 'm> {
     fn observe(&mut self, value: Value) {
         let (b, word) = (self.b, self.word);
         let mix = |bits| {
-            let shifted =
-                b.binary(integer_op("Shl", word), b.get(self.hash), self.constant(word, 3));
-            let scaled = b.binary(integer_op("Sub", word), shifted, b.get(self.hash));
-            b.set(self.hash, b.binary(integer_op("Add", word), scaled, bits));
+            let shifted = b.binary(typed_op("Shl", word), b.get(self.hash), self.constant(word, 3));
+            let scaled = b.binary(typed_op("Sub", word), shifted, b.get(self.hash));
+            b.set(self.hash, b.binary(typed_op("Add", word), scaled, bits));
         };
         let ty = b.type_of(value).unwrap();
         match ty {
             _ if ty == word => mix(value),
             Type::I16 => mix(b.unary(Op::Widen, value)),
+            Type::I64 => {
+                mix(b.unary(Op::I64ToI32, value));
+                mix(b.unary(Op::I64ToI32, b.binary(Op::ShrI64, value, b.constant(32_i64))));
+            }
             Type::I32 => {
                 mix(b.unary(Op::Narrow, value));
                 mix(b.unary(Op::Narrow, b.binary(Op::Shr, value, b.constant(16))));
@@ -146,7 +149,7 @@ impl<'a, 'm> Body<'a, 'm> {
         let address = self.b.symbol_address(self.arrays[0], 0);
         let (load, store, _) = self.whole_word();
         let (old, hash) = (self.b.load(load, address), self.b.get(self.hash));
-        self.b.store(store, address, self.b.binary(integer_op("Add", self.word), old, hash));
+        self.b.store(store, address, self.b.binary(typed_op("Add", self.word), old, hash));
         let results = self.results.iter().map(|&ty| match ty == self.word && self.rng.bool() {
             true => hash,
             false => self.expression(ty, 2),
@@ -157,7 +160,7 @@ impl<'a, 'm> Body<'a, 'm> {
 
     fn allows(&self, op: Op) -> bool {
         let mut types = op.operand_types().iter().copied().chain(op.result_type());
-        let accesses = op.name().starts_with("Load") || op.name().starts_with("Store");
+        let accesses = op.name().contains("Load") || op.name().contains("Store");
         !self.shape.without.contains(&op)
             && types.all(|ty| self.shape.types.contains(&ty))
             && (!accesses || op.name().ends_with("Word") == (self.shape.memory == Memory::Words))
@@ -185,7 +188,7 @@ impl<'a, 'm> Body<'a, 'm> {
                 }
                 4 if depth < 2 && !self.shape.without.contains(&Op::Call) => self.call(),
                 5..=7 => {
-                    let op = self.operator(|op| op.name().starts_with("Store")).unwrap();
+                    let op = self.operator(|op| op.name().contains("Store")).unwrap();
                     let (address, value) =
                         (self.address(op, 2), self.expression(op.operand_types()[1], 2));
                     self.b.store(op, address, value);
@@ -243,8 +246,8 @@ impl<'a, 'm> Body<'a, 'm> {
             b.jump(tail)
         }
         self.begin(tail);
-        b.set(left, b.binary(integer_op("Sub", word), b.get(left), self.constant(word, 1)));
-        b.branch(integer_op("BranchGt", word), b.get(left), self.constant(word, 0), head, after);
+        b.set(left, b.binary(typed_op("Sub", word), b.get(left), self.constant(word, 1)));
+        b.branch(typed_op("BranchGt", word), b.get(left), self.constant(word, 0), head, after);
         self.begin(after);
     }
 
@@ -256,7 +259,7 @@ impl<'a, 'm> Body<'a, 'm> {
         let ty = Some(pick(self.rng, &[Type::I16, Type::I32]));
         let ty = ty.filter(|ty| self.shape.types.contains(ty)).unwrap_or(self.word);
         let (index, mask) = (self.expression(ty, 2), pick(self.rng, &[7, 7, 3, -1]));
-        let index = b.binary(integer_op("And", ty), index, self.constant(ty, mask));
+        let index = b.binary(typed_op("And", ty), index, self.constant(ty, mask));
         b.switch(index, &cases, pick(self.rng, &blocks));
         for at in 0..3 {
             self.begin(blocks[at]);
@@ -281,19 +284,24 @@ impl<'a, 'm> Body<'a, 'm> {
 
     /// Converts a float to an integer, if it fits.
     fn truncate(&mut self) {
-        let (op, abs, below, limit) = match self.rng.bool() {
-            true => (Op::F32ToI32, Op::AbsF32, Op::BranchLtF32, Number::F32(2e9)),
-            false => (Op::F64ToI32, Op::AbsF64, Op::BranchLtF64, Number::F64(2e9)),
+        let is_truncation = |op: Op| {
+            op.name().starts_with('F')
+                && op.name().contains("To")
+                && op.result_type().is_some_and(Type::is_integer)
         };
-        if self.allows(op) {
-            let (b, real) = (self.b, self.variable(limit.ty()));
-            let (fits, after) = (b.block(), b.block());
-            b.branch(below, b.unary(abs, b.get(real)), b.constant(limit), fits, after);
-            self.begin(fits);
-            b.set(self.variable(Type::I32), b.unary(op, b.get(real)));
-            b.jump(after);
-            self.begin(after);
-        }
+        let Some(op) = self.operator(is_truncation) else { return };
+        let (from, to) = (op.operand_types()[0], op.result_type().unwrap());
+        let is_unsigned = op.name().contains('U');
+        let limit = 2_f64.powi(to.width() as i32 - i32::from(!is_unsigned));
+        let limit = if from == Type::F32 { Number::F32(limit as f32) } else { Number::F64(limit) };
+        let (b, real) = (self.b, self.variable(from));
+        let size = || b.unary(typed_op("Abs", from), b.get(real));
+        let (fits, after) = (b.block(), b.block());
+        b.branch(typed_op("BranchLt", from), size(), b.constant(limit), fits, after);
+        self.begin(fits);
+        b.set(self.variable(to), b.unary(op, if is_unsigned { size() } else { b.get(real) }));
+        b.jump(after);
+        self.begin(after);
     }
 
     fn variable(&mut self, ty: Type) -> Variable {
@@ -301,18 +309,20 @@ impl<'a, 'm> Body<'a, 'm> {
         self.rng.choice(fitting).unwrap_or_else(|| self.b.variable(ty))
     }
 
-    /// An aligned address within an array or the slot, for a load or store.
+    /// An address within an array or the slot, aligned as the load or the store needs.
     fn address(&mut self, op: Op, depth: u32) -> Value {
         let (array, size) = match op.name() {
             name if name.contains("F64") => (2, 8),
             name if name.contains("F32") => (1, 4),
+            name if name.contains("I64") => (0, 8),
             name if name.contains("16") => (0, 2),
             name if name.contains('8') || name.contains("Word") => (0, 1),
             _ => (0, 4),
         };
-        let in_slot = array == 0 && self.rng.u8(..3) == 0;
+        let in_slot = array == 0 && size < 8 && self.rng.u8(..3) == 0;
         let half = if in_slot { 4 } else { ARRAY / 2 };
-        let offset = self.rng.i32(..).rem_euclid(half + 1) & -size;
+        let align = if array == 0 && op.name().starts_with("Unaligned") { 1 } else { size };
+        let offset = self.rng.i32(..).rem_euclid(half + 1) & -align;
         let base = |offset| match in_slot {
             true => self.b.slot_address(self.slot, offset),
             false => self.b.symbol_address(self.arrays[array], offset),
@@ -320,11 +330,12 @@ impl<'a, 'm> Body<'a, 'm> {
         if self.rng.bool() {
             return base(offset);
         }
-        let (base, word) = (base(0), self.word);
-        let index = self.expression(word, depth.saturating_sub(1));
-        let index = self.b.binary(integer_op("And", word), index, self.constant(word, half - size));
-        let sum = self.b.binary(integer_op("Add", word), base, index);
-        self.b.binary(integer_op("Add", word), sum, self.constant(word, offset))
+        let base = base(0);
+        let ty = self.b.type_of(base).unwrap();
+        let index = self.expression(ty, depth.saturating_sub(1));
+        let index = self.b.binary(typed_op("And", ty), index, self.constant(ty, half - size));
+        let sum = self.b.binary(typed_op("Add", ty), base, index);
+        self.b.binary(typed_op("Add", ty), sum, self.constant(ty, offset))
     }
 
     fn expression(&mut self, ty: Type, depth: u32) -> Value {
@@ -335,11 +346,13 @@ impl<'a, 'm> Body<'a, 'm> {
             (2 | 3, _) => return b.constant(number(self.rng, ty)),
             (0..=5, _) => b.get(self.variable(ty)),
             (6 | 7, _) => {
-                match self
-                    .operator(|op| op.name().starts_with("Load") && op.result_type() == Some(ty))
+                match self.operator(|op| op.name().contains("Load") && op.result_type() == Some(ty))
                 {
                     Some(op) if self.rng.u8(..8) == 0 => {
                         b.load_volatile(op, self.address(op, depth))
+                    }
+                    Some(op) if self.rng.u8(..8) == 0 && self.shape.memory == Memory::Bytes => {
+                        b.load_with(op, Access::Trapping, self.address(op, depth))
                     }
                     Some(op) => b.load(op, self.address(op, depth)),
                     None => b.get(self.variable(ty)),
@@ -357,19 +370,27 @@ impl<'a, 'm> Body<'a, 'm> {
         let op = self.operator(|op| {
             op.result_type() == Some(ty)
                 && !op.operand_types().is_empty()
-                && !op.name().starts_with("Load")
-                && (comparisons || !(Eq..=GeF64).contains(&op))
-                && !matches!(op, F32ToI32 | F64ToI32 | F32Bits | F64HighBits | F64LowBits)
+                && !op.name().contains("Load")
+                && (comparisons || !((Eq..=GeF64).contains(&op) || (EqI64..=GeUI64).contains(&op)))
+                // These may be undefined, or show which NaN they are given.
+                && !(op.name().starts_with('F') && ty.is_integer())
+                && !matches!(op, CopySignF32 | CopySignF64)
         });
         let (b, op) = (self.b, op.unwrap());
         let x = self.expression(op.operand_types()[0], depth - 1);
         let Some(&second) = op.operand_types().get(1) else { return b.unary(op, x) };
         let depth = self.rng.u32(..depth);
         let mut y = self.expression(second, depth);
-        if matches!(second, Type::I16 | Type::I32) && matches!(&op.name()[..2], "Di" | "Re") {
+        if op.operand_types().len() == 3 {
+            return b.select(x, y, self.expression(second, depth));
+        }
+        if second.is_integer() && matches!(&op.name()[..2], "Di" | "Re") {
+            if b.as_constant(y).is_some_and(|divisor| !matches!(divisor.bits(), 0 | -1)) {
+                return b.binary(op, x, y);
+            }
             // Neither 0 nor -1.
-            y = b.binary(integer_op("Or", second), y, self.constant(second, 4));
-            y = b.binary(integer_op("And", second), y, self.constant(second, -3));
+            y = b.binary(typed_op("Or", second), y, self.constant(second, 4));
+            y = b.binary(typed_op("And", second), y, self.constant(second, -3));
         }
         b.binary(op, x, y)
     }

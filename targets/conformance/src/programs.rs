@@ -4,7 +4,7 @@
 mod body;
 
 use body::Body;
-use burg::ir::{Datum, Interpreter, Memory, Module, Number, Op, Signature, Type};
+use burg::ir::{Datum, Interpreter, Memory, MemoryLayout, Module, Number, Op, Signature, Type};
 use fastrand::Rng;
 
 /// What a random module is made of.
@@ -12,7 +12,9 @@ use fastrand::Rng;
 pub struct Shape {
     /// The memory of its data and slots.
     pub memory: Memory,
-    /// The types of its variables. The type of addresses must be among them.
+    /// The layout of its byte memory.
+    pub layout: MemoryLayout,
+    /// The types of its variables. The type of addresses must be among them, and with byte memory `i32`.
     pub types: Vec<Type>,
     /// Operators that it does not use. Naming `Call`, `CallIndirect`, `Switch` or `ReturnPair`
     /// leaves out that construct.
@@ -32,7 +34,16 @@ impl Shape {
     pub fn bytes() -> Self {
         Self {
             memory: Memory::Bytes,
-            types: vec![Type::I32, Type::I32, Type::I32, Type::I16, Type::F32, Type::F64],
+            layout: MemoryLayout::Big32,
+            types: vec![
+                Type::I32,
+                Type::I32,
+                Type::I32,
+                Type::I16,
+                Type::I64,
+                Type::F32,
+                Type::F64,
+            ],
             without: Vec::new(),
             functions: 8,
             statements: 30,
@@ -45,6 +56,7 @@ impl Shape {
     pub fn words() -> Self {
         Self {
             memory: Memory::Words,
+            layout: MemoryLayout::Big32,
             types: vec![Type::I16],
             without: vec![Op::CallIndirect, Op::ReturnPair],
             functions: 3,
@@ -66,6 +78,9 @@ pub struct Program {
 
 impl Program {
     /// The results of the calls, by the interpreter.
+    ///
+    /// # Panics
+    /// If a call traps or does something undefined.
     pub fn interpret(&self) -> Vec<Vec<Number>> {
         let mut interpreter = Interpreter::new(&self.module);
         let results = self.calls.iter().map(|(name, arguments)| interpreter.call(name, arguments));
@@ -80,7 +95,7 @@ const CALLEES: usize = 4;
 
 /// A program with loops, branches, switches, calls, aliasing stores and many live values.
 pub fn generate(seed: u64, shape: &Shape) -> Program {
-    let (mut rng, mut module) = (Rng::with_seed(seed), Module::new());
+    let (mut rng, mut module) = (Rng::with_seed(seed), Module::with_layout(shape.layout));
     let word = shape.memory.address_type();
     // Floats have arrays of their own, since the bits of a NaN are not specified.
     let arrays = ["integers", "singles", "doubles"].map(|name| {
@@ -133,7 +148,7 @@ pub fn number(rng: &mut Rng, ty: Type) -> Number {
     let integer = match rng.u8(..8) {
         0..=2 => rng.i32(-4..=9),
         3..=5 => {
-            let power = if rng.bool() { pick(rng, &[12, 15, 16]) } else { rng.u32(..32) };
+            let power = if rng.bool() { pick(rng, &[11, 12, 15, 16]) } else { rng.u32(..32) };
             (1i32 << power).wrapping_mul(pick(rng, &[1, -1])).wrapping_add(rng.i32(-1..=1))
         }
         _ => rng.i32(..),
@@ -145,6 +160,12 @@ pub fn number(rng: &mut Rng, ty: Type) -> Number {
     match ty {
         Type::F32 => (real as f32).into(),
         Type::F64 => real.into(),
+        Type::I64 => match rng.u8(..4) {
+            0 => rng.i64(..),
+            1 => (i64::from(integer) << rng.u32(..=32)).wrapping_add(rng.i64(-1..=1)),
+            _ => integer.into(),
+        }
+        .into(),
         _ => Number::from_bits(ty, integer.into()),
     }
 }
