@@ -148,10 +148,10 @@ pub(crate) struct Compile {
     /// The processor
     #[arg(long)]
     pub(crate) target: Target,
-    /// Make position-independent code, as for a shared library; mips and sparc only
+    /// Make position-independent code, as for a shared library; not for tms320c25
     #[arg(long)]
     pub(crate) pic: bool,
-    /// Print each function after every stage of the back end, for debugging; mips and sparc only
+    /// Print each function after every stage of the back end, for debugging; not for tms320c25
     #[arg(long)]
     pub(crate) stages: bool,
     /// Write to this file instead of standard output
@@ -163,7 +163,7 @@ pub(crate) struct Compile {
 pub(crate) struct Run {
     /// A file of IR text
     pub(crate) file: PathBuf,
-    /// Compile for this processor, instead of interpreting; mips and sparc need GNU binutils and qemu
+    /// Compile for this processor, instead of interpreting; all but tms320c25 need GNU binutils, and qemu unless they are native
     #[arg(long)]
     pub(crate) target: Option<Target>,
     /// The function to call
@@ -180,6 +180,11 @@ pub(crate) enum Target {
     Mips,
     /// SPARC V8
     Sparc,
+    /// RV64GC, LP64D
+    Riscv64,
+    /// x86-64, System V
+    #[value(name = "x86-64")]
+    X86_64,
     /// Texas Instruments' TMS320C25
     Tms320c25,
 }

@@ -5,7 +5,7 @@ use crate::output;
 use crate::report::{self, Failure};
 use crate::source::{PROGRAM_BYTES, Source};
 use burg::ir::{Interpreter, Module, Number, Position};
-use burg_backend::{Options, Runner, stages};
+use burg_backend::{Grammar, Options, Runner, stages};
 use burg_grammar::{Place, nearest};
 use std::error::Error;
 
@@ -31,12 +31,10 @@ pub(crate) fn parse(source: &Source) -> Result<Module, Failure> {
 pub(crate) fn compile(arguments: &Compile) -> Result<(), Failure> {
     let source = Source::read(&arguments.file, PROGRAM_BYTES)?;
     if arguments.stages && matches!(arguments.target, Target::Tms320c25) {
-        return Err(report::misuse("`--stages` is for `mips` and `sparc`, which share a pipeline"));
+        return Err(report::misuse("`--stages` shows a pipeline that the TMS320C25 does not use"));
     }
     if arguments.pic && matches!(arguments.target, Target::Tms320c25) {
-        return Err(report::misuse(
-            "`--pic` is for `mips` and `sparc`; the TMS320C25 has no linker",
-        ));
+        return Err(report::misuse("`--pic` is not for the TMS320C25, which has no linker"));
     }
     let text = assembly(&parse(&source)?, arguments)
         .map_err(|error| report::fail(format!("{}: {error}", source.name)))?;
@@ -47,19 +45,26 @@ pub(crate) fn compile(arguments: &Compile) -> Result<(), Failure> {
 }
 
 fn assembly(module: &Module, arguments: &Compile) -> Result<String, Box<dyn Error>> {
-    let mut options = Options::default();
-    options.pic = arguments.pic;
     Ok(match arguments.target {
-        Target::Mips if arguments.stages => {
-            stages::<burg_mips::Mips>(&mut burg_mips::Selector::default(), module, &options)?
-        }
-        Target::Sparc if arguments.stages => {
-            stages::<burg_sparc::Sparc>(&mut burg_sparc::Selector::default(), module, &options)?
-        }
-        Target::Mips => burg_mips::compile_with(module, &options)?.text().to_owned(),
-        Target::Sparc => burg_sparc::compile_with(module, &options)?.text().to_owned(),
+        Target::Mips => through_pipeline(burg_mips::Selector::default(), module, arguments)?,
+        Target::Sparc => through_pipeline(burg_sparc::Selector::default(), module, arguments)?,
+        Target::Riscv64 => through_pipeline(burg_riscv::Selector::default(), module, arguments)?,
+        Target::X86_64 => through_pipeline(burg_x86::Selector::default(), module, arguments)?,
         Target::Tms320c25 => burg_tms320c25::compile(module)?.to_string(),
     })
+}
+
+fn through_pipeline<T: burg_backend::Target>(
+    mut selector: impl Grammar<T>,
+    module: &Module,
+    arguments: &Compile,
+) -> Result<String, burg_backend::Error> {
+    let mut options = Options::default();
+    options.pic = arguments.pic;
+    if arguments.stages {
+        return stages(&mut selector, module, &options);
+    }
+    Ok(burg_backend::compile(&mut selector, module, &options)?.text().to_owned())
 }
 
 pub(crate) fn run(arguments: &Run) -> Result<String, Failure> {
@@ -94,14 +99,15 @@ fn call(
     arguments: &[Number],
     target: Option<Target>,
 ) -> Result<Vec<Number>, Box<dyn Error>> {
+    let run = |toolchain, compile: fn(&Module) -> _| {
+        Runner::new(toolchain).call(module, name, arguments, compile)
+    };
     Ok(match target {
         None => Interpreter::new(module).call(name, arguments)?,
-        Some(Target::Mips) => {
-            Runner::new(burg_mips::TOOLCHAIN).call(module, name, arguments, burg_mips::compile)?
-        }
-        Some(Target::Sparc) => {
-            Runner::new(burg_sparc::TOOLCHAIN).call(module, name, arguments, burg_sparc::compile)?
-        }
+        Some(Target::Mips) => run(burg_mips::TOOLCHAIN, burg_mips::compile)?,
+        Some(Target::Sparc) => run(burg_sparc::TOOLCHAIN, burg_sparc::compile)?,
+        Some(Target::Riscv64) => run(burg_riscv::TOOLCHAIN, burg_riscv::compile)?,
+        Some(Target::X86_64) => run(burg_x86::TOOLCHAIN, burg_x86::compile)?,
         Some(Target::Tms320c25) => {
             // It compiles only functions whose parameters are all `i16`.
             let program = burg_tms320c25::compile(module)?;

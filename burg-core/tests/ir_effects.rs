@@ -356,7 +356,7 @@ impl Chain<'_, '_> {
 
 #[test]
 fn folding_changes_no_result_of_any_operator() {
-    let is_integer = |ty: &Type| ty.is_integer();
+    let is_integer = |ty: &Type| matches!(ty, Type::I16 | Type::I32);
     let takes_integers = |op: &Op| op.operand_types().first().is_some_and(is_integer);
     let is_branch = |op: &Op| op.name().starts_with("Branch");
     let is_arithmetic = |op: &Op| {

@@ -53,15 +53,17 @@ fn compile_makes_position_independent_code() {
         let assembly = burg_with(&format!("{command} --pic"), text).done();
         assert!(!assembly.contains("%hi(f)") && assembly.contains(".long f\n"), "{assembly}");
     }
-    burg(&format!("compile {GCD} --target tms320c25 --pic")).fails(2, &["`mips` and `sparc`"]);
+    burg(&format!("compile {GCD} --target tms320c25 --pic")).fails(2, &["has no linker"]);
 }
 
 #[test]
 fn compile_prints_the_stages_of_the_shared_pipeline() {
-    for (target, branch) in [("mips", "bne"), ("sparc", "cmp")] {
+    for (target, branch) in
+        [("mips", "bne"), ("sparc", "cmp"), ("riscv64", "bne"), ("x86-64", "test")]
+    {
         let stages = burg(&format!("compile {GCD} --target {target} --stages")).done();
         let (early, printed) = stages.split_once("== gcd: print ==").unwrap();
         assert!(early.contains("== gcd: select ==") && printed.contains(branch), "{stages}");
     }
-    burg(&format!("compile {GCD} --target tms320c25 --stages")).fails(2, &["`mips` and `sparc`"]);
+    burg(&format!("compile {GCD} --target tms320c25 --stages")).fails(2, &["does not use"]);
 }

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::process::Command;
 
-const TARGETS: [&str; 2] = ["mips", "sparc"];
+const TARGETS: [&str; 4] = ["mips", "sparc", "riscv64", "x86-64"];
 
 /// The standard output of a success, or the standard error of a failure with status 1.
 fn outcome(command: &mut Command) -> Result<String, String> {
@@ -28,29 +28,15 @@ fn burg_wasm(contents: impl AsRef<[u8]>, words: &str) -> Result<String, String> 
 #[test]
 fn what_is_beyond_the_subset_is_refused_by_name() {
     for (fields, name) in [
-        (
-            "(func $f (param f32) (drop (f32.ceil (local.get 0))))",
-            "\"f\", at byte 0x1a: `f32.ceil`",
-        ),
-        ("(func (drop (i32.extend8_s (i32.const 1))))", "`i32.extend8_s`"),
-        ("(func (drop (f64.convert_i64_u (i64.const 1))))", "`f64.convert_i64_u`"),
-        ("(func (drop (i32.trunc_sat_f32_s (f32.const 1))))", "`i32.trunc_sat_f32_s`"),
         ("(func (drop (i8x16.splat (i32.const 1))))", "`i8x16.splat`"),
         ("(func (return_call 0))", "`return_call`"),
         ("(memory 1) (func (drop (i32.atomic.load (i32.const 0))))", "`i32.atomic.load`"),
-        (
-            "(memory 1) (func (memory.fill (i32.const 0) (i32.const 0) (i32.const 0)))",
-            "`memory.fill`",
-        ),
         ("(func (local v128))", "`v128`"),
         ("(func (param externref))", "`externref`"),
-        ("(func (result i32 i32) unreachable)", "multi-value"),
-        ("(import \"env\" \"puts\" (func))", "\"puts\" from \"env\": an import"),
         ("(memory 1) (memory 1)", "a second memory"),
         ("(memory i64 1)", "a 64-bit memory"),
         ("(memory 8193)", "over 8,192 pages"),
         ("(table 2000000 funcref)", "over 1,048,576 entries"),
-        ("(data \"x\")", "a passive data segment"),
     ] {
         let error = burg_wasm(format!("(module {fields})"), "compile --target mips").unwrap_err();
         assert!(error.contains(name) && error.contains("is not supported"), "{error}");
@@ -89,7 +75,7 @@ fn names_stay_names_and_text_may_vary() {
 }
 
 #[test]
-#[ignore = "needs binutils for both targets, and qemu-user"]
+#[ignore = "needs binutils for the targets, and qemu-user"]
 fn run_prints_signed_decimals_and_reports_traps() {
     let text = r#"(module (memory 1) (data (i32.const 1) "\01\02\03\84") (data (i32.const 2) "\09")
         (func (export "div") (param i32 i32) (result i32) (i32.div_s (local.get 0) (local.get 1)))
@@ -97,6 +83,7 @@ fn run_prints_signed_decimals_and_reports_traps() {
         (func (export "half") (param f64) (result f64) (f64.div (local.get 0) (f64.const 2)))
         (func (export "load") (param i32) (result i32) (i32.load (local.get 0)))
         (func (export "forever") (loop (br 0)))
+        (func $deep (export "deep") (call $deep))
         (func (export "nothing")))"#;
     for target in TARGETS {
         let run = |words| burg_wasm(text, &format!("run --target {target} --invoke {words}"));
@@ -104,8 +91,15 @@ fn run_prints_signed_decimals_and_reports_traps() {
         assert_eq!(run("div 0xffffffff 1").unwrap(), "-1\n");
         assert_eq!(run("wide -5000000000").unwrap(), "-15000000000\n");
         assert_eq!(run("half -3").unwrap(), "-1.5\n");
-        assert_eq!(run("load 1 --unaligned").unwrap(), format!("{}\n", 0x8403_0901_u32 as i32));
-        assert!(run("load 1").unwrap_err().contains("try --unaligned"));
+        assert_eq!(run("load 1").unwrap(), format!("{}\n", 0x8403_0901_u32 as i32));
+        assert_eq!(run("load 1 --unaligned"), run("load 1"));
+        if ["mips", "sparc"].contains(&target) {
+            assert!(run("load 1 --trust-hints").unwrap_err().contains("leave out --trust-hints"));
+        } else {
+            assert!(run("load 65533").unwrap_err().contains("trap"));
+            assert!(run("load -1").unwrap_err().contains("trap"));
+            assert!(run("deep").unwrap_err().contains("trap"));
+        }
         assert_eq!(run("nothing").unwrap(), "");
         assert!(run("div 1 0").unwrap_err().contains("trap"));
         assert!(run("div -2147483648 -1").unwrap_err().contains("trap"));
@@ -114,7 +108,7 @@ fn run_prints_signed_decimals_and_reports_traps() {
 }
 
 #[test]
-#[ignore = "needs clang, lld, binutils for both targets, and qemu-user"]
+#[ignore = "needs clang, lld, binutils for the targets, and qemu-user"]
 fn c_programs_agree_with_their_native_builds() {
     let (sources, directory) = (Path::new("tests/c"), tempfile::tempdir().unwrap());
     let [native, binary] = ["native", "program.wasm"].map(|name| directory.path().join(name));

@@ -47,6 +47,15 @@ pub(crate) fn check(port: &mut Port<'_>, grammar: &Patterns) -> Result<usize, Fa
             .collect();
         tally.run(port, &drawn, &plain)?;
     }
+    // An extension may hide a rule of its base, which then runs with the later rules switched off.
+    for rule in 0..grammar.rules.len() {
+        for _ in 0..DRAWS {
+            let case = grammar.draw(rule, port.layout, &port.types, &mut rng);
+            if let Some(case) = case.filter(|_| tally.uses[rule] == 0) {
+                tally.uncover(port, rule, case, &plain)?;
+            }
+        }
+    }
     let unused: Vec<&str> = grammar
         .rules
         .iter()
@@ -94,6 +103,23 @@ impl Tally {
         port.judge(&program, options)?;
         self.count(port, &program, options)?;
         self.cases += running.len();
+        Ok(())
+    }
+
+    /// Runs a case without the rules after this one that it would use.
+    fn uncover(
+        &mut self,
+        port: &mut Port<'_>,
+        rule: usize,
+        case: Case,
+        options: &Options,
+    ) -> Result<(), Failure> {
+        let (module, mut options) = (cases::program(port.layout, [&case]).module, options.clone());
+        let uses = port.statistics(&module, &options)?.rules;
+        options.disabled_rules.extend((rule + 1..uses.len()).rev().find(|&later| uses[later] > 0));
+        if port.statistics(&module, &options).is_ok_and(|without| without.rules[rule] > 0) {
+            self.run(port, &[case], &options)?;
+        }
         Ok(())
     }
 

@@ -71,3 +71,12 @@ fn a_range_that_is_one_too_wide_is_found() {
         "{failure}"
     );
 }
+
+#[test]
+fn x86_64_for_size_and_with_bmi() {
+    let (toolchain, gcc) = (burg_x86::TOOLCHAIN, ["x86_64-linux-gnu-gcc"]);
+    // The emulator has the instructions, whether or not this processor does.
+    let emulated = burg_backend::Toolchain { emulator: &["qemu-x86_64"], ..toolchain };
+    println!("{}", check(&mut burg_x86::bmi::Selector::default(), emulated, &gcc).unwrap());
+    println!("{}", check(&mut burg_x86::SelectorSize::default(), toolchain, &gcc).unwrap());
+}

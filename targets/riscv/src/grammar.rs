@@ -15,6 +15,7 @@ burg::grammar! {
     #[registers] reg: crate::Reg;       // an i64, or an i32 with its sign extended
     #[registers] freg: crate::Reg;
     word: crate::Reg;                   // an i32 in the low half, whatever the high half holds
+    bit: crate::Reg;                    // 0 or 1, in either width
     addr: crate::Address;
     zero;
     simm: i32;                          // a signed immediate
@@ -87,6 +88,8 @@ burg::grammar! {
     word = a: reg                                      [0] => a;
     word = I64ToI32(a: reg)                            [0] => a;
     reg  = I64ToI32(a: reg)                            [1] => code.value(I::Addiw, (a, 0));
+    reg  = a: bit                                      [0] => a;
+    reg  = U32ToI64(a: bit)                            [0] => a;
     reg  = I32ToI64(a: reg)                            [0] => a;
     reg  = U32ToI64(a: word)                           [2] => then(code, I::Slli, (a, 32), I::Srli, 32);
     reg  = U32ToI64(#[one_use] (Load | UnalignedLoad)(from: addr)) [1] => code.value(I::Lwu, from);
@@ -129,19 +132,19 @@ burg::grammar! {
     family AtMost { Le => SIGNED, LeU => UNSIGNED, LeI64 => SIGNED, LeUI64 => UNSIGNED }
     family AtLeast { Ge => SIGNED, GeU => UNSIGNED, GeI64 => SIGNED, GeUI64 => UNSIGNED }
 
-    reg  = (Eq | EqI64)(a: reg, b: reg)                [2] => then(code, I::Xor, (a, b), I::Sltiu, 1);
-    reg  = (Eq | EqI64)(a: reg, k: simm)               [2] => then(code, I::Xori, (a, k), I::Sltiu, 1);
-    reg  = (Eq | EqI64)(a: reg, zero)                  [1] => code.value(I::Sltiu, (a, 1));
-    reg  = (Ne | NeI64)(a: reg, b: reg)                [2] => { let bits = code.value(I::Xor, (a, b)); code.value(I::Sltu, (ZERO, bits)) };
-    reg  = (Ne | NeI64)(a: reg, k: simm)               [2] => { let bits = code.value(I::Xori, (a, k)); code.value(I::Sltu, (ZERO, bits)) };
-    reg  = (Ne | NeI64)(a: reg, zero)                  [1] => code.value(I::Sltu, (ZERO, a));
-    reg  = slt @ Less(a: reg, b: reg)                  [1] => code.value(slt.register, (a, b));
-    reg  = slt @ Less(a: reg, k: simm)                 [1] => code.value(slt.immediate, (a, k));
-    reg  = slt @ Greater(a: reg, b: reg)               [1] => code.value(slt.register, (b, a));
-    reg  = slt @ AtMost(a: reg, b: reg)                [2] => then(code, slt.register, (b, a), I::Xori, 1);
-    reg  = slt @ AtMost(a: reg, k: next)               [1] => code.value(slt.immediate, (a, k));
-    reg  = slt @ AtLeast(a: reg, b: reg)               [2] => then(code, slt.register, (a, b), I::Xori, 1);
-    reg  = slt @ AtLeast(a: reg, k: simm)              [2] => then(code, slt.immediate, (a, k), I::Xori, 1);
+    bit  = (Eq | EqI64)(a: reg, b: reg)                [2] => then(code, I::Xor, (a, b), I::Sltiu, 1);
+    bit  = (Eq | EqI64)(a: reg, k: simm)               [2] => then(code, I::Xori, (a, k), I::Sltiu, 1);
+    bit  = (Eq | EqI64)(a: reg, zero)                  [1] => code.value(I::Sltiu, (a, 1));
+    bit  = (Ne | NeI64)(a: reg, b: reg)                [2] => { let bits = code.value(I::Xor, (a, b)); code.value(I::Sltu, (ZERO, bits)) };
+    bit  = (Ne | NeI64)(a: reg, k: simm)               [2] => { let bits = code.value(I::Xori, (a, k)); code.value(I::Sltu, (ZERO, bits)) };
+    bit  = (Ne | NeI64)(a: reg, zero)                  [1] => code.value(I::Sltu, (ZERO, a));
+    bit  = slt @ Less(a: reg, b: reg)                  [1] => code.value(slt.register, (a, b));
+    bit  = slt @ Less(a: reg, k: simm)                 [1] => code.value(slt.immediate, (a, k));
+    bit  = slt @ Greater(a: reg, b: reg)               [1] => code.value(slt.register, (b, a));
+    bit  = slt @ AtMost(a: reg, b: reg)                [2] => then(code, slt.register, (b, a), I::Xori, 1);
+    bit  = slt @ AtMost(a: reg, k: next)               [1] => code.value(slt.immediate, (a, k));
+    bit  = slt @ AtLeast(a: reg, b: reg)               [2] => then(code, slt.register, (a, b), I::Xori, 1);
+    bit  = slt @ AtLeast(a: reg, k: simm)              [2] => then(code, slt.immediate, (a, k), I::Xori, 1);
 
     // Floating point
 

@@ -43,11 +43,11 @@ pub fn choose(
     code: &mut Emitter<'_>,
     compared: impl Operands,
     conditional: Opcode,
-    then: Reg,
+    then: impl Into<crate::Operand>,
     otherwise: Reg,
 ) -> Reg {
     code.effect(Opcode::Cmp, compared);
-    code.value(conditional, (otherwise, then))
+    code.value(conditional, (otherwise, then.into()))
 }
 
 /// The conditional move for a comparison of `i32`. As a family, its name might clash with one of an

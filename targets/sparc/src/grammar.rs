@@ -178,10 +178,10 @@ burg::grammar! {
     // Operators of the IR's version 2. The pipeline rewrites those that have no rule here. They are
     // written with `Op::`, since an extension may have a family of the same name.
 
-    reg  = Op::Select(c: reg, x: reg, y: reg)          [3] => choose(code, (c, ZERO), I::MovNe, x, y);
+    reg  = Op::Select(c: reg, x: operand, y: reg)      [3] => choose(code, (c, ZERO), I::MovNe, x, y);
     freg = Op::SelectF32(c: reg, x: freg, y: freg)     [3] => choose(code, (c, ZERO), I::FmovsNe, x, y);
     freg = Op::SelectF64(c: reg, x: freg, y: freg)     [5] => choose(code, (c, ZERO), I::MovPairNe, x, y);
-    reg  = Op::Select(op @ (Eq | Ne | Lt | Le | Gt | Ge | LtU | LeU | GtU | GeU)(a: reg, b: operand), x: reg, y: reg)
+    reg  = Op::Select(op @ (Eq | Ne | Lt | Le | Gt | Ge | LtU | LeU | GtU | GeU)(a: reg, b: operand), x: operand, y: reg)
                                                        [3] => choose(code, (a, b), move_if(op), x, y);
 
     // Jumps, calls and returns

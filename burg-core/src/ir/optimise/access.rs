@@ -86,7 +86,10 @@ impl Writer<'_> {
             Detour::Halves { high, low, bytes } => {
                 let [high_address, low_address] = self.addresses_of_halves(address, bytes)?;
                 let ty = op.operand_types()[1];
-                let mut halves = [self.with(ShrU, ty, value, 8 * bytes)?, value];
+                let mut halves = match self.joined_halves(value, 8 * bytes) {
+                    Some(halves) => halves.map(Parts::One),
+                    None => [self.with(ShrU, ty, value, 8 * bytes)?, value],
+                };
                 if ty == Type::I64 {
                     halves = [
                         self.apply(Op::I64ToI32, &halves[..1])?,
@@ -96,6 +99,29 @@ impl Writer<'_> {
                 self.store(high, high_address, halves[0])?;
                 self.store(low, low_address, halves[1])
             }
+        }
+    }
+
+    /// The high and the low half, if a load has just joined them into this value. So a copy of
+    /// unaligned bytes needs no shifts.
+    fn joined_halves(&self, value: Parts, bits: i64) -> Option<[Place; 2]> {
+        let Parts::One(value) = value else { return None };
+        let whole = self.graph.node(value);
+        let raised = self.graph.node(*whole.operands().first().filter(|_| whole.op == Op::Or)?);
+        let is_joined = raised.op == Op::Shl
+            && self.graph.draft.constant_at(raised.right()) == Some(bits)
+            && self.is_loaded_half(whole.right(), bits);
+        is_joined.then(|| [raised.left(), whole.right()])
+    }
+
+    /// Whether a value is loaded from memory, and has only this many bits.
+    fn is_loaded_half(&self, value: Place, bits: i64) -> bool {
+        match self.graph.node(value).op {
+            Op::Load8U => true,
+            _ if bits == 16 => self
+                .joined_halves(Parts::One(value), 8)
+                .is_some_and(|[high, _]| self.is_loaded_half(high, 8)),
+            _ => false,
         }
     }
 

@@ -139,11 +139,11 @@ impl Writer<'_> {
     /// Whether this sum steps a block's parameter in an earlier block. To go back to the parameter
     /// would keep both the old and the new value of a loop's counter.
     fn is_earlier_step(&self, sum: Place) -> bool {
-        let is_step = matches!(
-            self.graph.origin(self.graph.node(sum).left()),
-            Some(Origin::Parameter { .. })
-        );
-        is_step && self.graph.facts[sum].home != self.block
+        let (origin, facts) =
+            (self.graph.origin(self.graph.node(sum).left()), &self.graph.facts[sum]);
+        matches!(origin, Some(Origin::Parameter { .. }))
+            && facts.is_step
+            && facts.home != self.block
     }
 
     /// A sum that has a name is likely to be computed anyway. To split it then costs nothing only if

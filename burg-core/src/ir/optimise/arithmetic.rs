@@ -81,7 +81,10 @@ impl Writer<'_> {
         let (ty, result) = (op.first_operand_type(), op.result_type().expect("it has a value"));
         let known = (self.known(left), self.known(right));
         if op.kind() == Kind::Select {
-            return Ok(known.0.map(|condition| if condition != 0 { operands[1] } else { right }));
+            return match known.0 {
+                Some(condition) => Ok(Some(if condition != 0 { operands[1] } else { right })),
+                None => self.with_constant_first(op, [left, operands[1], right]),
+            };
         }
         if let (Some(left), Some(right)) = known {
             return Ok(op.evaluate(left, right).ok().map(|bits| self.constant(result, bits)));
@@ -115,6 +118,29 @@ impl Writer<'_> {
             }
             _ => return Ok(None),
         }))
+    }
+
+    /// Turns a choice round if only its last operand is a constant. A conditional move overwrites
+    /// that operand, so the constant would need a copy.
+    fn with_constant_first(
+        &mut self,
+        select: Op,
+        [condition, then, otherwise]: [Parts; 3],
+    ) -> Result<Option<Parts>, Lacks> {
+        let test = self.graph.node(condition.low());
+        let is_worth_it = self.machine.simplifies
+            && self.known(otherwise).is_some()
+            && self.known(then).is_none();
+        match (test.op.kind(), test.op.operand_types()) {
+            (Kind::Compare(relation), &[ty, _])
+                if is_worth_it && ty.is_integer() && !self.is_split(select.operand_types()[1]) =>
+            {
+                let compared = [test.left(), test.right()].map(Parts::One);
+                let opposite = self.apply(Op::comparison(relation.negated(), ty), &compared)?;
+                self.apply(select, &[opposite, otherwise, then]).map(Some)
+            }
+            _ => Ok(None),
+        }
     }
 
     /// An operator on `i16`, where an `i32` with the sign extended stands for each.

@@ -21,6 +21,8 @@ pub(super) struct Facts {
     pub(super) earliest: u32,
     /// Whether the front end assigned it to a variable, and so chose when it is computed.
     pub(super) is_named: bool,
+    /// Whether it was assigned to the variable that held its first operand, as a counter's step is.
+    pub(super) is_step: bool,
     /// Whether it is a sum that an access can compute at no cost.
     pub(super) is_address_mode: bool,
 }
@@ -108,7 +110,13 @@ impl Graph {
                 _ if self.draft.has_effect(node) => rank,
                 _ => node.operands().iter().map(|&it| self.facts[it].earliest).max().unwrap_or(0),
             };
-            self.facts.push(Facts { home, earliest, is_named: false, is_address_mode: false });
+            self.facts.push(Facts {
+                home,
+                earliest,
+                is_named: false,
+                is_step: false,
+                is_address_mode: false,
+            });
             self.draft.is_retired.push(false);
         }
     }

@@ -257,8 +257,12 @@ impl Replay<'_> {
     fn effect(&mut self, op: Op, payload: i64, operands: &[Parts]) -> Result<(), Lacks> {
         match op.kind() {
             Kind::Set => {
-                let value = self.named(operands[0]);
-                self.assign(Variable::unpack(payload), value);
+                let (variable, value) = (Variable::unpack(payload), self.named(operands[0]));
+                let (graph, old) = (&mut self.writer.graph, self.values[variable].map(Parts::low));
+                if let [first, _] = *graph.node(value.low()).operands() {
+                    graph.facts[value.low()].is_step |= Some(first) == old;
+                }
+                self.assign(variable, value);
             }
             Kind::Arg => self.arguments.push(operands[0]),
             Kind::Call => {

@@ -5,12 +5,13 @@ use burg_backend::Options;
 use burg_conformance::programs::{Shape, generate};
 use std::process::Command;
 
-on_both_targets!(clang_assembles_random_functions);
+on_all_targets!(clang_assembles_random_functions);
 
 fn clang_assembles_random_functions(machine: &Machine) {
     let directory = tempfile::tempdir().unwrap();
     for seed in 0..4 {
-        let program = generate(seed, &Shape { functions: 10, ..Shape::bytes() });
+        let shape = Shape { functions: 10, layout: machine.layout, ..Shape::bytes() };
+        let program = generate(seed, &shape);
         let options = if seed % 2 == 0 { Options::default() } else { position_independent() };
         let assembly = (machine.compile)(&program.module, &options).unwrap();
         std::fs::write(directory.path().join("lib.s"), assembly.text()).unwrap();

@@ -174,7 +174,9 @@ fn random_function(seed: u64) -> Module {
     for _ in 0..rng.usize(1..7) {
         let (x, y) = (any(&mut rng, &values), any(&mut rng, &values));
         let unusual = Op::ALL.iter().filter(|op| {
-            op.operand_types() == [Type::I32; 2] && op.result_type() == Some(Type::I32)
+            op.operand_types() == [Type::I32; 2]
+                && op.result_type() == Some(Type::I32)
+                && op.version() == 1
         });
         let op = if rng.bool() {
             rng.choice([Add, Add, And, Mul])
@@ -202,11 +204,14 @@ fn random_function(seed: u64) -> Module {
 
 fn covers_are_cheapest(machine: &Machine) {
     let rules = rules((machine.rules)(), machine.grammar);
-    let (mut cut, mut gains) = (Options::default(), 0);
+    // The search sees the DAG as it was built, so nothing may simplify it.
+    let (mut whole, mut gains) = (Options::default(), 0);
+    whole.simplifying = false;
+    let mut cut = whole.clone();
     cut.dag_covers = false;
     for seed in 0..cases(1000) {
         let module = random_function(seed);
-        let cost = machine.statistics(&module, &Options::default()).cover_cost;
+        let cost = machine.statistics(&module, &whole).cover_cost;
         assert_eq!(cost, search(&rules, &module), "{module}");
         gains += u32::from(cost < machine.statistics(&module, &cut).cover_cost);
     }

@@ -6,18 +6,21 @@ use burg_backend::{Options, RunError, Runner};
 use std::process::Command;
 use std::time::Duration;
 
-on_both_targets!(
+on_all_targets!(
     values_are_read_before_later_effects,
+    forty_values_survive_a_call,
+    division_by_zero_traps,
+    odd_names_stay_symbols
+);
+on_both_targets!(
     a_call_and_a_volatile_load_happen_once,
     a_narrow_load_at_the_end_of_memory_is_not_widened,
     offsets_that_add_up_past_a_limit_are_right,
-    forty_values_survive_a_call,
     a_shared_address_is_folded_into_both_loads,
     operand_order_changes_no_cost,
     odd_names_stay_one_symbol_or_are_refused,
     the_linkers_own_names_are_never_defined,
     word_memory_is_refused_by_name,
-    division_by_zero_traps,
     the_runner_tells_failures_apart,
     delay_slots_are_filled,
     the_frame_is_made_before_the_first_instruction,
@@ -54,7 +57,8 @@ fn values_are_read_before_later_effects(machine: &Machine) {
             9,
         ),
     ] {
-        let text = format!("{CELL} function f(x: i32, y: i32) -> i32 {{ {body} }}");
+        let text =
+            format!("{} {CELL} function f(x: i32, y: i32) -> i32 {{ {body} }}", machine.layout);
         assert_eq!(machine.check(&program(&text, &[[1, 10]])), [[expected.into()]], "{body}");
     }
 }
@@ -89,7 +93,8 @@ fn offsets_that_add_up_past_a_limit_are_right(machine: &Machine) {
 fn forty_values_survive_a_call(machine: &Machine) {
     let each = |line: &dyn Fn(usize) -> String| (0..40).map(line).collect::<String>();
     let text = format!(
-        "{CELL} function f(x: i32) -> i32 {{ {} {} Call(bump) -> x {} Return(x) }}",
+        "{} {CELL} function f(x: i32) -> i32 {{ {} {} Call(bump) -> x {} Return(x) }}",
+        machine.layout,
         each(&|n| format!("var i{n}: i32, d{n}: f64\n")),
         each(&|n| format!("Set(i{n}, Mul(x, {n})) SetF64(d{n}, I32ToF64(Add(x, {n})))\n")),
         each(&|n| format!("Set(x, Add(Mul(x, 3), Xor(i{n}, F64ToI32(d{n}))))\n")),
@@ -130,6 +135,25 @@ fn odd_names_stay_one_symbol_or_are_refused(machine: &Machine) {
     for name in odd {
         let error = (machine.compile)(&parse(&text(name, "")), &Options::default()).unwrap_err();
         assert!(error.symbol == name && error.message.contains("ASCII letters"), "{error}");
+    }
+}
+
+/// Each of these is a register, an operator or a directive to some assembler.
+fn odd_names_stay_symbols(machine: &Machine) {
+    for name in
+        ["a0", "x1", "sp", "ra", "fa0", "rax", "rip", "ret", "a.b$c", "$x", "a@b", "a\nnop", "1f"]
+    {
+        let text = format!(
+            "{} private function {name:?}() -> i32 {{ Return(5) }}
+            function f() -> i32 {{ var x: i32, y: i32
+                Call({name:?}) -> x CallIndirect(Symbol({name:?})) -> y Return(Add(x, y)) }}",
+            machine.layout
+        );
+        machine.check(&program(&text, &[[]]));
+        let public = text.replace("private ", "");
+        if (machine.compile)(&parse(&public), &Options::default()).is_ok() {
+            machine.check(&program(&public, &[[]]));
+        }
     }
 }
 

@@ -5,7 +5,8 @@ use burg::ir::{Module, Op, Signature, Type};
 use burg_backend::{Form, Kind, Options};
 use burg_conformance::programs::Program;
 
-on_both_targets!(large_frames, thousands_of_arguments, deep_expressions_need_no_stack);
+on_all_targets!(thousands_of_arguments, deep_expressions_need_no_stack);
+on_both_targets!(large_frames);
 
 fn large_frames(machine: &Machine) {
     let each = |line: &dyn Fn(usize) -> String| (0..30).map(line).collect::<String>();

@@ -7,11 +7,8 @@ use burg_conformance::programs::{Program, Shape, generate, number};
 use burg_testkit::cases;
 use fastrand::Rng;
 
-on_both_targets!(
-    random_functions_agree_with_the_interpreter,
-    any_flow_graph_keeps_its_meaning,
-    addresses_survive_regrouping
-);
+on_all_targets!(any_flow_graph_keeps_its_meaning);
+on_both_targets!(random_functions_agree_with_the_interpreter, addresses_survive_regrouping);
 
 fn random_functions_agree_with_the_interpreter(machine: &Machine) {
     let mut spills = 0;

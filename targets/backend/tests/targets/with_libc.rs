@@ -5,16 +5,16 @@ use crate::{Machine, parse, position_independent};
 use burg_backend::Options;
 use std::process::Command;
 
+on_all_targets!(switches_and_constants_move_with_the_code);
 on_both_targets!(
     the_c_library_is_called,
     variadic_functions_are_called,
     structs_are_returned_both_ways,
     data_and_functions_have_one_address,
-    switches_and_constants_move_with_the_code,
 );
 
 /// Asserts that the module and the C print this, however they are linked.
-fn prints(machine: &Machine, ir: &str, c: &str, expected: &str) {
+pub(crate) fn prints(machine: &Machine, ir: &str, c: &str, expected: &str) {
     let directory = tempfile::tempdir().unwrap();
     let output = |line: String| {
         let words: Vec<_> = line.split(' ').collect();
@@ -24,7 +24,8 @@ fn prints(machine: &Machine, ir: &str, c: &str, expected: &str) {
         String::from_utf8(output.stdout).unwrap()
     };
     for (name, options) in [("fixed.s", Options::default()), ("pic.s", position_independent())] {
-        let assembly = (machine.compile)(&parse(ir), &options).unwrap();
+        let assembly =
+            (machine.compile)(&parse(&format!("{} {ir}", machine.layout)), &options).unwrap();
         std::fs::write(directory.path().join(name), assembly.text()).unwrap();
     }
     std::fs::write(directory.path().join("main.c"), format!("#include <stdio.h>\n{c}")).unwrap();
@@ -36,7 +37,9 @@ fn prints(machine: &Machine, ir: &str, c: &str, expected: &str) {
     assert_eq!(output(format!("{hosted_emulator} program")), expected, "linked statically");
 
     output(format!("{gcc} -shared pic.s -o libours.so"));
-    let loader = ["ld.so.1", "ld-linux.so.2"].map(|name| format!("{library_folder}/{name}"));
+    let loader =
+        ["ld.so.1", "ld-linux-riscv64-lp64d.so.1", "ld-linux-x86-64.so.2", "ld-linux.so.2"]
+            .map(|name| format!("{library_folder}/{name}"));
     let loader = loader.iter().find(|path| std::fs::exists(path).unwrap()).expect("a loader");
     for inputs in ["-pie pic.s", "-no-pie pic.s", "-pie -L. -lours", "-fno-pie -no-pie -L. -lours"]
     {
