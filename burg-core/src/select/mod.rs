@@ -55,3 +55,4 @@ pub use sample::Sample;
 pub use schedule_error::ScheduleError;
 pub use selection::Selection;
 pub use selector::{Actions, Root, Selector};
+mod greedy;

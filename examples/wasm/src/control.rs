@@ -7,8 +7,11 @@ use crate::runtime::results_buffer;
 use crate::source::Signature;
 use crate::stack::{Held, variable_like};
 use crate::{Error, Type};
-use burg::ir::{Block, Value, Variable};
+use burg::ir::{Block, Op, Value, Variable};
 use wasmparser::{BlockType, BrTable, Operator};
+
+/// A `br_table` with no more cases than this, beside its default, is quicker without a table.
+const MOST_COMPARISONS: usize = 3;
 
 /// A `block`, a `loop`, an `if` or the function's body.
 pub(crate) struct Frame {
@@ -202,8 +205,21 @@ impl Translator<'_> {
         let cases = targets.targets().map(|depth| Ok(self.label(depth?)));
         let cases = cases.collect::<Result<Vec<_>, Error>>()?;
         let default = self.label(targets.default());
+        let others = (0..).zip(&cases).filter(|(_, case)| **case != default);
+        let others: Vec<(i32, &Block)> = others.take(MOST_COMPARISONS + 1).collect();
         self.end_block();
-        self.b.switch(index, &cases, default);
+        if others.len() > MOST_COMPARISONS {
+            self.b.switch(index, &cases, default);
+            return Ok(());
+        }
+        let variable = self.b.variable(burg::ir::Type::I32);
+        self.b.set(variable, index);
+        for (number, &case) in others {
+            let next = self.b.block();
+            self.b.branch(Op::BranchEq, self.b.get(variable), self.b.constant(number), case, next);
+            self.b.begin(next);
+        }
+        self.b.jump(default);
         Ok(())
     }
 

@@ -188,7 +188,10 @@ fn make_memory(b: &mut Builder<'_>, instance: &Instance<'_>, memory: Memory) -> 
     let start = b.binary(Op::AddI64, b.get(mapping), b.constant(GUARD_BELOW));
     b.store(Op::StoreI64, b.symbol_address(symbol, offset + MAPPING), start);
     let size = i64::from(memory.limits.initial * PAGE_BYTES);
-    b.call(mprotect, &[start, b.constant(size), b.constant(READ_AND_WRITE)], &[failure]);
+    // qemu takes an empty range for a failure.
+    if size > 0 {
+        b.call(mprotect, &[start, b.constant(size), b.constant(READ_AND_WRITE)], &[failure]);
+    }
     b.branch_if(b.get(failure), stop, ready);
     b.begin(stop);
     b.trap();

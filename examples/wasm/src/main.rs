@@ -73,6 +73,7 @@ struct Input {
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Method {
     DagCovers,
+    LeastCost,
     Layout,
     NeedOrder,
 }
@@ -90,6 +91,7 @@ impl Input {
     fn compile(&self, module: &Module) -> Result<Assembly, burg_backend::Error> {
         let mut options = Options::default();
         options.dag_covers = !self.without.contains(&Method::DagCovers);
+        options.least_cost = !self.without.contains(&Method::LeastCost);
         options.layout = !self.without.contains(&Method::Layout);
         options.need_order = !self.without.contains(&Method::NeedOrder);
         if self.small {

@@ -124,6 +124,8 @@ impl Translator<'_> {
                     &[b.get(it.origin), bytes, b.constant(READ_AND_WRITE)],
                     &[failure],
                 );
+                // qemu takes an empty range for a failure.
+                b.set(failure, b.select(new.value(b), b.get(failure), b.constant(0)));
             }
             it.unless(it.b.get(failure), |it| {
                 it.b.store(Op::Store, it.page_count(), new.value(&it.b));

@@ -14,6 +14,8 @@ pub struct Options {
     pub pic: bool,
     /// Covers whole DAGs. If off, every shared node but a leaf is first cut off into a register.
     pub dag_covers: bool,
+    /// Chooses rules by their costs. If off, the largest pattern wins, as in a greedy matcher.
+    pub least_cost: bool,
     /// Evaluates first the operand that needs most registers.
     pub need_order: bool,
     /// Orders blocks for the fewest jumps. If off, they keep the IR's order.
@@ -37,6 +39,7 @@ impl Default for Options {
         Self {
             pic: false,
             dag_covers: true,
+            least_cost: true,
             need_order: true,
             layout: true,
             simplifying: true,

@@ -51,7 +51,7 @@ pub(crate) fn run<'f, T: Target>(
     statistics.rules.resize(selector.rules().len(), 0);
 
     // Only a search or a restriction needs the cover before the actions run.
-    if options.disabled_rules.is_empty() && selector.is_optimal_on(dag) {
+    if options.least_cost && options.disabled_rules.is_empty() && selector.is_optimal_on(dag) {
         let outcome = match options.need_order {
             true => selector
                 .select(&ByNeed::new(dag, roots), roots, &mut emitter)
@@ -85,6 +85,7 @@ fn search<'a, T: Target, S: Grammar<T>>(
 ) -> Result<Selection<'a, S, Dag<Op>>, CoverError> {
     let selection = selector.cover(dag, roots, emitter)?;
     let selection = match &options.disabled_rules[..] {
+        [] if !options.least_cost => selection.greedily(emitter),
         [] => selection.exact(options.exact_budget, emitter),
         disabled => selection.restrict(|rule| !disabled.contains(&rule), emitter)?,
     };

@@ -56,3 +56,7 @@ mod views_manual {}
 #[doc(test(attr(deny(warnings))))]
 #[doc = include_str!("../../../docs/cookbook.md")]
 mod cookbook {}
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/porting.md")]
+mod porting_manual {}

@@ -8,6 +8,7 @@
 use super::Lacks;
 use super::writer::{Parts, Writer};
 use crate::ir::evaluate::IntegerOp::{self, *};
+use crate::ir::evaluate::Relation;
 use crate::ir::{Op, Type};
 
 struct Reciprocal {
@@ -47,7 +48,13 @@ impl Writer<'_> {
             (RemU, true) => return self.with(And, ty, n, (size - 1).cast_signed()).map(Some),
             (DivU, true) => self.with(ShrU, ty, n, size.ilog2().into())?,
             (_, true) => self.signed_by_power(ty, n, size.ilog2())?,
-            _ if !can_multiply || size >> (ty.width() - 1) != 0 => return Ok(None),
+            _ if !can_multiply => return Ok(None),
+            // A divisor with its highest bit set goes in at most once.
+            _ if size >> (ty.width() - 1) != 0 => {
+                let divisor = self.constant(ty, divisor);
+                let fits = self.apply(Op::comparison(Relation::GeU, ty), &[n, divisor])?;
+                if ty == Type::I64 { self.apply(Op::U32ToI64, &[fits])? } else { fits }
+            }
             _ if is_signed => self.signed_by_reciprocal(ty, n, size)?,
             _ => self.unsigned_by_reciprocal(ty, n, size)?,
         };

@@ -183,6 +183,10 @@ fn random_function(seed: u64) -> Module {
         } else {
             rng.choice(unusual.copied().collect::<Vec<_>>())
         };
+        // The pipeline always rewrites a division by -1, on which some machines trap.
+        if matches!(op, Some(Div | Rem)) && b.as_constant(y) == Some(Number::I32(-1)) {
+            continue;
+        }
         let value = if rng.u8(..4) == 0 { b.load(Load, x) } else { b.binary(op.unwrap(), x, y) };
         // Other offsets from a slot would make the guard depend on the target.
         let is_slot = |value| value == values[2] && b.as_constant(value).is_none();

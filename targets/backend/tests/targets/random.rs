@@ -22,11 +22,12 @@ fn random_functions_agree_with_the_interpreter(machine: &Machine) {
             2 => options.layout = false,
             3 => options.hoisting = false,
             4 => options.simplifying = false,
+            5 => options.least_cost = false,
             _ => {}
         }
         println!("seed {seed}");
         let (_, statistics) = machine.check_with(&program, &options);
-        assert_eq!(statistics.optimal_covers, statistics.functions);
+        assert_eq!(statistics.optimal_covers == statistics.functions, options.least_cost);
         spills += statistics.spills;
     }
     assert!(spills > 0);

@@ -7,7 +7,7 @@ on_machines!(variadic_calls_and_large_structs: riscv64 = RISCV64, x86_64 = X86_6
 on_machines!(data_and_functions_have_one_address: riscv64 = RISCV64, x86_64 = X86_64);
 
 fn variadic_calls_and_large_structs(machine: &Machine) {
-    let ir = r#"extern function printf(i64, ...) -> i32  extern function theirs(i64) -> 24 bytes
+    let ir = r#"extern function printf(i64, ...) -> i32  extern function theirs(i64, i64) -> 24 bytes
         private const data text: bytes align 1 { "%g %d %ld %g %g %g %g %g %g %g %g %ld \x00" }
         function ours(result: i64, x: i64) -> 24 bytes { var n: i32  slot got: 24 bytes align 8
             Call(theirs, Slot(got), x)
