@@ -75,6 +75,28 @@ fn measure<T: Target>(
     }
 }
 
+/// A function whose loops nest this deep, each with a product that could leave them all.
+fn nest(depth: usize) -> Module {
+    let heads = (0..depth)
+        .map(|at| format!("h{at}: Set(s, Add(s, Mul(k, {}))) Jump(h{})\n", at + 3, at + 1));
+    let tails = (0..depth)
+        .rev()
+        .map(|at| format!("t{}: Set(n, Sub(n, 1)) BranchGt(n, 0) -> h{at} else t{at}\n", at + 1));
+    let [heads, tails] = [String::from_iter(heads), String::from_iter(tails)];
+    let body = format!("var s: i32 {heads} h{depth}: Jump(t{depth}) {tails} t0: Return(s)");
+    format!("burg_ir 1 function f(n: i32, k: i32) -> i32 {{ {body} }}").parse().unwrap()
+}
+
+fn print_growth_with_depth() {
+    let depths = [100, 1000, 10_000];
+    let times = best_stages(&mut burg_mips::Selector::default(), &depths.map(nest));
+    for (depth, stages) in depths.iter().zip(times) {
+        print!("mips, loops {depth} deep, ns a node:");
+        stages.iter().for_each(|(stage, time)| print!(" {stage} {time:.0},"));
+        println!(" all {:.0}", stages.iter().map(|stage| stage.1).sum::<f64>());
+    }
+}
+
 fn main() {
     let mut criterion = Criterion::default()
         .warm_up_time(Duration::from_millis(300))
@@ -90,5 +112,6 @@ fn main() {
     });
     measure(&mut criterion, burg_mips::Selector::default(), &modules);
     measure(&mut criterion, burg_sparc::Selector::default(), &modules);
+    print_growth_with_depth();
     criterion.final_summary();
 }

@@ -124,8 +124,19 @@ impl Engine {
         graph: &G,
         judge: &impl Judge,
     ) {
+        self.find_matches_among(tables, graph, |_| true, judge);
+    }
+
+    /// The same for some nodes, which must include their operands.
+    pub(super) fn find_matches_among<G: Graph>(
+        &mut self,
+        tables: &Tables,
+        graph: &G,
+        is_wanted: impl Fn(NodeId) -> bool,
+        judge: &impl Judge,
+    ) {
         let is_excluded = |rule| self.excluded.get(rule) == Some(&true);
-        self.matches.label(tables, graph, |id, node| match tables.production(id) {
+        self.matches.label(tables, graph, is_wanted, |id, node| match tables.production(id) {
             production if production.rule.is_some_and(is_excluded) => None,
             production if production.needs_judging() => judge(id, node),
             production => Some(production.cost),

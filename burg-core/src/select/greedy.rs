@@ -33,7 +33,8 @@ impl<S: Selector, G: Graph<Op = S::Op>> Selection<'_, S, G> {
         let engine = &mut *self.engine;
         let bites = largest_patterns(self.tables, self.graph, &engine.matches);
         let choose = |item: Item| Some(bites.get(item.node, item.nonterminal)?.chosen);
-        engine.cost = engine.walk.run(self.tables, self.graph, &engine.roots, &mut engine.steps, choose);
+        engine.cost =
+            engine.walk.run(self.tables, self.graph, &engine.roots, &mut engine.steps, choose);
         (engine.first_step, engine.optimal, engine.is_scheduled) = (0, Some(false), false);
         engine.places.clear();
         self
@@ -50,7 +51,9 @@ fn largest_patterns<G: Graph>(tables: &Tables, graph: &G, matches: &Matches) -> 
             for &chosen in matches.at(node) {
                 let goal = tables.production(chosen.production).nonterminal;
                 let Some(new) = bite(tables, graph, &bites, node, chosen) else { continue };
-                let is_better = |old: &Bite| new.nodes > old.nodes || new.nodes == old.nodes && new.cost < old.cost;
+                let is_better = |old: &Bite| {
+                    new.nodes > old.nodes || new.nodes == old.nodes && new.cost < old.cost
+                };
                 if bites.get(node, goal).is_none_or(is_better) {
                     bites.insert(node, goal, new);
                     has_changed = true;
@@ -61,7 +64,13 @@ fn largest_patterns<G: Graph>(tables: &Tables, graph: &G, matches: &Matches) -> 
     bites
 }
 
-fn bite<G: Graph>(tables: &Tables, graph: &G, bites: &Bites, node: NodeId, chosen: Match) -> Option<Bite> {
+fn bite<G: Graph>(
+    tables: &Tables,
+    graph: &G,
+    bites: &Bites,
+    node: NodeId,
+    chosen: Match,
+) -> Option<Bite> {
     let production = tables.production(chosen.production);
     let mut whole = Bite { chosen, nodes: u64::from(!production.chain), cost: chosen.cost.into() };
     for (position, &nonterminal) in production.operands.iter().enumerate() {

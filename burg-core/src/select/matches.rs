@@ -53,14 +53,29 @@ impl<G: Graph, J: Judge> NodeFacts for Labelling<'_, G, J> {
 }
 
 impl Matches {
-    /// Labels every node. `judge` is asked once about each production whose pattern matches.
-    pub(crate) fn label<G: Graph>(&mut self, tables: &Tables, graph: &G, judge: impl Judge) {
+    /// Labels the wanted nodes, whose operands must be wanted too. `judge` is asked once about each
+    /// production whose pattern matches.
+    pub(crate) fn label<G: Graph>(
+        &mut self,
+        tables: &Tables,
+        graph: &G,
+        is_wanted: impl Fn(NodeId) -> bool,
+        judge: impl Judge,
+    ) {
         self.ends.clear();
         self.ends.push(Ends::default());
         self.matches.clear();
         self.best.clear();
         let mut costs = core::mem::take(&mut self.costs);
         for node in graph::nodes(graph) {
+            if !is_wanted(node) {
+                self.ends.push(Ends {
+                    matches: self.matches.len(),
+                    best: self.best.len(),
+                    floor: 0,
+                });
+                continue;
+            }
             let mut facts = Labelling { labelled: self, graph, node, judge: &judge };
             costs.derive(tables, operator_id(graph.op(node)), &mut facts);
             self.matches.extend_from_slice(&costs.matches);

@@ -53,20 +53,36 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
     ///
     /// After [`restrict`](Self::restrict) it searches among the allowed rules, and proves nothing
     /// about the others. A scheduled cover stays as it is, so search before you schedule.
-    pub fn exact<C: ?Sized>(mut self, budget: u64, context: &C) -> Self
+    pub fn exact<C: ?Sized>(self, budget: u64, context: &C) -> Self
     where
         S: Actions<C>,
     {
         if self.engine.is_scheduled || self.is_optimal() {
             return self;
         }
-        self.find_matches(context);
-        let outcome = exact::search(self.tables, self.graph, self.engine, budget);
+        // While the cover is the automaton's own, only the parts that are in doubt need a search.
+        let automaton = self.tables.automaton.as_ref().filter(|_| self.engine.optimal.is_none());
+        let in_doubt = automaton.map(|automaton| {
+            sharing::doubtful_parts(self.tables, automaton, self.graph, self.engine)
+        });
+        let is_searched = |node| in_doubt.as_ref().is_none_or(|in_doubt| in_doubt[node]);
+        let judge =
+            |id, node| judge::<S, G, C>(self.tables, self.uses, self.graph, id, node, context);
+        self.engine.find_matches_among(self.tables, self.graph, is_searched, &judge);
+        let outcome = exact::search(self.tables, self.graph, self.engine, is_searched, budget);
         self.engine.optimal = Some(outcome.is_ok() && self.engine.excluded.is_empty());
         if let Ok(Some(cheaper)) = outcome {
-            let Engine { matches, walk, roots, steps, .. } = &mut *self.engine;
-            let choose = |item: Item| {
-                cheaper.get(item.node, item.nonterminal).copied().or_else(|| matches.choice(item))
+            let Engine { matches, labels, walk, roots, steps, .. } = &mut *self.engine;
+            let choose = |item: Item| match automaton.filter(|_| !is_searched(item.node)) {
+                Some(automaton) => {
+                    let production =
+                        automaton.chosen(labels[item.node.index()], item.nonterminal)?;
+                    Some(Match { production, cost: self.tables.production(production).cost })
+                }
+                None => cheaper
+                    .get(item.node, item.nonterminal)
+                    .copied()
+                    .or_else(|| matches.choice(item)),
             };
             self.engine.cost = walk.run(self.tables, self.graph, roots, steps, choose);
             self.engine.first_step = 0;

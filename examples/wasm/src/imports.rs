@@ -36,8 +36,14 @@ impl Binder<'_, '_> {
                 (None, ImportKind::Function(ty)) => {
                     self.function(import, &source.types[ty as usize], &place)
                 }
-                (None, ImportKind::Memory(limits)) => Ok(own.memory = Some(limits)),
-                (None, ImportKind::Table(limits)) => Ok(own.table = Some(limits)),
+                (None, ImportKind::Memory(limits)) => {
+                    own.memory = Some(limits);
+                    continue;
+                }
+                (None, ImportKind::Table(limits)) => {
+                    own.table = Some(limits);
+                    continue;
+                }
                 (None, ImportKind::Global(_)) => {
                     Err(Error::unsupported("a global that no module provides"))
                 }

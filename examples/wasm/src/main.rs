@@ -95,6 +95,7 @@ impl Input {
         options.layout = !self.without.contains(&Method::Layout);
         options.need_order = !self.without.contains(&Method::NeedOrder);
         if self.small {
+            options.aligns_loops = false;
             return burg_backend::compile(&mut burg_x86::SelectorSize::default(), module, &options);
         }
         self.target.compile(module, &options)

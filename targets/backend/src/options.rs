@@ -20,6 +20,8 @@ pub struct Options {
     pub need_order: bool,
     /// Orders blocks for the fewest jumps. If off, they keep the IR's order.
     pub layout: bool,
+    /// Pads the code before a loop, on a machine that runs it faster then.
+    pub aligns_loops: bool,
     /// Computes equal values once across blocks, regroups the sums that are addresses, and does
     /// without divisions by constants.
     pub simplifying: bool,
@@ -42,6 +44,7 @@ impl Default for Options {
             least_cost: true,
             need_order: true,
             layout: true,
+            aligns_loops: true,
             simplifying: true,
             hoisting: true,
             exact_budget: 10_000_000,

@@ -66,7 +66,7 @@ fn run<T: Target>(
 
     let context = &Emitter::new(module, &nothing, options);
     let mut listing = Listing::<T>::new(module, keeps_listing);
-    let mut printer = Printer::<T>::new(module, options.pic)?;
+    let mut printer = Printer::<T>::new(module, options)?;
     let mut addresses = AddressTable::default();
     let mut allocator = Allocator::new::<T>(options);
     let mut statistics = Statistics::default();

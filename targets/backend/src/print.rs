@@ -4,7 +4,7 @@ use crate::arrange::Run;
 use crate::code::WordId;
 use crate::delay::label;
 use crate::pic::{AddressTable, Word};
-use crate::{Error, Instruction, Operand, Reg, Target};
+use crate::{Error, Instruction, Operand, Options, Reg, Target};
 use alloc::borrow::Cow;
 use alloc::collections::BTreeSet;
 use alloc::string::String;
@@ -56,6 +56,7 @@ pub(crate) struct Printer<'m, T> {
     pool: BTreeSet<[u32; 2]>,
     /// The number of the current function's first label.
     first_label: u32,
+    loop_alignment: Option<&'static str>,
     target: PhantomData<T>,
 }
 
@@ -66,7 +67,8 @@ macro_rules! put {
 
 impl<'m, T: Target> Printer<'m, T> {
     /// Checks the names. A private symbol whose name is not a plain word gets a numbered one.
-    pub(crate) fn new(module: &'m Module, is_pic: bool) -> Result<Self, Error> {
+    pub(crate) fn new(module: &'m Module, options: &Options) -> Result<Self, Error> {
+        let loop_alignment = T::LOOP_ALIGNMENT.filter(|_| options.aligns_loops);
         let mut names = Vec::with_capacity(module.symbols().len());
         for symbol in module.symbols() {
             let (name, definition) = (module.name(symbol), module.definition(symbol));
@@ -89,9 +91,9 @@ impl<'m, T: Target> Printer<'m, T> {
                 }
             });
         }
-        let preamble = T::PIC.filter(|_| is_pic).map_or(T::PREAMBLE, |pic| pic.preamble);
+        let preamble = T::PIC.filter(|_| options.pic).map_or(T::PREAMBLE, |pic| pic.preamble);
         let (text, pool) = (preamble.into(), BTreeSet::new());
-        Ok(Self { module, names, text, pool, first_label: 0, target: PhantomData })
+        Ok(Self { module, names, text, pool, first_label: 0, loop_alignment, target: PhantomData })
     }
 
     /// All that has been written so far.
@@ -202,7 +204,7 @@ impl<'m, T: Target> Printer<'m, T> {
         self.begin(symbol, ".text", T::FUNCTION_ALIGNMENT, "function");
         let mut count = 0;
         for ((at, run), entry) in (0..).zip(runs).zip(entries) {
-            if let (Entry::Backward, Some(directive)) = (entry, T::LOOP_ALIGNMENT) {
+            if let (Entry::Backward, Some(directive)) = (entry, self.loop_alignment) {
                 put!(self, "\t{directive}\n");
             }
             if entry != Entry::Falling {

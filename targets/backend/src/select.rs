@@ -86,6 +86,7 @@ fn search<'a, T: Target, S: Grammar<T>>(
     let selection = selector.cover(dag, roots, emitter)?;
     let selection = match &options.disabled_rules[..] {
         [] if !options.least_cost => selection.greedily(emitter),
+        [] if options.exact_budget == 0 => selection,
         [] => selection.exact(options.exact_budget, emitter),
         disabled => selection.restrict(|rule| !disabled.contains(&rule), emitter)?,
     };

@@ -1,7 +1,8 @@
 //! The rules, with a cost for speed and one for size.
 //!
 //! For speed, a simple instruction costs 2, and a slow one about twice its cycles. A two-address form
-//! costs 3, since it often needs a copy first. For size, a cost is about the number of bytes.
+//! costs 3, since it often needs a copy first. For size, a cost is about the number of bytes, with
+//! 2 for that copy.
 
 burg::grammar! {
     /// The x86-64 instruction selector.
@@ -128,15 +129,15 @@ burg::grammar! {
         DivI64 => I::Idivq, DivUI64 => I::Divq, RemI64 => I::IdivqRest, RemUI64 => I::DivqRest,
     }
 
-    reg  = op @ Alu(a: reg, b: ri)                     [3, 3] => code.value(op, (a, b));
+    reg  = op @ Alu(a: reg, b: ri)                     [3, 5] => code.value(op, (a, b));
     #[commutative]
-    reg  = op @ Alu(a: reg, #[one_use] b: mem)         [3, 3] => code.value(op, (a, b));
+    reg  = op @ Alu(a: reg, #[one_use] b: mem)         [3, 5] => code.value(op, (a, b));
     #[commutative]
     stmt = WholeStore(at: addr, #[one_use] op @ Modify(#[one_use] WholeLoad(at), b: ri)) [5, 4] => code.effect(op, (at, b));
-    reg  = op @ Unary(a: reg)                          [3, 3] => code.value(op, a);
-    reg  = op @ Multiply(a: reg, b: reg)               [7, 4] => code.value(op, (a, b));
+    reg  = op @ Unary(a: reg)                          [3, 5] => code.value(op, a);
+    reg  = op @ Multiply(a: reg, b: reg)               [7, 6] => code.value(op, (a, b));
     #[commutative]
-    reg  = op @ Multiply(a: reg, #[one_use] b: mem)    [7, 4] => code.value(op, (a, b));
+    reg  = op @ Multiply(a: reg, #[one_use] b: mem)    [7, 6] => code.value(op, (a, b));
     reg  = op @ MultiplyBy(a: reg, k: imm)             [6, 4] => code.value(op, (a, k));
     reg  = op @ MultiplyBy(#[one_use] a: mem, k: imm)  [6, 4] => code.value(op, (a, k));
     reg  = op @ UpperProduct(a: reg, b: reg)           [8, 6] => code.value(op, (a, b));
@@ -155,8 +156,8 @@ burg::grammar! {
     family AnyShift { Shift32, Shift64 }
 
     reg  = op @ AnyShift(a: reg, n: reg)               [5, 5] => code.value(op.register, (a, n));
-    reg  = op @ Shift32(a: reg, Const(k @ 0..=31))     [3, 3] => code.value(op.immediate, (a, k));
-    reg  = op @ Shift64(a: reg, ConstI64(k @ 0..=63))  [3, 4] => code.value(op.immediate, (a, k as i32));
+    reg  = op @ Shift32(a: reg, Const(k @ 0..=31))     [3, 5] => code.value(op.immediate, (a, k));
+    reg  = op @ Shift64(a: reg, ConstI64(k @ 0..=63))  [3, 6] => code.value(op.immediate, (a, k as i32));
     reg  = Clz(a: reg)                                 [12, 14] => leading_zeros(code, I::Bsrl, 32, a);
     reg  = ClzI64(a: reg)                              [12, 16] => leading_zeros(code, I::Bsrq, 64, a);
     reg  = Ctz(a: reg)                                 [10, 11] => trailing_zeros(code, I::Bsfl, 32, a);
@@ -226,9 +227,9 @@ burg::grammar! {
     family OnUnequal { BranchNeF32 => I::Ucomiss, BranchNeF64 => I::Ucomisd }
     family FloatChoice { SelectF32 => I::MovapsIfNe, SelectF64 => I::MovapdIfNe }
 
-    freg = op @ FloatBinary(a: freg, b: freg)          [7, 4] => code.value(op, (a, b));
+    freg = op @ FloatBinary(a: freg, b: freg)          [7, 6] => code.value(op, (a, b));
     #[commutative]
-    freg = op @ FloatBinary(a: freg, #[one_use] b: fmem) [7, 4] => code.value(op, (a, b));
+    freg = op @ FloatBinary(a: freg, #[one_use] b: fmem) [7, 6] => code.value(op, (a, b));
     freg = op @ FloatUnary(a: freg)                    [10, 4] => code.value(op, a);
     freg = NegF32(a: freg)                             [6, 11] => masked(code, I::Xorps, a, I::ConstS, -0.0_f32);
     freg = NegF64(a: freg)                             [6, 12] => masked(code, I::Xorpd, a, I::ConstD, -0.0_f64);

@@ -66,22 +66,29 @@ struct Search<'a, G> {
 }
 
 /// The productions of a cover that is cheaper than the engine's, or `None` if there is none. Items
-/// that the result leaves out are derived as in a tree. The engine must have its `matches`.
+/// that the result leaves out are derived as in a tree. It searches whole connected parts
+/// of the graph, for which the engine must have its `matches`.
 pub(super) fn search<G: Graph>(
     tables: &Tables,
     graph: &G,
     engine: &Engine,
+    is_searched: impl Fn(NodeId) -> bool,
     budget: u64,
 ) -> Result<Option<ItemMap<NonterminalId, Match>>, Exhausted> {
     let input = Labelled { tables, graph, matches: &engine.matches };
-    let is_private = private_nodes(graph, &engine.roots);
+    let roots: Vec<Item> =
+        engine.roots.iter().copied().filter(|root| is_searched(root.node)).collect();
+    let settled = engine.steps().iter().filter(|step| !is_searched(step.node()));
+    let cost_to_beat = engine.cost
+        - settled.map(|step| u64::from(tables.production(step.production()).cost)).sum::<u64>();
+    let is_private = private_nodes(tables, graph, &roots);
     let mut budget = Budget(budget);
     let mut search = Search {
         extras: Extras::new(&input, &is_private, &mut budget)?,
         input,
         is_private: &is_private,
         budget,
-        cost_to_beat: engine.cost,
+        cost_to_beat,
         common: ItemMap::default(),
         trail: IdVec::new(),
         wanted: Vec::new(),
@@ -89,12 +96,12 @@ pub(super) fn search<G: Graph>(
         spare: Partial::default(),
         survivors: Vec::new(),
     };
-    let mut partials = vec![search.start(&engine.roots)];
+    let mut partials = vec![search.start(&roots)];
     for node in is_private.ids().rev().filter(|&node| !is_private[node]) {
         search.decide(node, &mut partials)?;
         search.factor_out_common_items(&mut partials);
     }
-    let cheaper = partials.iter().filter(|partial| partial.cost < engine.cost);
+    let cheaper = partials.iter().filter(|partial| partial.cost < cost_to_beat);
     Ok(cheaper.min_by_key(|partial| partial.cost).map(|best| search.choices(best)))
 }
 
