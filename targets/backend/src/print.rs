@@ -18,7 +18,7 @@ use core::marker::PhantomData;
 const RESERVED: [&str; 3] = ["_GLOBAL_OFFSET_TABLE_", "_gp_disp", "__gnu_local_gp"];
 
 /// Names that the linker defines, silently replacing a definition of ours. They may be referred to.
-const LINKER_DEFINED: [&str; 10] = [
+const LINKER_DEFINED: [&str; 13] = [
     "_end",
     "_edata",
     "__bss_start",
@@ -27,6 +27,9 @@ const LINKER_DEFINED: [&str; 10] = [
     "_ftext",
     "_gp",
     "__global_pointer$",
+    "__DATA_BEGIN__",
+    "__SDATA_BEGIN__",
+    "__BSS_END__",
     "_DYNAMIC",
     "_PROCEDURE_LINKAGE_TABLE_",
 ];

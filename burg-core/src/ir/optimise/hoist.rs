@@ -54,6 +54,8 @@ struct Turn {
     moved: Vec<Place>,
     free: ByClass,
     writes_memory: bool,
+    /// Whether its header has a division that may trap before a load is reached.
+    may_trap_first: bool,
 }
 
 struct Hoister<'a> {
@@ -114,8 +116,13 @@ impl Hoister<'_> {
             .map(|(count, taken)| available(count).saturating_sub(taken + TEMPORARIES));
 
         let before = self.flow.dominators[header];
+        let may_trap_first = self.schedule.blocks[header].iter().any(|&place| {
+            matches!(self.graph.node(place).op.kind(), Kind::Integer(_))
+                && self.graph.is_needed(place)
+        });
+        let writes_memory = demands.writes_memory;
         let mut turn =
-            Turn { header, before, moved: Vec::new(), free, writes_memory: demands.writes_memory };
+            Turn { header, before, moved: Vec::new(), free, writes_memory, may_trap_first };
         if self.flow.successors(before).eq([header]) {
             // The blocks that run in every turn have the first claim.
             let latch = self.flow.predecessors(header).last().unwrap_or(header);
@@ -278,9 +285,10 @@ impl Hoister<'_> {
             }
             _ => (false, false),
         };
+        let is_sure = self.graph.facts[place].home == turn.header && !turn.may_trap_first;
         load.payload::<Access>() != Access::Volatile
             && (is_constant || !turn.writes_memory)
-            && (is_safe || !turn.writes_memory && self.graph.facts[place].home == turn.header)
+            && (is_safe || !turn.writes_memory && is_sure)
     }
 
     fn hoist_leaves(&mut self, user: Place, turn: &mut Turn) {

@@ -1,12 +1,14 @@
 //! Kinds of wrong and poor code that other selectors have emitted.
 
 use crate::{Machine, parse, program};
-use burg::ir::{Memory, Module, Number};
+use burg::ir::{Memory, Module, Number, Type};
 use burg_backend::{Options, RunError, Runner};
 use std::process::Command;
 use std::time::Duration;
 
 on_all_targets!(
+    the_linkers_own_names_are_never_defined,
+    a_load_is_not_hoisted_above_a_trap,
     values_are_read_before_later_effects,
     forty_values_survive_a_call,
     division_by_zero_traps,
@@ -19,7 +21,6 @@ on_both_targets!(
     a_shared_address_is_folded_into_both_loads,
     operand_order_changes_no_cost,
     odd_names_stay_one_symbol_or_are_refused,
-    the_linkers_own_names_are_never_defined,
     word_memory_is_refused_by_name,
     the_runner_tells_failures_apart,
     delay_slots_are_filled,
@@ -167,8 +168,9 @@ fn the_linkers_own_names_are_never_defined(machine: &Machine) {
     for name in assigned.map(|pair| pair[0]).chain(["_gp_disp", "_GLOBAL_OFFSET_TABLE_"]) {
         let text = |linkage: &str| {
             format!(
-                "{linkage} data {name}: bytes align 4 {{ i32 77 }}
-                function f() -> i32 {{ Return(Load(Symbol({name}))) }}"
+                "{} {linkage} data {name:?}: bytes align 4 {{ i32 77 }}
+                function f() -> i32 {{ Return(Load(Symbol({name:?}))) }}",
+                machine.layout
             )
         };
         let linkage = match (machine.compile)(&parse(&text("")), &Options::default()) {
@@ -182,7 +184,11 @@ fn the_linkers_own_names_are_never_defined(machine: &Machine) {
         machine.check(&program(&text(linkage), &[[]]));
     }
     assert!(refused.contains(&"_end"));
-    let end = parse("extern data _end: bytes  function f() -> i32 { Return(Ne(Symbol(_end), 0)) }");
+    let differs = if machine.layout.address_type() == Type::I64 { "NeI64" } else { "Ne" };
+    let text = format!(
+        "extern data _end: bytes  function f() -> i32 {{ Return({differs}(Symbol(_end), 0)) }}"
+    );
+    let end = parse(&format!("{} {text}", machine.layout));
     assert_eq!(call(machine, &end, &[]).unwrap(), [1.into()]);
 }
 
@@ -212,6 +218,16 @@ fn division_by_zero_traps(machine: &Machine) {
         let module = parse(&format!("function f(x: i32) -> i32 {{ Return({value}) }}"));
         assert!(traps(machine, &module, &[0.into()]), "{value}");
     }
+}
+
+fn a_load_is_not_hoisted_above_a_trap(machine: &Machine) {
+    let (layout, address) = (machine.layout, machine.layout.address_type());
+    let module = parse(&format!(
+        "{layout} function f(p: {address}, d: i32) -> i32 {{ var s: i32 Jump(again)
+        again: Set(s, Add(s, Div(100, d))) Set(s, Add(s, Load(p))) BranchLt(s, 9) -> again else done
+        done: Return(s) }}"
+    ));
+    assert!(traps(machine, &module, &[Number::from_bits(address, 0), 0.into()]));
 }
 
 fn the_runner_tells_failures_apart(machine: &Machine) {
