@@ -8,8 +8,10 @@ use cpu_time::ThreadTime;
 use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
 use std::time::Duration;
 
-/// Statements in each function. Every module has the same number in all.
-const SIZES: [usize; 3] = [100, 1000, 10_000];
+/// Statements in each function. In a much longer one, a branch on constants leaves most of it dead.
+const SIZES: [usize; 2] = [100, 1000];
+/// Statements in each module.
+const STATEMENTS: usize = 40_000;
 const ROUNDS: usize = 15;
 
 fn nodes(module: &Module) -> usize {
@@ -103,7 +105,7 @@ fn main() {
         .measurement_time(Duration::from_secs(8))
         .configure_from_args();
     let modules = SIZES.map(|statements| {
-        let functions = 4 * SIZES[2] / statements;
+        let functions = STATEMENTS / statements;
         generate(
             1,
             &Shape { statements, functions, parameters: 4, variables: 16, ..Shape::bytes() },
