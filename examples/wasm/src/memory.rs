@@ -37,12 +37,14 @@ impl Translator<'_> {
             I64Load16U { memarg } => self.load(memarg, Op::Load16U, Some(Op::U32ToI64)),
             I64Load32S { memarg } => self.load(memarg, Op::Load, Some(Op::I32ToI64)),
             I64Load32U { memarg } => self.load(memarg, Op::Load, Some(Op::U32ToI64)),
+            I64Load { memarg } if self.is_two_words(memarg) => self.load_words(memarg),
             I64Load { memarg } => self.load(memarg, Op::LoadI64, None),
             F32Load { memarg } => self.load(memarg, Op::LoadF32, None),
             F64Load { memarg } => self.load(memarg, Op::LoadF64, None),
             I32Store { memarg } | I64Store32 { memarg } => self.store(memarg, Op::Store),
             I32Store8 { memarg } | I64Store8 { memarg } => self.store(memarg, Op::Store8),
             I32Store16 { memarg } | I64Store16 { memarg } => self.store(memarg, Op::Store16),
+            I64Store { memarg } if self.is_two_words(memarg) => self.store_words(memarg),
             I64Store { memarg } => self.store(memarg, Op::StoreI64),
             F32Store { memarg } => self.store(memarg, Op::StoreF32),
             F64Store { memarg } => self.store(memarg, Op::StoreF64),
@@ -97,6 +99,33 @@ impl Translator<'_> {
         let (op, address) = self.access(memarg, op);
         self.before_effect();
         self.b.store(op, address, value);
+    }
+
+    /// Whether an `i64` in reversed memory is known to be aligned to 4 bytes, but not to 8.
+    fn is_two_words(&self, memarg: MemArg) -> bool {
+        let trusts_hints = self.instance.settings.alignment == Alignment::Hinted;
+        trusts_hints && memarg.align == 2 && !self.instance.machine().is_guarded()
+    }
+
+    /// Pops a pointer, and gives the addresses of the high and the low word there.
+    fn word_addresses(&mut self, memarg: MemArg) -> [Value; 2] {
+        let (_, address) = self.access(memarg, Op::LoadI64);
+        [address, self.with(Op::Add, address, 4)]
+    }
+
+    fn load_words(&mut self, memarg: MemArg) {
+        let (addresses, b) = (self.word_addresses(memarg), &self.b);
+        let [high, low] = addresses.map(|at| b.unary(Op::U32ToI64, b.load(Op::Load, at)));
+        self.push(b.binary(Op::OrI64, self.with(Op::ShlI64, high, 32), low));
+    }
+
+    fn store_words(&mut self, memarg: MemArg) {
+        let (value, addresses) = (self.pop(), self.word_addresses(memarg));
+        self.before_effect();
+        for (address, word) in addresses.into_iter().zip([self.with(Op::ShrUI64, value, 32), value])
+        {
+            self.b.store(Op::Store, address, self.b.unary(Op::I64ToI32, word));
+        }
     }
 
     fn page_count(&self) -> Value {

@@ -82,6 +82,9 @@ fn run_prints_signed_decimals_and_reports_traps() {
         (func (export "wide") (param i64) (result i64) (i64.mul (local.get 0) (i64.const 3)))
         (func (export "half") (param f64) (result f64) (f64.div (local.get 0) (f64.const 2)))
         (func (export "load") (param i32) (result i32) (i32.load (local.get 0)))
+        (func (export "words") (param i64) (result i64)
+            (i64.store align=4 (i32.const 20) (local.get 0))
+            (i64.sub (i64.load align=4 (i32.const 20)) (i64.load8_u (i32.const 20))))
         (func (export "forever") (loop (br 0)))
         (func $deep (export "deep") (call $deep))
         (func (export "nothing")))"#;
@@ -100,6 +103,7 @@ fn run_prints_signed_decimals_and_reports_traps() {
             assert!(run("load -1").unwrap_err().contains("trap"));
             assert!(run("deep").unwrap_err().contains("trap"));
         }
+        assert_eq!(run("words 0x500000103 --trust-hints").unwrap(), "21474836736\n");
         assert_eq!(run("nothing").unwrap(), "");
         assert!(run("div 1 0").unwrap_err().contains("trap"));
         assert!(run("div -2147483648 -1").unwrap_err().contains("trap"));

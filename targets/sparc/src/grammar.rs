@@ -184,6 +184,12 @@ burg::grammar! {
     reg  = Op::Select(op @ (Eq | Ne | Lt | Le | Gt | Ge | LtU | LeU | GtU | GeU)(a: reg, b: operand), x: operand, y: reg)
                                                        [3] => choose(code, (a, b), move_if(op), x, y);
 
+    // The pipeline makes these of a subtraction and a comparison of `i64`.
+
+    reg  = Sub(x: reg, #[one_use] LtU(a: reg, b: operand)) [2] => { code.effect(I::Cmp, (a, b)); code.value(I::LessCarry, x) };
+    reg  = Or(#[one_use] LtU(ah: reg, bh: reg), #[one_use] LtU(#[one_use] Xor(ah, bh), #[one_use] LtU(al: reg, bl: operand)))
+                                                       [3] => { code.effect(I::Cmp, (al, bl)); test(code, I::CmpHigh, (ah, bh), I::IsCarry) };
+
     // Jumps, calls and returns
 
     stmt = Jump(to)                                    [1] => code.jump(I::Ba, to);

@@ -24,6 +24,8 @@ burg_backend::opcodes! {
 
         Cmp:     Flags = "cmp @a, @b";
         Btst:    Flags = "andcc @a, @b, %g0";
+        CmpHigh: Flags = "subxcc @a, @b, %g0";
+        LessCarry: Flags -> I32 = "subx @a, 0, @d";
         IsCarry: Flags -> I32 = "addx %g0, 0, @d";
         NoCarry: Flags -> I32 = "subx %g0, -1, @d";
         IsL:     Flags -> I32 = "bl,a .+12\nmov 1, @d\nmov 0, @d";

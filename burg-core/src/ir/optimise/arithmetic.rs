@@ -83,7 +83,7 @@ impl Writer<'_> {
         if op.kind() == Kind::Select {
             return match known.0 {
                 Some(condition) => Ok(Some(if condition != 0 { operands[1] } else { right })),
-                None => self.with_constant_first(op, [left, operands[1], right]),
+                None => self.simplified_choice(op, [left, operands[1], right]),
             };
         }
         if let (Some(left), Some(right)) = known {
@@ -107,6 +107,10 @@ impl Writer<'_> {
             (Kind::Integer(operation), Some(k)) if operation.is_division() && k != 0 => {
                 return self.divide(operation, ty, left, k);
             }
+            // A borrow needs no addition to the high word.
+            (Kind::Integer(Add), Some(k)) if self.is_split(ty) && (-0x1000..0).contains(&k) => {
+                self.with(Sub, ty, left, -k)?
+            }
             (Kind::Compare(Relation::LtU), Some(0)) => self.constant(result, 0),
             (Kind::Compare(Relation::GeU), Some(0)) => self.constant(result, 1),
             (Kind::Compare(relation @ (Relation::Lt | Relation::Ge)), Some(0))
@@ -118,29 +122,6 @@ impl Writer<'_> {
             }
             _ => return Ok(None),
         }))
-    }
-
-    /// Turns a choice round if only its last operand is a constant. A conditional move overwrites
-    /// that operand, so the constant would need a copy.
-    fn with_constant_first(
-        &mut self,
-        select: Op,
-        [condition, then, otherwise]: [Parts; 3],
-    ) -> Result<Option<Parts>, Lacks> {
-        let test = self.graph.node(condition.low());
-        let is_worth_it = self.machine.simplifies
-            && self.known(otherwise).is_some()
-            && self.known(then).is_none();
-        match (test.op.kind(), test.op.operand_types()) {
-            (Kind::Compare(relation), &[ty, _])
-                if is_worth_it && ty.is_integer() && !self.is_split(select.operand_types()[1]) =>
-            {
-                let compared = [test.left(), test.right()].map(Parts::One);
-                let opposite = self.apply(Op::comparison(relation.negated(), ty), &compared)?;
-                self.apply(select, &[opposite, otherwise, then]).map(Some)
-            }
-            _ => Ok(None),
-        }
     }
 
     /// An operator on `i16`, where an `i32` with the sign extended stands for each.

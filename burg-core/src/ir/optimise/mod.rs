@@ -4,7 +4,7 @@
 //! operators that the machine has, and is in SSA form: a variable is assigned once, unless it is a
 //! *parameter* of a block. Such a variable is assigned at the end of each predecessor.
 //!
-//! [`Optimiser::function`] shows the stages. All of them work on a [`Graph`](graph::Graph), which is
+//! [`Optimiser::function`] shows the stages. All of them work on a `Graph`, which is
 //! a draft like the builder's, and so shares and folds nodes with the builder's own code.
 
 // The flow graph, and where variables meet in it.
@@ -22,6 +22,7 @@ mod access;
 mod address;
 mod arithmetic;
 mod calls;
+mod choices;
 mod divide;
 mod graph;
 mod replay;
