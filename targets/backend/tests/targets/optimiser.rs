@@ -7,6 +7,7 @@ on_all_targets!(
     a_division_by_a_constant_does_not_divide,
     an_invariant_load_leaves_its_loop,
     loops_nest_deeply,
+    choices_of_constants_and_small_steps_keep_their_values,
 );
 
 fn assembly(machine: &Machine, text: &str) -> String {
@@ -42,6 +43,23 @@ fn an_invariant_load_leaves_its_loop(machine: &Machine) {
     };
     assert!(is_hoisted(""));
     assert!(!is_hoisted("Store(Symbol(cell), Mul(n, 0x01010101))"));
+}
+
+fn choices_of_constants_and_small_steps_keep_their_values(machine: &Machine) {
+    let mut steps = String::new();
+    for test in ["LtUI64(x, y)", "GeUI64(x, y)", "LeI64(x, y)", "EqI64(x, y)", "Gt(a, b)", "a"] {
+        let narrow = format!("I32ToI64(Select({test}, b, 7))");
+        let wide = ["0, y", "x, 0", "AddI64(x, -1), AddI64(y, -4096)"];
+        for value in wide.map(|it| format!("SelectI64({test}, {it})")).iter().chain([&narrow]) {
+            steps += &format!("SetI64(h, AddI64(MulI64(h, 31), {value}))\n");
+        }
+    }
+    let text = format!(
+        "function f(a: i32, b: i32) -> i64 {{ var x: i64, y: i64, h: i64
+            SetI64(x, ShlI64(I32ToI64(a), 31)) SetI64(y, MulI64(I32ToI64(b), 0x80000000))
+            {steps} ReturnI64(h) }}"
+    );
+    machine.check(&program(&text, &[[0, 0], [2, 3], [3, 2], [-1, 1], [4, -4], [6, 6]]));
 }
 
 fn loops_nest_deeply(machine: &Machine) {
