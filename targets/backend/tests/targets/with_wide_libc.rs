@@ -15,7 +15,8 @@ fn variadic_calls_and_large_structs(machine: &Machine) {
             StoreI64(AddI64(result, 16), LoadI64(Slot(got, 16)))
             ReturnVoid() }"#;
     let c = r#"struct big { long words[3]; };
-        struct big ours(long), theirs(long x) { return (struct big) {{ 0, 0, x * x }}; }
+        struct big ours(long);
+        struct big theirs(long x) { return (struct big) {{ 0, 0, x * x }}; }
         int main(void) { printf("%ld", ours(3).words[2]); }"#;
     prints(machine, ir, c, "1.5 -7 12884901888 2 3 4 5 6 7 8 9.5 3 9");
 }
