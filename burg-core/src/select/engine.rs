@@ -153,8 +153,7 @@ impl Engine {
         let Self { labels, on_demand, roots, walk, steps, .. } = self;
         self.cost = match (&tables.automaton, on_demand) {
             (Some(automaton), _) => walk.run_if_covered(tables, graph, roots, steps, |item| {
-                let production = automaton.chosen(labels[item.node.index()], item.nonterminal)?;
-                Some(Match { production, cost: tables.production(production).cost })
+                tabulated_choice(tables, automaton, labels, item)
             })?,
             (None, Some(cache)) => {
                 walk.run_if_covered(tables, graph, roots, steps, |item| cache.choice(item))?
@@ -177,6 +176,18 @@ impl Engine {
         self.first_step = 0;
         Ok(())
     }
+}
+
+/// The production that the automaton chose for an item of a labelled graph.
+#[inline]
+pub(super) fn tabulated_choice(
+    tables: &Tables,
+    automaton: &Automaton,
+    labels: &[Label],
+    item: Item,
+) -> Option<Match> {
+    let production = automaton.chosen(labels[item.node.index()], item.nonterminal)?;
+    Some(Match { production, cost: tables.production(production).cost })
 }
 
 /// Checks that the graph is not too large, and that operands come before their users.

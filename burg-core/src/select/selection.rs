@@ -2,7 +2,7 @@
 
 use super::conditions::judge;
 use super::derivation::Match;
-use super::engine::Engine;
+use super::engine::{Engine, tabulated_choice};
 use super::items::ItemMap;
 use super::scratch::Scratch;
 use super::uses::Uses;
@@ -74,11 +74,7 @@ impl<'a, S: Selector, G: Graph<Op = S::Op>> Selection<'a, S, G> {
         if let Ok(Some(cheaper)) = outcome {
             let Engine { matches, labels, walk, roots, steps, .. } = &mut *self.engine;
             let choose = |item: Item| match automaton.filter(|_| !is_searched(item.node)) {
-                Some(automaton) => {
-                    let production =
-                        automaton.chosen(labels[item.node.index()], item.nonterminal)?;
-                    Some(Match { production, cost: self.tables.production(production).cost })
-                }
+                Some(automaton) => tabulated_choice(self.tables, automaton, labels, item),
                 None => cheaper
                     .get(item.node, item.nonterminal)
                     .copied()
