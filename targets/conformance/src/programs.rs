@@ -29,6 +29,20 @@ pub struct Shape {
     pub variables: usize,
 }
 
+/// Options with one method switched off, for five seeds in eight. The others get the defaults.
+pub fn varied_options(seed: u64) -> burg_backend::Options {
+    let mut options = burg_backend::Options::default();
+    match seed % 8 {
+        0 => options.dag_covers = false,
+        1 => options.need_order = false,
+        2 => options.layout = false,
+        3 => options.hoisting = false,
+        4 => options.simplifying = false,
+        _ => {}
+    }
+    options
+}
+
 impl Shape {
     /// Every type and operator, on byte memory.
     pub fn bytes() -> Self {

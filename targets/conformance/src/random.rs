@@ -2,8 +2,7 @@
 
 use crate::Failure;
 use crate::port::Port;
-use crate::programs::{Shape, generate};
-use burg_backend::Options;
+use crate::programs::{Shape, generate, varied_options};
 
 const PER_MODULE: usize = 10;
 
@@ -20,16 +19,8 @@ pub(crate) fn check(port: &mut Port<'_>) -> Result<usize, Failure> {
             ..Shape::bytes()
         };
         shape.types.retain(|ty| port.types.contains(ty));
-        let mut options = Options::default();
-        match seed % 8 {
-            0 => options.dag_covers = false,
-            1 => options.need_order = false,
-            2 => options.layout = false,
-            3 => options.hoisting = false,
-            4 => options.simplifying = false,
-            5 => options.pic = true,
-            _ => {}
-        }
+        let mut options = varied_options(seed as u64);
+        options.pic = seed % 8 == 5;
         port.judge(&generate(seed as u64, &shape), &options)?;
     }
     Ok(modules * PER_MODULE)

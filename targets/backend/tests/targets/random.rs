@@ -2,8 +2,7 @@
 
 use crate::{Machine, parse};
 use burg::ir::Type;
-use burg_backend::Options;
-use burg_conformance::programs::{Program, Shape, generate, number};
+use burg_conformance::programs::{Program, Shape, generate, number, varied_options};
 use burg_testkit::cases;
 use fastrand::Rng;
 
@@ -15,16 +14,8 @@ fn random_functions_agree_with_the_interpreter(machine: &Machine) {
     for seed in 0..cases(160).div_ceil(10) {
         let variables = [48, 4, 16][seed as usize % 3];
         let program = generate(seed, &Shape { functions: 10, variables, ..Shape::bytes() });
-        let mut options = Options::default();
-        match seed % 8 {
-            0 => options.dag_covers = false,
-            1 => options.need_order = false,
-            2 => options.layout = false,
-            3 => options.hoisting = false,
-            4 => options.simplifying = false,
-            5 => options.least_cost = false,
-            _ => {}
-        }
+        let mut options = varied_options(seed);
+        options.least_cost = seed % 8 != 5;
         println!("seed {seed}");
         let (_, statistics) = machine.check_with(&program, &options);
         assert_eq!(statistics.optimal_covers == statistics.functions, options.least_cost);
