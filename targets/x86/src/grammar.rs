@@ -56,7 +56,6 @@ burg::grammar! {
     // Addressing modes, and `lea`
 
     family Sum { Add => I::Leal, AddI64 => I::Leaq }
-    family Product { Mul => I::Leal, MulI64 => I::Leaq }
 
     index = a: reg                                     [0] => Index::shifted(a, 0);
     index = Shl(a: reg, Const(k @ 1..=3))              [0] => Index::shifted(a, k);
